@@ -14,7 +14,7 @@ import numpy as np
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
 from cardioclust.io.sample import Sample
-from cardioclust.methods.kmeans_small import partitions
+from cardioclust.methods.kmeans import partitions
 from cardioclust.studies.beats.paper import cycle_features
 from cardioclust.studies.beats.record import analyse_record
 from cardioclust.studies.beats.settings import BeatsSettings

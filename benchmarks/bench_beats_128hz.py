@@ -5,14 +5,14 @@ import harness  # isort: skip
 import numpy as np
 import pandas as pd
 
+from cardioclust.ecg.qrs.detection import detect_beats
+from cardioclust.ecg.shapes.cutting import cut_beats
+from cardioclust.ecg.shapes.sorting import sort_beats
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
-from cardioclust.signals.filters import resample
-from cardioclust.signals.qrs import detect_beats
+from cardioclust.methods.filters import resample
 from cardioclust.studies.beats.beat_scoring import agreement_summary, record_agreement
-from cardioclust.studies.beats.cutting import cut_beats
 from cardioclust.studies.beats.simulation import holter_cohort
-from cardioclust.studies.beats.sorting import sort_beats
 from cardioclust.studies.beats.truth import detection_errors, types_by_cluster
 
 JITTER_S = 0.012

@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 from dtaidistance import dtw_ndim
 
-from cardioclust.methods.dtw import Shapes, pairwise
+from cardioclust.methods.dtw.distances import Shapes, pairwise
 from cardioclust.methods.ragged import Ragged
 from cardioclust.studies.followup.simulation import DAYS, simulate_devices
 from cardioclust.studies.followup.variables import RECORDED, derived_variables

@@ -13,8 +13,8 @@ from sklearn.metrics import adjusted_mutual_info_score
 
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
-from cardioclust.io.recordings import Recording
 from cardioclust.io.sample import Sample
+from cardioclust.recordings import Recording
 from cardioclust.studies.followup.alarm import fit_monitor
 from cardioclust.studies.followup.alarm_scores import Timeline
 from cardioclust.studies.followup.cohort import analyse_cohort

@@ -4,11 +4,11 @@ import harness  # isort: skip
 import numpy as np
 import ruptures
 
+from cardioclust.evaluation.metrics import event_confusion
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
-from cardioclust.methods.fdpv import fdpv
-from cardioclust.methods.scores import event_confusion
-from cardioclust.signals.rr import clean_intervals
+from cardioclust.methods.fdpv.published import fdpv
+from cardioclust.rr.cleaning import clean_intervals
 from cardioclust.studies.hrv.constants import CHANGE_TOLERANCE_S
 from cardioclust.studies.hrv.improved import rr_track
 from cardioclust.studies.hrv.record import analyse_record

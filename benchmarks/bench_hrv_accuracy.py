@@ -7,10 +7,10 @@ import harness  # isort: skip
 import numpy as np
 from bench_hrv import SETTINGS, kernel_cpd, true_long_run_variance
 
+from cardioclust.evaluation.metrics import Confusion, event_confusion
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
-from cardioclust.methods.scores import Confusion, event_confusion
-from cardioclust.signals.rr import clean_intervals, faulty_intervals
+from cardioclust.rr.cleaning import clean_intervals, faulty_intervals
 from cardioclust.studies.hrv.constants import CHANGE_TOLERANCE_S, SERIES
 from cardioclust.studies.hrv.improved import improved_tracks
 from cardioclust.studies.hrv.paper import paper_tracks

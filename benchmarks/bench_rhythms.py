@@ -9,12 +9,13 @@ import numpy as np
 from scipy.signal import hilbert
 from tftb.processing import PseudoWignerVilleDistribution
 
+from cardioclust.ecg.wigner import pseudo_wigner_ville
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
-from cardioclust.methods import som, som_minisom
-from cardioclust.methods.som_grid import HexGrid
-from cardioclust.methods.som_search import SupervisedTrainer, recipes
-from cardioclust.signals.wigner import pseudo_wigner_ville
+from cardioclust.methods.som import minisom_engine
+from cardioclust.methods.som import training as som
+from cardioclust.methods.som.grid import HexGrid
+from cardioclust.methods.som.search import SupervisedTrainer, recipes
 from cardioclust.studies.rhythms.labels import label_windows
 from cardioclust.studies.rhythms.model import read_model
 from cardioclust.studies.rhythms.parameters import paper_parameters, paper_windows
@@ -83,7 +84,7 @@ def trainers(data):
     rough = som.default_phases(GRID, len(data), linear_start=False)[0]
     common = (GRID, start, data, "gaussian", rough)
     for name, arguments in (("sequential", (*common, np.arange(len(data)))), ("batch", common)):
-        trainer, peer = (getattr(module, f"train_{name}") for module in (som, som_minisom))
+        trainer, peer = (getattr(module, f"train_{name}") for module in (som, minisom_engine))
         ours, codebook = timed(lambda t=trainer, a=arguments: t(*a), 3)
         theirs, expected = timed(lambda t=peer, a=arguments: t(*a), 1)
         show(f"MiniSom, one {name} epoch", theirs, "s")
@@ -93,7 +94,7 @@ def trainers(data):
         show(
             "  quantisation error differs by", 100 * abs(errors[0] / errors[1] - 1), "%", at_most=2
         )
-    peer = som_minisom.as_minisom(GRID, codebook)
+    peer = minisom_engine.as_minisom(GRID, codebook)
     # In parts, because MiniSom holds every distance at once.
     theirs = best_seconds(lambda: [peer.topographic_error(p) for p in np.array_split(data, 8)], 1)
     ours = best_seconds(lambda: som.map_errors(GRID, codebook, data))

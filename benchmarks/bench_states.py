@@ -7,12 +7,12 @@ import harness  # first, to hold the libraries to one thread
 import numpy as np
 import pandas as pd
 
+from cardioclust.ecg.delineation.averaging import prepare
+from cardioclust.ecg.delineation.boundaries import delineate
+from cardioclust.ecg.qrs.detection import beats_of
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
-from cardioclust.methods.htree import htree
-from cardioclust.signals.delineation import delineate
-from cardioclust.signals.delineation_beats import prepare
-from cardioclust.signals.qrs import beats_of
+from cardioclust.methods.htree.tree import htree
 from cardioclust.studies.states.features import measure_beats, window_features
 from cardioclust.studies.states.improved import find_states
 from cardioclust.studies.states.paper import paper_points

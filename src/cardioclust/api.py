@@ -11,12 +11,12 @@ from cardioclust.inspection import inspect_sample
 from cardioclust.io.discovery import find_samples
 from cardioclust.io.models import save_model
 from cardioclust.io.read import read_sample
-from cardioclust.io.recordings import Ecg, Intervals, PatientTable, Recording
 from cardioclust.io.sample import Sample
 from cardioclust.pipeline.cohort import analyse_gathered
 from cardioclust.pipeline.config import ReadingOptions, parse_options
 from cardioclust.pipeline.gather import RecordOutcome, gather
 from cardioclust.pipeline.records import analyse_recording
+from cardioclust.recordings import Ecg, Intervals, PatientTable, Recording
 from cardioclust.studies import NAMES, load_study
 from cardioclust.studies.results import Results
 

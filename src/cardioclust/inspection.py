@@ -3,8 +3,8 @@
 from typing import Any
 
 from cardioclust.io.read import read_sample
-from cardioclust.io.recordings import Ecg, Intervals
 from cardioclust.io.sample import Sample
+from cardioclust.recordings import Ecg, Intervals
 
 
 def inspect_sample(sample: Sample) -> dict[str, Any]:
@@ -42,7 +42,7 @@ def inspect_sample(sample: Sample) -> dict[str, Any]:
 
 
 def _mean_heart_rate(ecg: Ecg) -> float | None:
-    from cardioclust.signals.qrs import beats_of  # Slow to import, and only an ECG needs it.
+    from cardioclust.ecg.qrs.detection import beats_of  # Slow to import, and only an ECG needs it.
 
     beats_s = beats_of(ecg)
     if len(beats_s) < 2:

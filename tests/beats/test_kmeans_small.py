@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 from sklearn.cluster import KMeans
 from sklearn.metrics import silhouette_samples
 
-from cardioclust.methods.kmeans_small import partitions
+from cardioclust.methods.kmeans import partitions
 
 
 def inertia(points, labels):

@@ -3,13 +3,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from cardioclust.ecg.qrs.detection import detect_beats, intervals_of
+from cardioclust.ecg.synthetic import NORMAL, VENTRICULAR, draw_beats, ecg_noise
 from cardioclust.errors import InputError
+from cardioclust.evaluation.metrics import event_confusion
 from cardioclust.io.read import read_sample
-from cardioclust.io.recordings import Ecg
 from cardioclust.io.sample import Sample
-from cardioclust.methods.scores import event_confusion
-from cardioclust.signals.qrs import detect_beats, intervals_of
-from cardioclust.signals.synthetic import NORMAL, VENTRICULAR, draw_beats, ecg_noise
+from cardioclust.recordings import Ecg
 
 
 def simulated_lead(fs=250, duration_s=60, interval_s=0.8, ectopic_every=7, seed=0):

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
+from cardioclust.ecg.shapes.cutting import cut_beats
+from cardioclust.ecg.shapes.sorting import RULE, sort_beats
+from cardioclust.ecg.shapes.timing import EARLY, LATE, beat_timing
 from cardioclust.io.read import read_sample
+from cardioclust.methods.filters import resample
 from cardioclust.methods.merging import merge_clusters, overcluster
-from cardioclust.signals.filters import resample
-from cardioclust.studies.beats.cutting import cut_beats
 from cardioclust.studies.beats.screening import beat_scores, earliness
 from cardioclust.studies.beats.simulation import PEOPLE, holter
-from cardioclust.studies.beats.sorting import RULE, sort_beats
-from cardioclust.studies.beats.timing import EARLY, LATE, beat_timing
 
 
 def agreement(signal, fs, beats_s, symbols, max_clusters=25):

@@ -10,7 +10,7 @@ from sklearn.metrics import adjusted_rand_score
 from cardioclust import api
 from cardioclust.errors import InputError
 from cardioclust.io.read import read_sample
-from cardioclust.io.recordings import Annotations, Reference
+from cardioclust.recordings import Annotations, Reference
 from cardioclust.studies.beats import truth
 from cardioclust.studies.beats.beat_scoring import record_agreement
 from cardioclust.studies.beats.claims import claims

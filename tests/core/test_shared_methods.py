@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 from sklearn import metrics
 
-from cardioclust.methods.scores import Confusion, match_events
+from cardioclust.evaluation.metrics import Confusion, match_events
+from cardioclust.methods.filters import fill_gaps, resample
 from cardioclust.methods.silhouette import silhouette_values
-from cardioclust.signals.filters import fill_gaps, resample
 
 seeds = st.integers(0, 2**32 - 1)
 

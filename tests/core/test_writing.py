@@ -11,13 +11,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cardioclust.errors import InputError
-from cardioclust.io.atomic import atomic_path
 from cardioclust.io.models import SavedModel, load_model, save_model
+from cardioclust.io.output.atomic import atomic_path
+from cardioclust.io.output.recordings import write_recording
+from cardioclust.io.output.safe_text import file_name
+from cardioclust.io.output.tables import write_table
 from cardioclust.io.read import read_sample
-from cardioclust.io.recordings import Ecg, Intervals
-from cardioclust.io.safe_text import file_name
-from cardioclust.io.write_table import write_table
-from cardioclust.io.writers import write_recording
+from cardioclust.recordings import Ecg, Intervals
 
 MODEL = SavedModel("states", {"features": ["hr"]}, {"centres": np.arange(6.0).reshape(2, 3)})
 

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cardioclust.io.recordings import PatientTable
+from cardioclust.recordings import PatientTable
 from cardioclust.studies.followup.cohort import analyse_cohort
 from cardioclust.studies.followup.record import analyse_record
 from cardioclust.studies.followup.settings import FollowupSettings

@@ -10,8 +10,8 @@ from scipy.cluster.hierarchy import fcluster
 from scipy.spatial.distance import cdist
 from sklearn.metrics import silhouette_score
 
-from cardioclust.methods.dtw import Shapes, derivatives, nearest, pairwise
-from cardioclust.methods.dtw_clusters import bootstrap_jaccard, partition, same_groups
+from cardioclust.methods.dtw.clusters import bootstrap_jaccard, partition, same_groups
+from cardioclust.methods.dtw.distances import Shapes, derivatives, nearest, pairwise
 from cardioclust.methods.ragged import Ragged
 from cardioclust.studies.followup.clustering import shapes_of
 

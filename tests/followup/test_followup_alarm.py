@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from cardioclust.io.recordings import Reference
 from cardioclust.methods.ragged import Ragged
+from cardioclust.recordings import Reference
 from cardioclust.studies.followup.alarm import raised
 from cardioclust.studies.followup.alarm_scores import Timeline
 from cardioclust.studies.followup.held_out import folds_of

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from sklearn.metrics import adjusted_rand_score, roc_auc_score
 
 from cardioclust.errors import InputError
-from cardioclust.io.recordings import PatientTable
+from cardioclust.recordings import PatientTable
 from cardioclust.studies.followup.figures import cohort_figures, record_figures
 from cardioclust.studies.followup.record import panel_of
 from cardioclust.studies.followup.separation import auc

@@ -6,8 +6,8 @@ import pytest
 
 from cardioclust.errors import InputError
 from cardioclust.io.read import read_sample
-from cardioclust.io.recordings import Intervals
 from cardioclust.io.sample import Sample
+from cardioclust.recordings import Intervals
 from cardioclust.studies.followup.hrv_table import hrv_table
 
 

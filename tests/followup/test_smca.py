@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from cardioclust.methods.correspondence import Correspondence
-from cardioclust.methods.fuzzy_coding import (
+from cardioclust.methods.ragged import Ragged
+from cardioclust.methods.smca.coding import (
     code,
     fill_missing,
     fit_knots,
@@ -16,7 +16,7 @@ from cardioclust.methods.fuzzy_coding import (
     proximity,
     smooth,
 )
-from cardioclust.methods.ragged import Ragged
+from cardioclust.methods.smca.correspondence import Correspondence
 
 SMOKE = np.array([[4, 2, 3, 2], [4, 3, 7, 4], [25, 10, 12, 4], [18, 24, 33, 13], [10, 6, 7, 2.0]])
 

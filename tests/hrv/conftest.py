@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cardioclust.io.recordings import Intervals
+from cardioclust.recordings import Intervals
 from cardioclust.studies.hrv.cohort import analyse_cohort
 from cardioclust.studies.hrv.record import analyse_record
 from cardioclust.studies.hrv.settings import HrvSettings

@@ -4,17 +4,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from cardioclust.methods.fdpv import (
+from cardioclust.evaluation.metrics import event_confusion
+from cardioclust.methods.fdpv.calibrated import calibrated_fdpv
+from cardioclust.methods.fdpv.partition import best_subset, moments
+from cardioclust.methods.fdpv.published import (
     critical_value,
     fdpv,
     filtered_derivative,
     highest_peaks,
     welch_p_values,
 )
-from cardioclust.methods.fdpv_calibrated import calibrated_fdpv
-from cardioclust.methods.fdpv_partition import best_subset, moments
-from cardioclust.methods.scores import event_confusion
-from cardioclust.methods.step_timing import sudden_step, whitening_filter
+from cardioclust.methods.fdpv.step_timing import sudden_step, whitening_filter
 from cardioclust.studies.hrv.simulation import autoregressive
 
 P_VALUE = 1e-5

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from cardioclust.evaluation.metrics import event_confusion
 from cardioclust.io.read import read_sample
-from cardioclust.methods.scores import event_confusion
-from cardioclust.signals.rr import clean_intervals
+from cardioclust.rr.cleaning import clean_intervals
 from cardioclust.studies.hrv.constants import SERIES
 from cardioclust.studies.hrv.improved import improved_tracks
 from cardioclust.studies.hrv.settings import HrvSettings

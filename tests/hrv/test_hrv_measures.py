@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from cardioclust.signals.band_power import band_power, convolved
-from cardioclust.signals.gabor import Gabor
-from cardioclust.signals.hrv_measures import hrv_measures
-from cardioclust.signals.rr import clean_intervals
+from cardioclust.rr.band_power import band_power, convolved
+from cardioclust.rr.cleaning import clean_intervals
+from cardioclust.rr.gabor import Gabor
+from cardioclust.rr.spans import hrv_measures
 from cardioclust.studies.hrv.simulation import autoregressive
 
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
+from cardioclust.ecg.synthetic import NORMAL, draw_beats
 from cardioclust.errors import InputError
-from cardioclust.io.recordings import Ecg
-from cardioclust.signals.synthetic import NORMAL, draw_beats
+from cardioclust.recordings import Ecg
 from cardioclust.studies.hrv import STUDY, figures
 from cardioclust.studies.hrv.claims import all_claims
 from cardioclust.studies.hrv.paper import paper_segments

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cardioclust.errors import InputError
+from cardioclust.evaluation.metrics import Confusion
 from cardioclust.io.read import read_sample
-from cardioclust.methods.scores import Confusion
-from cardioclust.signals.rr import FEWEST_INTERVALS, clean_intervals, faulty_intervals
+from cardioclust.rr.cleaning import FEWEST_INTERVALS, clean_intervals, faulty_intervals
 from cardioclust.studies.hrv.simulation import with_faults
 
 

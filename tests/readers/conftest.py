@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from cardioclust.ecg.synthetic import NORMAL, draw_beats
 from cardioclust.errors import InputError
 from cardioclust.io.read import read_sample
 from cardioclust.io.sample import Sample
-from cardioclust.signals.synthetic import NORMAL, draw_beats
 
 ALL_KINDS = ("ecg", "rr", "table")
 

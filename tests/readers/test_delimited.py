@@ -5,9 +5,9 @@ import gzip
 import numpy as np
 import pytest
 
-from cardioclust.io.cells import read_blocks
-from cardioclust.io.layout import find_layout
-from cardioclust.io.text import head_lines
+from cardioclust.io.tabular.large_tables import read_blocks
+from cardioclust.io.tabular.layout import find_layout
+from cardioclust.io.tabular.text import head_lines
 
 
 def clock(seconds):

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cardioclust.io.discovery import files_of, find_samples
-from cardioclust.io.formats import wfdb_signals
-from cardioclust.io.formats.wfdb_annotations import read_annotations
+from cardioclust.io.formats.wfdb import signals as wfdb_signals
+from cardioclust.io.formats.wfdb.annotations import read_annotations
 from cardioclust.io.sample import Sample
 
 

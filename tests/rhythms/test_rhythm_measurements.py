@@ -8,8 +8,8 @@ from scipy import ndimage
 from scipy.signal import hilbert, resample_poly
 from tftb.processing import PseudoWignerVilleDistribution
 
-from cardioclust.io.recordings import Annotations
-from cardioclust.signals.wigner import frequencies_hz, pseudo_wigner_ville
+from cardioclust.ecg.wigner import frequencies_hz, pseudo_wigner_ville
+from cardioclust.recordings import Annotations
 from cardioclust.studies.rhythms import windowing
 from cardioclust.studies.rhythms.labels import label_windows
 from cardioclust.studies.rhythms.parameters import UNITS, paper_parameters, paper_windows

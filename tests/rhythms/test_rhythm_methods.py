@@ -7,7 +7,8 @@ import pytest
 from scipy.special import expit
 from sklearn.metrics import precision_score, recall_score, roc_auc_score
 
-from cardioclust.methods.roc import accuracy_by_group, fit_threshold
+from cardioclust.evaluation.intervals import accuracy_by_group
+from cardioclust.evaluation.thresholds import fit_threshold
 from cardioclust.methods.svm_selection import eliminate
 from cardioclust.methods.two_state import posterior_log_odds
 

@@ -13,8 +13,8 @@ import cardioclust
 from cardioclust.errors import InputError
 from cardioclust.io.models import save_model
 from cardioclust.io.read import read_sample
-from cardioclust.io.recordings import Annotations, Reference
-from cardioclust.methods.som_grid import HexGrid
+from cardioclust.methods.som.grid import HexGrid
+from cardioclust.recordings import Annotations, Reference
 from cardioclust.studies.results import Cohort
 from cardioclust.studies.rhythms import figures
 from cardioclust.studies.rhythms.claims import paper_claims

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from cardioclust.methods import som, som_minisom
-from cardioclust.methods.som_grid import HexGrid, default_grid, u_matrix
-from cardioclust.methods.som_search import Recipe, SupervisedTrainer, best_recipe, recipes
+from cardioclust.methods.som import minisom_engine
+from cardioclust.methods.som import training as som
+from cardioclust.methods.som.grid import HexGrid, default_grid, u_matrix
+from cardioclust.methods.som.search import Recipe, SupervisedTrainer, best_recipe, recipes
 
 GRIDS = [HexGrid(7, 4), HexGrid(4, 9)]
 
@@ -23,7 +24,7 @@ def start(grid, data):
 
 @pytest.mark.parametrize("grid", GRIDS)
 def test_units_lie_where_minisom_puts_them(grid, data):
-    x, y = som_minisom.as_minisom(grid, start(grid, data)).get_euclidean_coordinates()
+    x, y = minisom_engine.as_minisom(grid, start(grid, data)).get_euclidean_coordinates()
     theirs = np.column_stack([x.T.ravel(), y.T.ravel()])
     assert grid.squared_distances == pytest.approx(cdist(theirs, theirs, "sqeuclidean"))
 
@@ -33,7 +34,7 @@ def test_units_lie_where_minisom_puts_them(grid, data):
 def test_sequential_steps_are_those_of_minisom(grid, kernel, data):
     arguments = (grid, start(grid, data), data, kernel, som.Phase(1, 0.5, 2.0, 2.0), np.arange(200))
     assert som.train_sequential(*arguments) == pytest.approx(
-        som_minisom.train_sequential(*arguments), abs=2e-3
+        minisom_engine.train_sequential(*arguments), abs=2e-3
     )
 
 
@@ -41,7 +42,7 @@ def test_sequential_steps_are_those_of_minisom(grid, kernel, data):
 def test_batch_epochs_are_those_of_minisom(grid, data):
     arguments = (grid, start(grid, data), data, "gaussian", som.Phase(3, 0.5, 3.0, 1.0))
     assert som.train_batch(*arguments) == pytest.approx(
-        som_minisom.train_batch(*arguments), abs=1e-3
+        minisom_engine.train_batch(*arguments), abs=1e-3
     )
 
 
@@ -59,7 +60,7 @@ def test_best_units_and_errors_against_plain_numpy(grid, data):
     nearest = distances.argsort(axis=1)[:, :2]
     assert (som.best_units(codebook, data) == nearest).all()
     apart = np.linalg.norm(np.subtract(*grid.positions[nearest.T]), axis=1) > 1.01
-    quantisation = som_minisom.as_minisom(grid, codebook).quantization_error(data)
+    quantisation = minisom_engine.as_minisom(grid, codebook).quantization_error(data)
     assert som.map_errors(grid, codebook, data) == pytest.approx((apart.mean(), quantisation))
 
 

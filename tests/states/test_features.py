@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.stats import trim_mean
 
-from cardioclust.io.recordings import Ecg, Intervals
-from cardioclust.signals.filters import band_pass
-from cardioclust.signals.synthetic import NORMAL, Wave, draw_beats, ecg_noise
-from cardioclust.signals.windows import SlidingWindows
+from cardioclust.ecg.synthetic import NORMAL, Wave, draw_beats, ecg_noise
+from cardioclust.methods.filters import band_pass
+from cardioclust.methods.windows import SlidingWindows
+from cardioclust.recordings import Ecg, Intervals
 from cardioclust.studies.states.features import measure_beats, window_features
 from cardioclust.studies.states.settings import StatesSettings
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist, pdist
 
-from cardioclust.methods.htree import diameter, htree, htree_until_distinct, whiten
+from cardioclust.methods.htree.tree import diameter, htree, htree_until_distinct, whiten
 
 
 def plain_htree(points, start, rounds=35):

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.metrics import adjusted_rand_score
 
-from cardioclust.io.recordings import Annotations
-from cardioclust.methods.scores import adjusted_rand_index
+from cardioclust.evaluation.metrics import adjusted_rand_index
+from cardioclust.recordings import Annotations
 from cardioclust.studies.states.claims import judge
 from cardioclust.studies.states.scoring import Protocol
 from cardioclust.studies.states.validation import boundary_errors, breathing_errors

@@ -6,7 +6,7 @@ import pytest
 
 from cardioclust.errors import InputError
 from cardioclust.io.models import save_model
-from cardioclust.io.recordings import Intervals, Reference
+from cardioclust.recordings import Intervals, Reference
 from cardioclust.studies.states.figures import cohort_figures, record_figures
 from cardioclust.studies.states.simulation import simulate_subject
 

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from cardioclust.io.atomic import write_bytes
+from cardioclust.io.output.atomic import write_bytes
 from cardioclust.locations import resource
 from cardioclust.pipeline.job import logged
 

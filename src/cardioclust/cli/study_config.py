@@ -9,9 +9,9 @@ import yaml
 from cardioclust.cli.arguments import READING_OPTIONS
 from cardioclust.cli.runner import cores_of
 from cardioclust.errors import InputError
-from cardioclust.io.atomic import write_text
 from cardioclust.io.discovery import find_samples
-from cardioclust.io.safe_text import write_rows
+from cardioclust.io.output.atomic import write_text
+from cardioclust.io.output.safe_text import write_rows
 from cardioclust.locations import OUTPUT_FOLDERS
 from cardioclust.pipeline.config import Config, parse_config
 from cardioclust.pipeline.plan import Plan

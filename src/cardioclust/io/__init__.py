@@ -1,1 +1,1 @@
-"""Typed recordings, file readers and writers, and PhysioNet."""
+"""Reading and writing files, and PhysioNet."""

@@ -7,11 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from cardioclust.errors import InputError, did_you_mean
-from cardioclust.io.blame import blaming
-from cardioclust.io.rows import DELIMITERS
-from cardioclust.io.sample import Sample
-from cardioclust.io.text import key, open_text
-from cardioclust.io.wfdb_files import (
+from cardioclust.io.file_errors import blaming
+from cardioclust.io.formats.wfdb.files import (
     OWN_FORMATS,
     annotators_beside,
     parts_of,
@@ -19,7 +16,10 @@ from cardioclust.io.wfdb_files import (
     record_name,
     reference_annotators,
 )
-from cardioclust.io.workbook import opening_text
+from cardioclust.io.sample import Sample
+from cardioclust.io.tabular.small_tables import DELIMITERS
+from cardioclust.io.tabular.text import key, open_text
+from cardioclust.io.tabular.workbook import opening_text
 
 _PAPERWORK = re.compile(
     r"(readme|licen[cs]es?|copying|changelog|sha\d+sums|md5sums)(?![a-z]).*"

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cardioclust.errors import InputError
-from cardioclust.io.atomic import atomic_path
+from cardioclust.io.output.atomic import atomic_path
 
 FORMAT_VERSION = 1
 MAX_UNPACKED_BYTES = 2**30

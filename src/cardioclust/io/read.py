@@ -4,8 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from cardioclust.errors import InputError
-from cardioclust.io.actes import read_actes
-from cardioclust.io.blame import blaming
+from cardioclust.io.channels.identify import read_series
+from cardioclust.io.file_errors import blaming
+from cardioclust.io.formats.actes import read_actes
 from cardioclust.io.formats.apple_watch import is_apple_watch, read_apple_watch
 from cardioclust.io.formats.delimited import delimited_source
 from cardioclust.io.formats.edf import BDF_MAGIC, EDF_MAGIC, read_edf
@@ -13,17 +14,16 @@ from cardioclust.io.formats.matlab import matlab_source
 from cardioclust.io.formats.opensignals import is_opensignals, read_opensignals
 from cardioclust.io.formats.patient_table import read_patient_table
 from cardioclust.io.formats.polar_hrm import is_polar_hrm, read_polar_hrm
-from cardioclust.io.formats.wfdb_record import read_wfdb
+from cardioclust.io.formats.wfdb.files import record_file
+from cardioclust.io.formats.wfdb.record import read_wfdb
 from cardioclust.io.kinds import require_kind
-from cardioclust.io.layout import Layout, find_layout
-from cardioclust.io.recordings import Recording
 from cardioclust.io.references import read_phases
 from cardioclust.io.sample import Sample
-from cardioclust.io.series import read_series
-from cardioclust.io.table_columns import is_follow_up, names_a_signal
-from cardioclust.io.text import head_lines
-from cardioclust.io.wfdb_files import record_file
-from cardioclust.io.workbook import ZIP_MAGIC, read_workbook
+from cardioclust.io.tabular.layout import Layout, find_layout
+from cardioclust.io.tabular.patient_columns import is_follow_up, names_a_signal
+from cardioclust.io.tabular.text import head_lines
+from cardioclust.io.tabular.workbook import ZIP_MAGIC, read_workbook
+from cardioclust.recordings import Recording
 
 
 def read_sample(sample: Sample, kinds: tuple[str, ...] = ("ecg", "rr", "table")) -> Recording:

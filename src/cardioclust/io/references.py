@@ -9,14 +9,14 @@ from pathlib import Path
 import pandas as pd
 
 from cardioclust.errors import InputError, did_you_mean
-from cardioclust.io.blame import blaming
-from cardioclust.io.dates import clock_seconds
-from cardioclust.io.numbers import decimal_mark, thousands_mark, to_number
-from cardioclust.io.rows import read_rows
+from cardioclust.io.file_errors import blaming
 from cardioclust.io.sample import Sample
-from cardioclust.io.table_columns import id_columns, time_columns
-from cardioclust.io.table_times import TimeAxis, read_times
-from cardioclust.io.text import key
+from cardioclust.io.tabular.dates import clock_seconds
+from cardioclust.io.tabular.numbers import decimal_mark, thousands_mark, to_number
+from cardioclust.io.tabular.patient_columns import id_columns, time_columns
+from cardioclust.io.tabular.small_tables import read_rows
+from cardioclust.io.tabular.text import key
+from cardioclust.io.tabular.visit_times import TimeAxis, read_times
 
 _PHASE_COLUMNS = {
     "record": ("record", "file"),

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from cardioclust.errors import InputError, did_you_mean
-from cardioclust.io.blame import blaming
+from cardioclust.io.file_errors import blaming
+from cardioclust.io.formats.wfdb.files import record_file, record_name
 from cardioclust.io.limits import MIN_FS_HZ
-from cardioclust.io.numbers import to_number
-from cardioclust.io.rows import read_rows
 from cardioclust.io.sample import Sample
-from cardioclust.io.text import key
-from cardioclust.io.wfdb_files import record_file, record_name
+from cardioclust.io.tabular.numbers import to_number
+from cardioclust.io.tabular.small_tables import read_rows
+from cardioclust.io.tabular.text import key
 
 COLUMNS = tuple(field.name for field in fields(Sample) if field.name != "labels")
 LABEL = "label_"

@@ -1,1 +1,1 @@
-"""Clustering, projection and change detection that know nothing of ECG."""
+"""Filters, clustering, projection and change detection that know nothing of hearts."""

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from cardioclust.errors import InputError
-from cardioclust.io.atomic import write_text
 from cardioclust.io.models import save_model
-from cardioclust.io.safe_text import file_name
-from cardioclust.io.write_table import write_table
+from cardioclust.io.output.atomic import write_text
+from cardioclust.io.output.safe_text import file_name
+from cardioclust.io.output.tables import write_table
 from cardioclust.pipeline.gather import cohort_of_job, load_outcomes
 from cardioclust.pipeline.job import named, save_work
 from cardioclust.pipeline.summary import summarise
@@ -85,7 +85,7 @@ def _publish(results: Results, folder: Path) -> list[Path]:
         written.append(folder / f"{name}.csv")
         write_table(table, written[-1])
     for record, (marks, fs) in results.annotations.items():
-        from cardioclust.io.writers import write_annotations
+        from cardioclust.io.output.recordings import write_annotations
 
         written.append(folder / "annotations" / f"{file_name(record)}.clu")
         write_annotations(marks, fs, written[-1])

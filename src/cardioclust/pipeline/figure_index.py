@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from cardioclust.io.safe_text import write_rows
+from cardioclust.io.output.safe_text import write_rows
 
 COLUMNS = (
     "paper",

@@ -8,8 +8,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from cardioclust.io.atomic import write_text
-from cardioclust.io.safe_text import file_name
+from cardioclust.io.output.atomic import write_text
+from cardioclust.io.output.safe_text import file_name
 from cardioclust.pipeline.job import load_work
 from cardioclust.report.style import figure_style, finish, save_figure
 from cardioclust.report.table_figure import table_figure

@@ -4,7 +4,7 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
-from cardioclust.io.writers import write_recording
+from cardioclust.io.output.recordings import write_recording
 from cardioclust.pipeline.job import named
 from cardioclust.pipeline.manifest import write_manifest
 from cardioclust.seeds import seed_for

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from cardioclust.errors import ERROR_PREFIX, PROGRESS_PREFIX, InputError
-from cardioclust.io.atomic import atomic_path
+from cardioclust.io.output.atomic import atomic_path
 from cardioclust.pipeline.lock import end_with_parent
 
 

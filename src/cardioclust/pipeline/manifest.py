@@ -5,7 +5,7 @@ import os
 from dataclasses import asdict
 from pathlib import Path
 
-from cardioclust.io.atomic import write_text
+from cardioclust.io.output.atomic import write_text
 from cardioclust.io.sample import Sample
 from cardioclust.seeds import seed_for
 

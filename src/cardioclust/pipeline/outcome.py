@@ -3,7 +3,7 @@
 import csv
 from pathlib import Path
 
-from cardioclust.io.safe_text import as_typed
+from cardioclust.io.output.safe_text import as_typed
 
 
 def read_rows(path: Path) -> list[dict[str, str]]:

@@ -8,11 +8,11 @@ from cardioclust.errors import InputError
 from cardioclust.io.checksum import sha256
 from cardioclust.io.discovery import files_of
 from cardioclust.io.read import read_sample
-from cardioclust.io.recordings import Recording
 from cardioclust.io.sample import Sample
 from cardioclust.pipeline.gather import RecordOutcome
 from cardioclust.pipeline.job import named, save_work
 from cardioclust.pipeline.manifest import batch_of, read_manifest
+from cardioclust.recordings import Recording
 from cardioclust.seeds import seed_for
 from cardioclust.studies import load_study
 from cardioclust.studies.results import RecordResult

@@ -7,8 +7,8 @@ from importlib.metadata import requires, version
 from pathlib import Path
 from typing import Any
 
-from cardioclust.io.atomic import write_text
-from cardioclust.io.safe_text import write_rows
+from cardioclust.io.output.atomic import write_text
+from cardioclust.io.output.safe_text import write_rows
 from cardioclust.pipeline.figure_index import read_listings
 from cardioclust.report.page import render_page
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from sleepecg import get_toy_ecg
 
-from cardioclust.io.recordings import Ecg
+from cardioclust.recordings import Ecg
 from cardioclust.studies.results import Simulated
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from cardioclust.errors import InputError
-from cardioclust.io.atomic import write_text
-from cardioclust.io.safe_text import write_rows
+from cardioclust.io.output.atomic import write_text
+from cardioclust.io.output.safe_text import write_rows
 from cardioclust.pipeline.job import tell
 
 FORMAT_VERSION = 1

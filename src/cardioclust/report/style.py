@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
 
-from cardioclust.io.atomic import atomic_path
+from cardioclust.io.output.atomic import atomic_path
 from cardioclust.studies.plotting import INK, PALETTE, RED
 
 STAMP_HEIGHT_IN = 0.14

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from cardioclust.io.models import SavedModel
-from cardioclust.io.recordings import Annotations, Recording
+from cardioclust.recordings import Annotations, Recording
 
 METHODS = ("paper", "improved")
 

@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from cardioclust.errors import InputError
-from cardioclust.io.dates import clock_time
+from cardioclust.io.channels.ecg import build_ecg, settle_rate
 from cardioclust.io.formats.delimited import delimited_source
-from cardioclust.io.layout import find_layout
-from cardioclust.io.leads import build_ecg, settle_rate
-from cardioclust.io.numbers import to_number
-from cardioclust.io.recordings import Ecg
 from cardioclust.io.sample import Sample
+from cardioclust.io.tabular.dates import clock_time
+from cardioclust.io.tabular.layout import find_layout
+from cardioclust.io.tabular.numbers import to_number
+from cardioclust.recordings import Ecg
 
 _HEADER_LINES = 40
 _RATE = re.compile(r"(\d{3}(?:[.,]\d+)?)\s*(?:hertz|hz|herc|herts|гц|герц|ヘルツ|赫|헤르츠)", re.I)

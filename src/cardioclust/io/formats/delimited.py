@@ -8,15 +8,15 @@ import numpy as np
 
 from cardioclust.arrays import Floats
 from cardioclust.errors import InputError
-from cardioclust.io.cells import Block, line_of, read_blocks
-from cardioclust.io.dates import CLOCK, clock_time
-from cardioclust.io.layout import Layout
+from cardioclust.io.channels.identify import Column, Source
+from cardioclust.io.channels.sample_times import past_midnight, stamp_seconds
 from cardioclust.io.limits import check_values
-from cardioclust.io.names import MILLIVOLTS
-from cardioclust.io.series import Column, Source
-from cardioclust.io.table_columns import person_column
-from cardioclust.io.text import key, tidy
-from cardioclust.io.timeline import past_midnight, stamp_seconds
+from cardioclust.io.tabular.dates import CLOCK, clock_time
+from cardioclust.io.tabular.headings import MILLIVOLTS
+from cardioclust.io.tabular.large_tables import Block, line_of, read_blocks
+from cardioclust.io.tabular.layout import Layout
+from cardioclust.io.tabular.patient_columns import person_column
+from cardioclust.io.tabular.text import key, tidy
 
 CUT_ROW = "The file ends within a row, which was left out."
 _HEAD_CHARACTERS = 2**18

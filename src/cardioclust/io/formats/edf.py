@@ -11,11 +11,11 @@ import numpy as np
 
 from cardioclust.arrays import Ints
 from cardioclust.errors import InputError
-from cardioclust.io.dates import clock_time
-from cardioclust.io.leads import build_ecg, choose_leads, settle_rate
+from cardioclust.io.channels.ecg import build_ecg, choose_leads, settle_rate
 from cardioclust.io.limits import check_duration, check_ecg_size
-from cardioclust.io.recordings import Ecg
 from cardioclust.io.sample import Sample
+from cardioclust.io.tabular.dates import clock_time
+from cardioclust.recordings import Ecg
 
 EDF_MAGIC, BDF_MAGIC = b"0       ", b"\xffBIOSEMI"
 _BLOCK_BYTES = 2**24

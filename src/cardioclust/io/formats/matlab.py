@@ -12,10 +12,10 @@ import numpy as np
 
 from cardioclust.arrays import Floats
 from cardioclust.errors import InputError
+from cardioclust.io.channels.identify import Column, Source
 from cardioclust.io.limits import check_values
-from cardioclust.io.names import MILLIVOLTS, SECONDS
-from cardioclust.io.series import Column, Source
-from cardioclust.io.text import key
+from cardioclust.io.tabular.headings import MILLIVOLTS, SECONDS
+from cardioclust.io.tabular.text import key
 
 _RATE = re.compile(r"fs|f_s|sf|sr|s_?rate|s_?freq|freq(uency)?|sampl\w*(rate|freq\w*)")
 _NAMES = ("labels", "label", "leads", "channels", "channel_names", "sig_name", "names")

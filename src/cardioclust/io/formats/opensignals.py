@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from cardioclust.errors import InputError
-from cardioclust.io.dates import clock_time
+from cardioclust.io.channels.ecg import build_ecg, choose_leads, named_channels, settle_rate
 from cardioclust.io.formats.delimited import delimited_source
-from cardioclust.io.layout import find_layout
-from cardioclust.io.leads import build_ecg, choose_leads, named_channels, settle_rate
-from cardioclust.io.recordings import Ecg
 from cardioclust.io.sample import Sample
+from cardioclust.io.tabular.dates import clock_time
+from cardioclust.io.tabular.layout import find_layout
+from cardioclust.recordings import Ecg
 
 
 def is_opensignals(lines: list[str]) -> bool:

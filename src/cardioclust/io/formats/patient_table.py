@@ -10,16 +10,16 @@ from numpy.typing import NDArray
 
 from cardioclust.arrays import Floats, Ints
 from cardioclust.errors import InputError
-from cardioclust.io.cells import read_blocks
 from cardioclust.io.formats.delimited import CUT_ROW
-from cardioclust.io.layout import Layout
 from cardioclust.io.limits import check_values
-from cardioclust.io.recordings import PatientTable, Reference
 from cardioclust.io.references import read_events
 from cardioclust.io.sample import Sample
-from cardioclust.io.table_columns import find_id, find_time, find_variables
-from cardioclust.io.table_times import TimeAxis, read_times
-from cardioclust.io.text import tidy
+from cardioclust.io.tabular.large_tables import read_blocks
+from cardioclust.io.tabular.layout import Layout
+from cardioclust.io.tabular.patient_columns import find_id, find_time, find_variables
+from cardioclust.io.tabular.text import tidy
+from cardioclust.io.tabular.visit_times import TimeAxis, read_times
+from cardioclust.recordings import PatientTable, Reference
 
 _MOST_TEXT = 0.05
 """A column with a larger share of text among its filled cells is no measurement."""

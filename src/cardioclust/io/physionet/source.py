@@ -9,8 +9,8 @@ from pathlib import Path, PurePosixPath
 from urllib.parse import quote
 
 from cardioclust.errors import InputError
-from cardioclust.io.atomic import atomic_path, write_text
 from cardioclust.io.checksum import sha256
+from cardioclust.io.output.atomic import atomic_path, write_text
 from cardioclust.io.physionet.catalogue import Database
 
 SUMS = "SHA256SUMS.txt"

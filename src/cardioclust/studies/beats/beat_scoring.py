@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cardioclust.methods.scores import Confusion, adjusted_rand, ratio
+from cardioclust.evaluation.metrics import Confusion, adjusted_rand, ratio
 from cardioclust.studies.beats.splits import by_split
 from cardioclust.studies.beats.truth import SUPRAVENTRICULAR, VENTRICULAR
 

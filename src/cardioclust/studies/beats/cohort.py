@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cardioclust.io.recordings import Annotations
+from cardioclust.recordings import Annotations
 from cardioclust.studies.beats import beat_scoring, strip_scoring
 from cardioclust.studies.beats.settings import BeatsSettings
 from cardioclust.studies.beats.splits import development_records

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats, Ints
-from cardioclust.io.recordings import Ecg
-from cardioclust.methods.kmeans_small import CONVENTIONS
+from cardioclust.ecg.shapes.sorting import by_size
+from cardioclust.methods.kmeans import CONVENTIONS
 from cardioclust.methods.silhouette import silhouette_rows
+from cardioclust.recordings import Ecg
 from cardioclust.studies.beats.settings import BeatsSettings
-from cardioclust.studies.beats.sorting import by_size
 from cardioclust.studies.beats.strips import filtered_strips, paper_on
 
 

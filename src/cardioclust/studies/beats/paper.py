@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft
 
 from cardioclust.arrays import Floats, Ints
-from cardioclust.methods.kmeans_small import Partitions, partitions
+from cardioclust.methods.kmeans import Partitions, partitions
 
 BAND_HZ = (1.0, 40.0)
 MIN_CYCLES = 4

@@ -8,12 +8,12 @@ from scipy.cluster import hierarchy
 from scipy.spatial.distance import pdist, squareform
 
 from cardioclust.arrays import Floats, Ints
-from cardioclust.io.recordings import Ecg
+from cardioclust.ecg.gaps import bridged
+from cardioclust.ecg.shapes.cutting import sample_at
+from cardioclust.ecg.shapes.sorting import SortedBeats
+from cardioclust.ecg.shapes.timing import EARLY, LATE
 from cardioclust.methods.silhouette import silhouette_rows, silhouette_values
-from cardioclust.signals.qrs_energy import bridged
-from cardioclust.studies.beats.cutting import sample_at
-from cardioclust.studies.beats.sorting import SortedBeats
-from cardioclust.studies.beats.timing import EARLY, LATE
+from cardioclust.recordings import Ecg
 
 SHOWN_LEADS = 2
 EXAMPLE_OFFSETS_S = np.arange(-250, 251) * 0.008

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats
+from cardioclust.ecg.qrs.detection import MIN_FS_HZ, detect_beats
+from cardioclust.ecg.shapes.cutting import cut_beats
+from cardioclust.ecg.shapes.sorting import SortedBeats, sort_beats
 from cardioclust.errors import InputError
-from cardioclust.io.recordings import Annotations, Ecg
-from cardioclust.signals.qrs import MIN_FS_HZ, detect_beats
+from cardioclust.recordings import Annotations, Ecg
 from cardioclust.studies.beats import truth
-from cardioclust.studies.beats.cutting import cut_beats
 from cardioclust.studies.beats.example import example_strip
 from cardioclust.studies.beats.portraits import cluster_table, portraits, record_silhouettes
 from cardioclust.studies.beats.settings import BeatsSettings
-from cardioclust.studies.beats.sorting import SortedBeats, sort_beats
 from cardioclust.studies.beats.strips import screen_strips, strip_starts
 from cardioclust.studies.results import RecordResult
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cardioclust.arrays import Floats
-from cardioclust.studies.beats.cutting import OFFSETS_S, QRS
+from cardioclust.ecg.shapes.cutting import OFFSETS_S, QRS
 from cardioclust.studies.beats.paper import correlation
 
 MIN_BEATS = 4

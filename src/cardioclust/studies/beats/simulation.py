@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cardioclust.arrays import Floats, Strings
-from cardioclust.io.recordings import Annotations, Ecg, Reference
-from cardioclust.seeds import seed_for
-from cardioclust.signals.synthetic import (
+from cardioclust.ecg.synthetic import (
     NORMAL,
     VENTRICULAR,
     BeatShape,
@@ -17,6 +15,8 @@ from cardioclust.signals.synthetic import (
     ecg_noise,
     vary,
 )
+from cardioclust.recordings import Annotations, Ecg, Reference
+from cardioclust.seeds import seed_for
 from cardioclust.studies.results import Simulated
 
 DURATION_S = 600.0

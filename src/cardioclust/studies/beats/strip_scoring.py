@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Bools, Floats
+from cardioclust.evaluation.metrics import Confusion
 from cardioclust.locations import resource
-from cardioclust.methods.kmeans_small import CONVENTIONS
-from cardioclust.methods.scores import Confusion
+from cardioclust.methods.kmeans import CONVENTIONS
 from cardioclust.seeds import seed_for
 from cardioclust.studies.beats import truth
 from cardioclust.studies.beats.settings import BeatsSettings

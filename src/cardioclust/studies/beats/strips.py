@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats
-from cardioclust.io.recordings import Ecg
-from cardioclust.methods.kmeans_small import CONVENTIONS
+from cardioclust.ecg.gaps import bridged
+from cardioclust.methods.filters import band_pass
+from cardioclust.methods.kmeans import CONVENTIONS
 from cardioclust.methods.silhouette import silhouette_values
-from cardioclust.signals.filters import band_pass
-from cardioclust.signals.qrs_energy import bridged
+from cardioclust.recordings import Ecg
 from cardioclust.studies.beats import paper, screening
 from cardioclust.studies.beats.settings import BeatsSettings
 

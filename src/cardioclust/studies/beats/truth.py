@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Bools, Floats, Ints
-from cardioclust.io.recordings import Annotations, Reference
-from cardioclust.methods.scores import match_events
+from cardioclust.evaluation.metrics import match_events
+from cardioclust.recordings import Annotations, Reference
 from cardioclust.studies.beats.strips import STRIP_S
 
 MATCH_S = 0.15

@@ -13,9 +13,9 @@ import numpy as np
 from scipy.optimize import nnls
 
 from cardioclust.arrays import Bools, Floats, Ints
-from cardioclust.methods.fuzzy_coding import LEVELS, memberships
 from cardioclust.methods.ragged import Ragged
-from cardioclust.studies.followup.plane import Plane
+from cardioclust.methods.smca.coding import LEVELS, memberships
+from cardioclust.methods.smca.plane import Plane
 
 # Lengths are in windows, which are weeks for daily data.
 NOW, TURN, DRIFT = range(3)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Bools, Floats, Ints
-from cardioclust.methods.scores import ratio
+from cardioclust.evaluation.metrics import ratio
 from cardioclust.studies.followup.alarm import raised
 from cardioclust.studies.followup.panel import Panel
 

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats
-from cardioclust.methods.correspondence import NEGLIGIBLE_INERTIA
-from cardioclust.methods.fuzzy_coding import LEVELS
 from cardioclust.methods.ragged import Ragged
+from cardioclust.methods.smca.coding import LEVELS
+from cardioclust.methods.smca.correspondence import NEGLIGIBLE_INERTIA
+from cardioclust.methods.smca.plane import Plane
 from cardioclust.studies.followup.model import Model
-from cardioclust.studies.followup.plane import Plane
 
 WORDS = dict(zip(LEVELS, ("low", "medium", "high"), strict=True))
 SIDES = (("to the right", "to the left"), ("upwards", "downwards"))

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cardioclust.arrays import Floats, Ints
-from cardioclust.methods.dtw import Shapes, derivatives, nearest, pairwise
-from cardioclust.methods.dtw_clusters import Partition, bootstrap_jaccard, partition
+from cardioclust.methods.dtw.clusters import Partition, bootstrap_jaccard, partition
+from cardioclust.methods.dtw.distances import Shapes, derivatives, nearest, pairwise
 from cardioclust.methods.ragged import Ragged
 from cardioclust.studies.followup.settings import FollowupSettings
 

@@ -8,6 +8,7 @@ import pandas as pd
 from cardioclust.arrays import Floats, Ints
 from cardioclust.errors import InputError
 from cardioclust.methods.ragged import Ragged
+from cardioclust.methods.smca.plane import fit_plane
 from cardioclust.seeds import seed_for
 from cardioclust.studies.followup.axes import squared_cosines
 from cardioclust.studies.followup.clustering import fit_clusters
@@ -20,7 +21,6 @@ from cardioclust.studies.followup.held_out import (
 )
 from cardioclust.studies.followup.model import Model, fences_of
 from cardioclust.studies.followup.panel import Panel
-from cardioclust.studies.followup.plane import fit_plane
 from cardioclust.studies.followup.settings import FollowupSettings
 from cardioclust.studies.followup.variables import require_variables, worse_signs
 from cardioclust.studies.results import METHODS

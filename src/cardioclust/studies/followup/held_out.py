@@ -8,9 +8,9 @@ import pandas as pd
 
 from cardioclust.arrays import Floats, Ints
 from cardioclust.methods.ragged import Ragged
+from cardioclust.methods.smca.plane import Plane, fit_plane
 from cardioclust.seeds import seed_for
 from cardioclust.studies.followup.alarm import Monitor, fit_monitor
-from cardioclust.studies.followup.plane import Plane, fit_plane
 
 FOLDS = 5
 FITTED_RECORDS = 500

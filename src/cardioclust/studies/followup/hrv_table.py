@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats
+from cardioclust.ecg.quality import trusted_intervals
 from cardioclust.errors import InputError
-from cardioclust.io.recordings import Ecg, Intervals, PatientTable
-from cardioclust.signals.hrv_measures import hrv_measures
-from cardioclust.signals.quality import trusted_intervals
-from cardioclust.signals.rr import SHORTEST_RR_S, CleanIntervals, clean_intervals
+from cardioclust.recordings import Ecg, Intervals, PatientTable
+from cardioclust.rr.cleaning import SHORTEST_RR_S, CleanIntervals, clean_intervals
+from cardioclust.rr.spans import hrv_measures
 
 EPOCH_S = 300
 FEWEST_EPOCHS = 3

@@ -8,13 +8,13 @@ import numpy as np
 from cardioclust.arrays import Bools, Floats
 from cardioclust.errors import InputError
 from cardioclust.io.models import SavedModel, load_model
-from cardioclust.methods.correspondence import Correspondence
-from cardioclust.methods.fuzzy_coding import LEVELS
 from cardioclust.methods.ragged import Ragged
+from cardioclust.methods.smca.coding import LEVELS
+from cardioclust.methods.smca.correspondence import Correspondence
+from cardioclust.methods.smca.plane import Plane
 from cardioclust.studies.followup.alarm import HORIZONS, Monitor
 from cardioclust.studies.followup.clustering import Clusters
 from cardioclust.studies.followup.panel import Panel
-from cardioclust.studies.followup.plane import Plane
 from cardioclust.studies.results import METHODS
 
 STUDY = "followup"

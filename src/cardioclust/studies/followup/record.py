@@ -7,8 +7,8 @@ import pandas as pd
 
 from cardioclust.arrays import Bools, Floats
 from cardioclust.errors import InputError
-from cardioclust.io.recordings import PatientTable, Recording
 from cardioclust.methods.ragged import Ragged, offsets_of
+from cardioclust.recordings import PatientTable, Recording
 from cardioclust.studies.followup.panel import Panel
 from cardioclust.studies.followup.settings import FITBIT_NOT_WORN, FollowupSettings
 from cardioclust.studies.followup.variables import derived_variables, require_variables

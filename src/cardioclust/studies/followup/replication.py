@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats, Ints
-from cardioclust.methods.dtw import Shapes, derivatives, pairwise
-from cardioclust.methods.dtw_clusters import Partition, same_groups
+from cardioclust.methods.dtw.clusters import Partition, same_groups
+from cardioclust.methods.dtw.distances import Shapes, derivatives, pairwise
 from cardioclust.methods.ragged import Ragged
+from cardioclust.methods.smca.plane import Plane, fit_plane
 from cardioclust.studies.followup.clustering import balancing_weight, cut, shapes_of
-from cardioclust.studies.followup.plane import Plane, fit_plane
 
 MAX_K = 15
 COPIES_PER_PLACE = (3, 2, 4)

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.signal import lfilter
 
 from cardioclust.arrays import Bools, Floats
-from cardioclust.io.recordings import PatientTable, Reference
+from cardioclust.recordings import PatientTable, Reference
 from cardioclust.seeds import seed_for
 from cardioclust.studies.results import Simulated
 

@@ -5,10 +5,10 @@ import pandas as pd
 from scipy import ndimage
 
 from cardioclust.arrays import Bools, Floats
-from cardioclust.methods.fdpv_calibrated import Changes, calibrated_fdpv
-from cardioclust.methods.step_timing import sudden_step, whitening_filter
-from cardioclust.signals.band_power import band_power
-from cardioclust.signals.rr import CleanIntervals
+from cardioclust.methods.fdpv.calibrated import Changes, calibrated_fdpv
+from cardioclust.methods.fdpv.step_timing import sudden_step, whitening_filter
+from cardioclust.rr.band_power import band_power
+from cardioclust.rr.cleaning import CleanIntervals
 from cardioclust.studies.hrv.constants import DAY_S, LEVEL_COLUMNS
 from cardioclust.studies.hrv.settings import HrvSettings, ImprovedSettings
 from cardioclust.studies.hrv.tracks import Track

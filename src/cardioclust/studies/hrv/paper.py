@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Bools, Floats
-from cardioclust.io.recordings import Intervals
-from cardioclust.methods.fdpv import fdpv
-from cardioclust.signals.rr import LONGEST_RR_S, SHORTEST_RR_S
+from cardioclust.methods.fdpv.published import fdpv
+from cardioclust.recordings import Intervals
+from cardioclust.rr.cleaning import LONGEST_RR_S, SHORTEST_RR_S
 from cardioclust.studies.hrv.constants import DURATION_COLUMNS, LEVEL_COLUMNS
 from cardioclust.studies.hrv.settings import HrvSettings, PaperSettings
 from cardioclust.studies.hrv.tracks import Track

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from cardioclust.ecg.quality import trusted_intervals
 from cardioclust.errors import InputError
-from cardioclust.io.recordings import Ecg, Intervals
 from cardioclust.methods.silhouette import silhouette_rows
-from cardioclust.signals.hrv_measures import hrv_measures
-from cardioclust.signals.quality import trusted_intervals
-from cardioclust.signals.rr import CleanIntervals, clean_intervals
+from cardioclust.recordings import Ecg, Intervals
+from cardioclust.rr.cleaning import CleanIntervals, clean_intervals
+from cardioclust.rr.spans import hrv_measures
 from cardioclust.studies.hrv import scoring
 from cardioclust.studies.hrv.clustering import Clustering, cluster_improved, cluster_paper
 from cardioclust.studies.hrv.constants import LEVEL_COLUMNS

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats, Ints
-from cardioclust.methods.scores import adjusted_rand_index, event_confusion, match_events, ratio
+from cardioclust.evaluation.metrics import adjusted_rand_index, event_confusion, match_events, ratio
 from cardioclust.studies.hrv.constants import (
     CHANGE_TOLERANCE_S,
     DAY_HOURS,

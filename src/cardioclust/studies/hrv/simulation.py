@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.signal import lfilter
 
 from cardioclust.arrays import Floats
-from cardioclust.io.recordings import Intervals, Reference
+from cardioclust.recordings import Intervals, Reference
 from cardioclust.seeds import seed_for
 from cardioclust.studies.hrv.constants import DAY_S, SERIES
 from cardioclust.studies.results import Simulated

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from cardioclust.methods.scores import Confusion
+from cardioclust.evaluation.metrics import Confusion
 from cardioclust.studies.hrv.constants import (
     CHANGE_TOLERANCE_S,
     PHASE_TOLERANCE_S,

@@ -1,6 +1,6 @@
 """The two wavelets of the paper."""
 
-from cardioclust.signals.gabor import Gabor
+from cardioclust.rr.gabor import Gabor
 from cardioclust.studies.hrv.settings import HrvSettings
 
 INTEGRATION_HZ = 4

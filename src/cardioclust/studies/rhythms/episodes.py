@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cardioclust.signals.filters import runs
+from cardioclust.methods.filters import runs
 from cardioclust.studies.results import Cohort
 
 VENTRICULAR, UNREADABLE = "VF/VT", "unreadable"

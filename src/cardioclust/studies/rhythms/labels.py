@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats, Strings
-from cardioclust.io.recordings import Annotations
+from cardioclust.recordings import Annotations
 
 VENTRICULAR = ("VT", "VF")
 CLASSES = ("HP", "AHR", "VT", "VF")

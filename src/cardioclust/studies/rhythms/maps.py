@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats, Ints
-from cardioclust.methods.som import best_units
-from cardioclust.methods.som_grid import HexGrid
-from cardioclust.methods.som_search import Recipe, SupervisedTrainer, recipes
+from cardioclust.methods.som.grid import HexGrid
+from cardioclust.methods.som.search import Recipe, SupervisedTrainer, recipes
+from cardioclust.methods.som.training import best_units
 from cardioclust.methods.svm_selection import eliminate
 from cardioclust.seeds import seed_for
 from cardioclust.studies.rhythms.labels import CLASSES

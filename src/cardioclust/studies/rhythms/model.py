@@ -9,7 +9,7 @@ import numpy as np
 from cardioclust.errors import InputError
 from cardioclust.io.models import SavedModel, load_model
 from cardioclust.locations import resource
-from cardioclust.methods.som_grid import HexGrid
+from cardioclust.methods.som.grid import HexGrid
 from cardioclust.studies.results import METHODS
 from cardioclust.studies.rhythms.detector import Detector
 from cardioclust.studies.rhythms.maps import CANDIDATES, EXPERIMENTS, MERGED, RhythmMap

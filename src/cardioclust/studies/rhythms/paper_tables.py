@@ -7,7 +7,7 @@ import pandas as pd
 
 from cardioclust.arrays import Ints
 from cardioclust.locations import resource
-from cardioclust.methods.som_grid import u_matrix
+from cardioclust.methods.som.grid import u_matrix
 from cardioclust.studies.rhythms.labels import CLASSES
 from cardioclust.studies.rhythms.maps import RhythmMap
 from cardioclust.studies.rhythms.parameters import CURVE_READINGS, GAIN_DEPENDENT, NAMED, UNITS

@@ -9,8 +9,8 @@ import pandas as pd
 
 from cardioclust.arrays import Floats, Ints
 from cardioclust.compiled import compiled, compiled_fast
-from cardioclust.signals.filters import band_pass
-from cardioclust.signals.wigner import frequencies_hz, pseudo_wigner_ville
+from cardioclust.ecg.wigner import frequencies_hz, pseudo_wigner_ville
+from cardioclust.methods.filters import band_pass
 from cardioclust.studies.rhythms.windowing import FS, WINDOW, frames
 
 UNITS = {

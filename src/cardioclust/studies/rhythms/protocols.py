@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from cardioclust.methods.roc import fit_threshold
+from cardioclust.evaluation.thresholds import fit_threshold
 from cardioclust.studies.rhythms.shape import FRAME_WINDOWS
 from cardioclust.studies.rhythms.windowing import SEGMENT_WINDOWS
 from cardioclust.studies.rhythms.windows import Windows

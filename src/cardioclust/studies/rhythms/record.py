@@ -6,7 +6,7 @@ from scipy import ndimage
 
 from cardioclust.arrays import Bools, Floats
 from cardioclust.errors import InputError
-from cardioclust.io.recordings import Ecg
+from cardioclust.recordings import Ecg
 from cardioclust.studies.results import RecordResult
 from cardioclust.studies.rhythms import windowing
 from cardioclust.studies.rhythms.labels import label_windows

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cardioclust.methods.roc import MEASURES, accuracy_by_group
+from cardioclust.evaluation.intervals import MEASURES, accuracy_by_group
 from cardioclust.studies.results import METHODS
 from cardioclust.studies.rhythms.protocols import PROTOCOLS, Calls
 

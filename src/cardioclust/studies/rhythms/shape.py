@@ -10,7 +10,7 @@ from scipy import fft, ndimage
 from scipy import signal as dsp
 
 from cardioclust.arrays import Floats
-from cardioclust.signals.filters import band_pass
+from cardioclust.methods.filters import band_pass
 from cardioclust.studies.rhythms.windowing import FS, WINDOW, frames
 
 FRAME_WINDOWS = 5

@@ -5,17 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from cardioclust.arrays import Floats
-from cardioclust.io.recordings import Annotations, Ecg, Reference
+from cardioclust.ecg.synthetic import NORMAL, VENTRICULAR, BeatShape, draw_beats, ecg_noise, vary
+from cardioclust.methods.filters import band_pass
+from cardioclust.recordings import Annotations, Ecg, Reference
 from cardioclust.seeds import seed_for
-from cardioclust.signals.filters import band_pass
-from cardioclust.signals.synthetic import (
-    NORMAL,
-    VENTRICULAR,
-    BeatShape,
-    draw_beats,
-    ecg_noise,
-    vary,
-)
 from cardioclust.studies.results import Simulated
 
 FS = 250.0

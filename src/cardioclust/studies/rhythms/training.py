@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.errors import InputError
-from cardioclust.methods.som_search import Recipe, best_recipe, recipes
+from cardioclust.methods.som.search import Recipe, best_recipe, recipes
 from cardioclust.seeds import seed_for
 from cardioclust.studies.results import Cohort
 from cardioclust.studies.rhythms import maps

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from cardioclust.arrays import Floats, Ints
-from cardioclust.signals.filters import fill_gaps, resample, runs
+from cardioclust.methods.filters import fill_gaps, resample, runs
 
 FS = 125.0
 WINDOW = 128

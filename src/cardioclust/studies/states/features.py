@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Bools, Floats
+from cardioclust.ecg import respiration
+from cardioclust.ecg.delineation.averaging import PreparedLead, prepare
+from cardioclust.ecg.delineation.boundaries import Fiducials, delineate
+from cardioclust.ecg.qrs.detection import beats_of
+from cardioclust.ecg.quality import beat_likeness, beats_are_real, best_lead, in_noise
 from cardioclust.errors import InputError
-from cardioclust.io.recordings import Ecg, Intervals
-from cardioclust.signals import respiration
-from cardioclust.signals.delineation import Fiducials, delineate
-from cardioclust.signals.delineation_beats import PreparedLead, prepare
-from cardioclust.signals.qrs import beats_of
-from cardioclust.signals.quality import beat_likeness, beats_are_real, best_lead, in_noise
-from cardioclust.signals.rr import faulty_intervals
-from cardioclust.signals.windows import SlidingWindows
+from cardioclust.methods.windows import SlidingWindows
+from cardioclust.recordings import Ecg, Intervals
+from cardioclust.rr.cleaning import faulty_intervals
 from cardioclust.studies.states.settings import StatesSettings
 
 FEWEST_BEATS = 2

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cardioclust.arrays import Bools, Floats, Ints
 from cardioclust.methods.episodes import episode_starts
-from cardioclust.methods.htree import Tree, htree_until_distinct
+from cardioclust.methods.htree.tree import Tree, htree_until_distinct
 from cardioclust.studies.states.settings import StatesSettings
 
 # One unit of distance. Fixed units, not the record's spread, let a quiet record stay one state.

@@ -6,7 +6,7 @@ from scipy.cluster.hierarchy import fcluster, linkage
 
 from cardioclust.arrays import Floats, Ints
 from cardioclust.methods.fuzzy_clustering import fuzzy_c_means, gustafson_kessel
-from cardioclust.methods.htree import Tree, htree, standardise
+from cardioclust.methods.htree.tree import Tree, htree, standardise
 from cardioclust.studies.states.settings import PaperOptions
 
 FEATURES = ("acf_resp_rate_per_min", "resp_depth_percent", "sdnn_ms", "qte_ms")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Ints
-from cardioclust.signals.windows import row_medians
+from cardioclust.methods.windows import row_medians
 from cardioclust.studies.states.labels import visits
 
 MEASURES = (

@@ -7,11 +7,11 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 
 from cardioclust.arrays import Floats, Ints
+from cardioclust.ecg.delineation.averaging import MARGIN
 from cardioclust.errors import InputError
-from cardioclust.io.recordings import Ecg, Intervals, Reference
-from cardioclust.methods.htree import Tree, whiten
+from cardioclust.methods.htree.tree import Tree, whiten
 from cardioclust.methods.silhouette import silhouette_rows, silhouette_values
-from cardioclust.signals.delineation_beats import MARGIN
+from cardioclust.recordings import Ecg, Intervals, Reference
 from cardioclust.studies.results import RecordResult, stack_by
 from cardioclust.studies.states import paper, validation
 from cardioclust.studies.states.features import Beats, measure_beats, window_features

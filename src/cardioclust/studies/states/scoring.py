@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats, Ints
-from cardioclust.methods.scores import adjusted_rand_index
+from cardioclust.evaluation.metrics import adjusted_rand_index
 from cardioclust.studies.states.labels import count_states, dominant, visits
 
 TIMINGS = ("td1_s", "td2_s", "dt1_s", "dt2_s")

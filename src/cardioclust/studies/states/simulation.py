@@ -8,9 +8,9 @@ import pandas as pd
 from scipy import signal as dsp
 
 from cardioclust.arrays import Floats
-from cardioclust.io.recordings import Ecg, Reference
+from cardioclust.ecg.synthetic import NORMAL, Wave, draw_beats, ecg_noise, vary
+from cardioclust.recordings import Ecg, Reference
 from cardioclust.seeds import seed_for
-from cardioclust.signals.synthetic import NORMAL, Wave, draw_beats, ecg_noise, vary
 from cardioclust.studies.results import Simulated
 
 SUBJECTS = 32

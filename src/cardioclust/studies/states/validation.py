@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats
-from cardioclust.io.recordings import BEAT_SYMBOLS, Annotations, Reference
-from cardioclust.methods.scores import match_events
-from cardioclust.signals.windows import SlidingWindows
+from cardioclust.evaluation.metrics import match_events
+from cardioclust.methods.windows import SlidingWindows
+from cardioclust.recordings import BEAT_SYMBOLS, Annotations, Reference
 
 TOLERANCE_S = 0.15
 WAVES = {"qrs_onset": "QRS onset", "t_end": "T end"}

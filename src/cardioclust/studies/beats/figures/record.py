@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from cardioclust.arrays import Floats
-from cardioclust.studies.beats.cutting import OFFSETS_S
+from cardioclust.ecg.shapes.cutting import OFFSETS_S
 from cardioclust.studies.beats.example import ExampleStrip
 from cardioclust.studies.beats.portraits import EXAMPLE_OFFSETS_S, Portraits
 from cardioclust.studies.plotting import GREY, INK, LIGHT_GREY, PALETTE, YELLOW, Plot, panels

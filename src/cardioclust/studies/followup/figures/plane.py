@@ -7,8 +7,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from cardioclust.arrays import Floats
-from cardioclust.methods.fuzzy_coding import code, memberships
 from cardioclust.methods.ragged import Ragged
+from cardioclust.methods.smca.coding import code, memberships
 from cardioclust.studies.followup.axes import WORDS
 from cardioclust.studies.followup.figures import parts
 from cardioclust.studies.followup.variables import with_unit

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats
-from cardioclust.methods.som import KERNELS, TRAININGS
+from cardioclust.methods.som.training import KERNELS, TRAININGS
 from cardioclust.studies.plotting import GREEN, INK, METHOD_COLOURS, PURPLE, Plot, panels
 from cardioclust.studies.results import Results
 from cardioclust.studies.rhythms.protocols import PROTOCOLS

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from cardioclust.arrays import Floats
-from cardioclust.signals.wigner import pseudo_wigner_ville
+from cardioclust.ecg.wigner import pseudo_wigner_ville
 from cardioclust.studies.plotting import GREY, INK, PAGE_WIDTH_IN, Plot
 from cardioclust.studies.results import Results
 from cardioclust.studies.rhythms.parameters import BAND_EDGES_HZ, BIN_HZ, FLOOR, ROWS

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from cardioclust.arrays import Floats, Ints
-from cardioclust.methods.som_grid import HexGrid
+from cardioclust.methods.som.grid import HexGrid
 from cardioclust.studies.plotting import BLUE, GREEN, INK, LIGHT_GREY, RED
 
 CLASS_COLOURS = {"HP": GREEN, "AHR": BLUE, "VT": INK, "VF": RED, "VFVT": RED}

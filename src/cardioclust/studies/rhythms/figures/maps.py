@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from cardioclust.arrays import Floats
-from cardioclust.methods.som_grid import u_matrix
+from cardioclust.methods.som.grid import u_matrix
 from cardioclust.studies.plotting import INK, PAGE_WIDTH_IN, RED, Plot, panels
 from cardioclust.studies.results import Results
 from cardioclust.studies.rhythms.figures import hexagons

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from cardioclust.arrays import Floats
-from cardioclust.signals.filters import runs
+from cardioclust.methods.filters import runs
 from cardioclust.studies.plotting import (
     BLUE,
     GREY,

@@ -1,0 +1,1 @@
+"""The ECG: its quality, its beats, their shapes and their waves."""

@@ -1,0 +1,91 @@
+"""One lead made ready for delineation: filtered, and with like beats averaged."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import signal as dsp
+
+from cardioclust.arrays import Floats, Ints
+from cardioclust.compiled import compiled_fast
+from cardioclust.methods.filters import band_pass, fill_gaps, resample
+
+# Every lead is brought to about this rate, and the lengths below are in its samples.
+RATE_HZ = 250.0
+BEFORE, AFTER = 60, 200
+QRS_HALF = 22
+MARGIN = AFTER + 2
+NEIGHBOURS = 8
+ALIKE = 0.85
+"""QRS complexes that correlate better than this are averaged."""
+
+
+@dataclass(frozen=True)
+class PreparedLead:
+    signal: Floats
+    """Without baseline and mains, and with `MARGIN` zeros at each end."""
+    fs: float
+    r_s: Floats
+
+    @cached_property
+    def peaks(self) -> Ints:
+        """The sample nearest to each beat, as an index into `signal`."""
+        return np.round(self.r_s * self.fs).astype(np.int64) + MARGIN
+
+    def around(self, first: int, last: int) -> Floats:
+        """Beats by samples, from `first` to `last` samples after each R peak."""
+        pieces = np.lib.stride_tricks.sliding_window_view(self.signal, last - first + 1)
+        return np.asarray(pieces[self.peaks + first])
+
+
+def prepare(lead: Floats, fs: float, beats_s: Floats) -> PreparedLead:
+    """Filter a lead. The beats must be in order, and inside it."""
+    signal, rate = resample(fill_gaps(lead), fs, RATE_HZ)
+    notches = np.vstack([np.hstack(dsp.iirnotch(hz, 30, fs=rate)) for hz in (50, 60)])
+    signal = band_pass(signal, rate, 0.5, 60).astype(np.float32)
+    signal = np.pad(dsp.sosfiltfilt(notches.astype(np.float32), signal, padlen=0), MARGIN)
+    return PreparedLead(signal, rate, beats_s)
+
+
+def neighbour_correlations(shapes: Floats) -> Floats:
+    """Each row against the `NEIGHBOURS` before it, itself and those after; NaN past the ends."""
+    shapes = shapes - shapes.mean(axis=1, keepdims=True)
+    shapes /= np.maximum(np.linalg.norm(shapes, axis=1, keepdims=True), np.float32(1e-30))
+    correlations = np.full((len(shapes), 2 * NEIGHBOURS + 1), np.nan)
+    correlations[:, NEIGHBOURS] = 1.0
+    for lag in range(1, min(NEIGHBOURS + 1, len(shapes))):
+        pairs = np.einsum("ij,ij->i", shapes[:-lag], shapes[lag:])
+        correlations[:-lag, NEIGHBOURS + lag] = correlations[lag:, NEIGHBOURS - lag] = pairs
+    return correlations
+
+
+def averaging_weights(lead: PreparedLead, room_s: Floats) -> Floats:
+    """How much each neighbour counts in a beat's average. `room_s` is the time to the next beat."""
+    beats = np.arange(len(lead.peaks))
+    others = (beats[:, None] + np.arange(-NEIGHBOURS, NEIGHBOURS + 1)).clip(0, len(beats) - 1)
+    alike = neighbour_correlations(lead.around(-QRS_HALF, QRS_HALF)) > ALIKE
+    whole = (lead.peaks > MARGIN + 50) & (lead.peaks < len(lead.signal) - MARGIN - 150)
+    # A neighbour that is cut short would put its next QRS into this T wave.
+    long_enough = room_s[others] >= np.minimum(0.85 * room_s, 0.8)[:, None]
+    # Beats of one shape differ in energy by their artefacts.
+    energy = np.square(lead.around(-BEFORE, 100)).sum(axis=1)
+    energy = energy.astype(float) + 1e-30
+    weights: Floats = (alike & whole[others] & long_enough) * (
+        energy[:, None] / energy[others]
+    ) ** 2
+    weights[:, NEIGHBOURS] = 1.0
+    weights /= weights.sum(axis=1, keepdims=True)
+    return weights
+
+
+@compiled_fast
+def average_beats(signal: Floats, peaks: Ints, weights: Floats, first: int) -> Floats:
+    """The average around each beat from `first` on that `weights` has a row for."""
+    averages = np.zeros((len(weights), BEFORE + AFTER))
+    for row in range(len(weights)):
+        for column in range(weights.shape[1]):
+            if weights[row, column] > 0:
+                start = peaks[first + row + column - NEIGHBOURS] - BEFORE
+                for sample in range(BEFORE + AFTER):
+                    averages[row, sample] += weights[row, column] * signal[start + sample]
+    return averages

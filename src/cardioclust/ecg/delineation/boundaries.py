@@ -1,0 +1,148 @@
+"""QRS onset and T end of every beat, read from the slopes of an average of its like neighbours.
+
+Lengths without a unit are samples at `RATE_HZ`. The constants were chosen on the LUDB records
+whose number leaves 1 when divided by 4.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter
+
+from cardioclust.arrays import Floats
+from cardioclust.compiled import compiled
+from cardioclust.ecg.delineation.averaging import (
+    BEFORE,
+    MARGIN,
+    NEIGHBOURS,
+    RATE_HZ,
+    PreparedLead,
+    average_beats,
+    averaging_weights,
+)
+from cardioclust.methods.windows import row_medians
+
+BEATS_AT_ONCE = 4096
+ONSET_SLOPES = (0.3, 0.12, 0.06, 0.03, 0.012)
+"""Shares of the steepest QRS slope. The onset is the mean of where each is first exceeded."""
+ONSET_LEAD = 2
+EARLIEST_ONSET = BEFORE - 45
+T_END_DOUBT = 16.0
+T_END_SLOPE = 0.33
+"""The T wave ends where its last limb has flattened to this share of its steepest slope."""
+
+
+@dataclass(frozen=True)
+class Fiducials:
+    """One value a beat, in seconds; NaN where the wave was not found."""
+
+    r_s: Floats
+    qrs_onset_s: Floats
+    t_end_s: Floats
+
+
+def delineate(lead: PreparedLead) -> Fiducials:
+    """The wave boundaries of each beat of a lead that went through `delineation_beats.prepare`."""
+    r_s = lead.r_s
+    if not len(r_s):
+        return Fiducials(r_s, r_s, r_s)
+    rr_s = np.diff(r_s) if len(r_s) > 1 else np.ones(1)
+    rr_s = np.append(rr_s, rr_s[-1])[: len(r_s)]
+    usual_s = median_filter(rr_s, 2 * NEIGHBOURS + 1, mode="mirror")
+    room_s = np.append(rr_s[:-1], usual_s[-1])
+    weights = averaging_weights(lead, room_s)
+    cycle_s = (0.7 * usual_s + 0.3 * np.minimum(room_s, 1.5 * usual_s)).clip(0.2, 2.0)
+    blocks = [slice(first, first + BEATS_AT_ONCE) for first in range(0, len(r_s), BEATS_AT_ONCE)]
+    offsets = [
+        _boundaries(
+            average_beats(lead.signal, lead.peaks, weights[block], block.start),
+            room_s[block],
+            cycle_s[block],
+        )
+        for block in blocks
+    ]
+    agreed = _median_of_like_beats(np.vstack(offsets), weights)
+    samples = (lead.peaks - MARGIN - BEFORE)[:, None] + agreed
+    samples[(samples < 0) | (samples >= len(lead.signal) - 2 * MARGIN)] = np.nan
+    return Fiducials(r_s, samples[:, 0] / lead.fs, samples[:, 1] / lead.fs)
+
+
+def _boundaries(averages: Floats, room_s: Floats, cycle_s: Floats) -> Floats:
+    """Beats by (QRS onset, T end), as positions in `averages`."""
+    onsets = _qrs_onsets(np.abs(gaussian_filter1d(averages[:, : BEFORE + 25], 1.75, order=1)))
+    # The level just before the QRS is the baseline.
+    before = np.nan_to_num(onsets, nan=BEFORE).astype(int)[:, None] - np.arange(4)
+    levels = averages - np.take_along_axis(averages, before, axis=1).mean(axis=1, keepdims=True)
+    t_slopes = gaussian_filter1d(averages, 3.5, order=1)
+    ends = _t_ends(gaussian_filter1d(levels, 2.0), t_slopes, room_s, cycle_s)
+    return np.column_stack([onsets, np.where(np.isnan(onsets), np.nan, ends)])
+
+
+def _qrs_onsets(slopes: Floats) -> Floats:
+    """Going back from the R upstroke, the first place before which the slope is low for 20 ms."""
+    steepest = slopes[:, BEFORE - 20 : BEFORE + 15].max(axis=1, keepdims=True)
+    noise = np.median(slopes[:, EARLIEST_ONSET : BEFORE - 10], axis=1, keepdims=True)
+    rising = slopes[:, BEFORE - 25 : BEFORE + 1]
+    upstroke = BEFORE - 25 + np.argmax(rising >= rising.max(axis=1, keepdims=True) / 2, axis=1)
+    places = np.arange(EARLIEST_ONSET, BEFORE + 1)
+    recent = maximum_filter1d(slopes, 5)[:, places - 3]
+    recent[places > upstroke[:, None]] = np.inf
+    floor = np.minimum(noise, steepest / 4)
+    quiet = [recent < np.maximum(share * steepest, floor) for share in ONSET_SLOPES]
+    onsets = np.where(quiet, places, EARLIEST_ONSET).max(axis=2)
+    # The finer thresholds may add a Q wave, but never the P wave.
+    onset = np.maximum(onsets, onsets[0] - 10).mean(axis=0) - ONSET_LEAD
+    return np.where(steepest[:, 0] > 2 * noise[:, 0], onset, np.nan)
+
+
+@compiled
+def _t_ends(levels: Floats, slopes: Floats, room_s: Floats, cycle_s: Floats) -> Floats:
+    """The mean end of the limbs, weighted for being steep, heading for the baseline and timely.
+
+    One limb nearly always takes all the weight. Where distant ones share it, no end is given.
+    """
+    ends = np.zeros(len(slopes)) + np.nan
+    for beat in range(len(slopes)):
+        level, slope = levels[beat], slopes[beat]
+        expected_s = 0.39 * cycle_s[beat] ** 0.45
+        first = BEFORE + int(max(0.1, 0.45 * expected_s) * RATE_HZ)
+        before_next_p_s = room_s[beat] - min(0.22, 0.27 * room_s[beat])
+        last = BEFORE + int(min(before_next_p_s, 0.68) * RATE_HZ)
+        total = moment = second_moment = 0.0
+        for middle in range(first, last):
+            sign, steepest = np.sign(slope[middle]), abs(slope[middle])
+            if steepest < sign * slope[middle - 1] or steepest <= sign * slope[middle + 1]:
+                continue
+            start, end = _limb(slope, middle, first - 15, last + 10)
+            height = abs(level[end] - level[start]) + 1e-30
+            homeward = (abs(level[start]) - abs(level[end])) / height
+            late = ((end - BEFORE) / RATE_HZ - expected_s) / (0.093 * cycle_s[beat] ** 0.5)
+            # Upright T waves, which end in a fall, are the more common.
+            score = steepest * np.exp(1.25 * homeward - late**2 / 2 - 0.2 * sign)
+            weight = score**2.5
+            total, moment = total + weight, moment + weight * end
+            second_moment += weight * end**2
+        if total > 0 and second_moment / total - (moment / total) ** 2 < T_END_DOUBT**2:
+            ends[beat] = moment / total
+    return ends
+
+
+@compiled
+def _limb(slope: Floats, middle: int, earliest: int, latest: int) -> tuple[int, int]:
+    """Where the rise or fall that is steepest at `middle` starts, and flattens or kinks."""
+    start, end, steepest = middle, middle, slope[middle]
+    while start > earliest and slope[start] / steepest > 0.1:
+        start -= 1
+    while end < latest and slope[end] / steepest > T_END_SLOPE:
+        if slope[end] / steepest < min(0.7, slope[end + 1] / steepest):
+            break
+        end += 1
+    return start, end
+
+
+def _median_of_like_beats(offsets: Floats, weights: Floats) -> Floats:
+    """Each boundary as the median over the beats that were averaged, which outvotes a slip."""
+    padded = np.pad(offsets, ((NEIGHBOURS, NEIGHBOURS), (0, 0)))
+    near = np.lib.stride_tricks.sliding_window_view(padded, 2 * NEIGHBOURS + 1, axis=0)
+    median = row_medians(np.where(weights[:, None] > 0, near, np.nan))
+    return np.where(np.isnan(offsets), np.nan, median)

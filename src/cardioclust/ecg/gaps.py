@@ -1,0 +1,31 @@
+"""Where a lead has no signal, and bridging those stretches so that filters can run."""
+
+import numpy as np
+
+from cardioclust.arrays import Bools, Floats
+from cardioclust.methods.filters import fill_gaps, runs
+
+FLAT_S = 1.0
+
+
+def unusable(lead: Floats, fs: float) -> Bools:
+    """Where a lead is missing, or stuck at one value for a second or more."""
+    bad: Bools = ~np.isfinite(lead)
+    same, width = lead[1:] == lead[:-1], min(round(FLAT_S * fs), len(lead) - 1)
+    if np.count_nonzero(same) < width:
+        return bad
+    starts, ends = runs(same)
+    long = ends - starts >= width
+    for start, end in zip(starts[long], ends[long], strict=True):
+        bad[start : end + 1] = True
+    return bad
+
+
+def bridged(leads: Floats, fs: float) -> tuple[Floats, Bools]:
+    """Leads by samples, centred and with lines across what is unusable, and where that is."""
+    filled = np.array(leads.T, float, order="C")
+    bad = np.array([unusable(lead, fs) for lead in filled])
+    filled[bad] = np.nan
+    for lead in filled:
+        lead[:] = fill_gaps(lead)
+    return filled - filled.mean(axis=1, keepdims=True), bad

@@ -1,0 +1,108 @@
+"""Breathing, from the way it modulates the size of the QRS complex and the beat intervals."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy import fft, ndimage
+from scipy.interpolate import CubicSpline
+
+from cardioclust.arrays import Floats
+from cardioclust.ecg.delineation.averaging import PreparedLead
+from cardioclust.methods.filters import band_pass
+from cardioclust.methods.windows import SlidingWindows
+
+RATE_HZ = 4.0
+BAND_HZ = (0.09, 1.0)
+RATES_PER_MIN = np.arange(4, 60.1, 0.25)
+WINDOWS_AT_ONCE = 2048
+LONGEST_BRIDGE_S = 3.0
+
+
+def qrs_modulations(lead: PreparedLead) -> dict[str, Floats]:
+    """Four measures of each QRS complex that follow breathing; `height` is the R amplitude."""
+    complexes = lead.around(-15, 15).astype(float)
+    # A parabola gives the height between samples, which would otherwise jitter with the timing.
+    left, top, right = complexes[:, 14:17].T
+    shift = lead.r_s * lead.fs - np.round(lead.r_s * lead.fs)
+    return {
+        "height": top + shift * (right - left) / 2 + shift**2 * (left - 2 * top + right) / 2,
+        "spread": complexes.std(axis=1),
+        "area": complexes.sum(axis=1),
+        "upstroke": np.diff(complexes).max(axis=1),
+    }
+
+
+def breathing_wave(times_s: Floats, values: Floats, duration_s: float) -> Floats:
+    """Beat-by-beat values, NaN where unusable, as a wave at `RATE_HZ` in the breathing band."""
+    grid_s = np.arange(int(duration_s * RATE_HZ) + 2) / RATE_HZ
+    known = np.isfinite(values)
+    times_s, values = times_s[known], values[known]
+    if len(values) < 4 or np.ptp(values) <= 1e-6 * np.abs(values).max():
+        return np.zeros(len(grid_s))
+    level = ndimage.median_filter(values, 15, mode="mirror")
+    limit = 4 * ndimage.percentile_filter(np.abs(values - level), 75, 61, mode="mirror")
+    values = values.clip(level - limit, level + limit)
+    wave = CubicSpline(times_s, values)(grid_s)
+    # A spline swings wildly across a gap.
+    holes_s = np.diff(times_s, prepend=-np.inf, append=np.inf)[np.searchsorted(times_s, grid_s)]
+    straight = holes_s > LONGEST_BRIDGE_S
+    wave[straight] = np.interp(grid_s[straight], times_s, values)
+    return band_pass(wave, RATE_HZ, *BAND_HZ)
+
+
+def depth(wave: Floats, windows: SlidingWindows) -> Floats:
+    """The root mean square of the wave in each window."""
+    power = windows.mean(np.arange(len(wave)) / RATE_HZ, wave**2)
+    return np.asarray(np.sqrt(power.clip(min=0)))
+
+
+def autocorrelation_rate(wave: Floats, windows: SlidingWindows) -> Floats:
+    """Breaths a minute from the first positive peak of each window's autocorrelation, or NaN."""
+    shortest, longest = round(RATE_HZ / BAND_HZ[1]), round(RATE_HZ / BAND_HZ[0])
+    rates = []
+    for pieces in _pieces(wave, windows):
+        size = fft.next_fast_len(pieces.shape[1] + longest + 2, real=True)
+        by_lag = fft.irfft(np.abs(fft.rfft(pieces, size)) ** 2, size)
+        left, top, right = (by_lag[:, shortest + step : longest + step] for step in (-1, 0, 1))
+        is_peak = (top > left) & (top >= right) & (top > 0)
+        best = np.arange(len(pieces)), is_peak.argmax(axis=1)
+        bend = np.where(is_peak[best], (2 * top - left - right)[best], np.nan)
+        lag = shortest + best[1] + (right - left)[best] / (2 * bend)
+        rates.append(60 * RATE_HZ / lag)
+    return np.concatenate(rates)
+
+
+def fused_rate(
+    waves: Sequence[Floats], windows: SlidingWindows, heart_bpm: Floats, slowest_per_min: float
+) -> Floats:
+    """Breaths a minute from the peak of the waves' joint spectrum; NaN if they are flat.
+
+    A wave counts by how peaked its spectrum is, and windows that overlap by half vote together.
+    """
+    samples = round(windows.length_s * RATE_HZ)
+    phases = 2 * np.pi * np.outer(np.arange(samples) / RATE_HZ, RATES_PER_MIN / 60)
+    taper = np.sqrt(np.hanning(samples + 2)[1:-1, None])
+    cosines, sines = (np.asarray(taper * turn(phases), np.float32) for turn in (np.cos, np.sin))
+    joint = np.zeros((len(windows.starts_s), len(RATES_PER_MIN)), np.float32)
+    for wave in (wave for wave in waves if wave.any()):
+        for block, pieces in enumerate(_pieces((wave / wave.std()).astype(np.float32), windows)):
+            power = (pieces @ cosines) ** 2 + (pieces @ sines) ** 2
+            power /= power.sum(axis=1, keepdims=True) + np.float32(1e-12)
+            first = block * WINDOWS_AT_ONCE
+            joint[first : first + len(power)] += power * power.max(axis=1, keepdims=True)
+    reach = int(np.searchsorted(windows.starts_s, windows.length_s / 2))
+    joint = ndimage.uniform_filter1d(joint, 2 * reach + 1, axis=0)
+    joint *= joint == ndimage.maximum_filter1d(joint, 3, axis=1)
+    # The beats sample the breathing, so they cannot show more than half their own rate.
+    joint *= heart_bpm[:, None] / 2 > RATES_PER_MIN
+    # Nobody breathes slowly at a sprinter's pulse: a slow peak there comes from movement.
+    joint *= np.maximum((heart_bpm[:, None] - 100) / 4, slowest_per_min) <= RATES_PER_MIN
+    return np.where(joint.max(axis=1) > 0, RATES_PER_MIN[joint.argmax(axis=1)], np.nan)
+
+
+def _pieces(wave: Floats, windows: SlidingWindows) -> Iterator[Floats]:
+    """Blocks of windows by samples."""
+    every = np.lib.stride_tricks.sliding_window_view(wave, round(windows.length_s * RATE_HZ))
+    starts = np.round(windows.starts_s * RATE_HZ).astype(int).clip(max=len(every) - 1)
+    for first in range(0, len(starts), WINDOWS_AT_ONCE):
+        yield every[starts[first : first + WINDOWS_AT_ONCE]]

@@ -1,0 +1,95 @@
+"""Every beat of a record as a short multi-lead waveform, on one time grid and aligned."""
+
+import numpy as np
+
+from cardioclust.arrays import Floats
+from cardioclust.ecg.gaps import bridged
+from cardioclust.methods.filters import band_pass
+from cardioclust.methods.windows import running_quantile
+
+BAND_HZ = (0.8, 35.0)
+STEP_S = 0.008
+OFFSETS_S = np.arange(-35, 51) * STEP_S
+QRS = np.abs(OFFSETS_S) < 0.1
+PIECE_S = 600.0
+MARGIN_S = 4.0
+EDGE_S = 0.1
+CENTRING_WIDTH_S = 0.06
+MATCH_STEPS = 5
+GOOD_MATCH = 0.7
+NOISE_BEATS = 7
+
+
+def cut_beats(signal: Floats, fs: float, beats_s: Floats) -> tuple[Floats, Floats]:
+    """The waves (beats by leads by `OFFSETS_S`), and the time of each wave's offset 0.
+
+    That is the middle of the QRS complex, wherever in it the given time lies, so that detectors
+    and annotators of any habit give the same waves. The times must be sorted. A lead is NaN where
+    its QRS is missing or cut off by the record's edge.
+    """
+    centres_s = beats_s.astype(float)
+    waves = np.full((len(beats_s), signal.shape[1], len(OFFSETS_S)), np.nan, np.float32)
+    inside = (beats_s > EDGE_S) & (beats_s < len(signal) / fs - EDGE_S)
+    piece = np.where(inside, beats_s // PIECE_S, -1)
+    for number in np.unique(piece[inside]):
+        rows = np.flatnonzero(piece == number)
+        first = max(0, int((beats_s[rows[0]] - MARGIN_S) * fs))
+        leads, bad = bridged(signal[first : int((beats_s[rows[-1]] + MARGIN_S) * fs)], fs)
+        leads = np.ascontiguousarray(band_pass(leads.T, fs, *BAND_HZ).T, np.float32)
+        at_s = beats_s[rows] - first / fs
+        at_s = _matched(leads, fs, _centred(leads, fs, at_s))
+        cut = sample_at(leads, fs, at_s, OFFSETS_S)
+        core = np.round((at_s[:, None] + np.linspace(-0.04, 0.04, 5)) * fs).astype(int)
+        cut[bad.take(core, axis=1, mode="clip").mean(axis=2).T > 0.5] = np.nan
+        waves[rows], centres_s[rows] = cut, at_s + first / fs
+    return waves, centres_s
+
+
+def sample_at(leads: Floats, fs: float, at_s: Floats, offsets_s: Floats) -> Floats:
+    """Beats by leads by offsets, from leads by samples, by Catmull-Rom interpolation."""
+    position = (at_s[:, None] + offsets_s) * fs
+    whole = np.floor(position).astype(int)
+    t = (position - whole).astype(np.float32)
+    a, b, c, d = (leads.take(whole + step, axis=1, mode="clip") for step in (-1, 0, 1, 2))
+    cubic = b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)))
+    return np.ascontiguousarray(cubic.transpose(1, 0, 2))
+
+
+def _slopes(leads: Floats, fs: float, at_s: Floats, steps: int) -> Floats:
+    """Slopes at 2 `steps` + 1 offsets, each lead scaled to its beats and lowered in noise."""
+    offsets_s = (np.arange(-steps, steps + 2) - 0.5) * STEP_S
+    slopes = np.diff(sample_at(leads, fs, at_s, offsets_s))
+    size = np.sqrt((slopes**2).mean(axis=2))
+    scale = np.maximum(np.quantile(size, 0.9, axis=0), 1e-20)
+    local = np.column_stack([running_quantile(lead, NOISE_BEATS, 0.4) for lead in size.T]) + 1e-20
+    calm = np.minimum(1, 1.2 * np.median(size, axis=0) / local) ** 3
+    scaled: Floats = slopes * (calm / scale)[:, :, None]
+    return scaled
+
+
+def _centred(leads: Floats, fs: float, at_s: Floats) -> Floats:
+    """The nearest mode of the smoothed slope energy, found by mean shift."""
+    steps = 22
+    offsets_s = np.arange(-steps, steps + 1) * STEP_S
+    energy = (_slopes(leads, fs, at_s, steps) ** 2).sum(axis=1) + 1e-20
+    shift_s = np.zeros(len(at_s))
+    for _ in range(4):
+        near = energy * np.exp(-0.5 * ((offsets_s - shift_s[:, None]) / CENTRING_WIDTH_S) ** 2)
+        shift_s = near @ offsets_s / near.sum(axis=1)
+    return at_s + shift_s
+
+
+def _matched(leads: Floats, fs: float, at_s: Floats) -> Floats:
+    """Beats like the median one move to where they match it best, which noise disturbs less."""
+    half = 10
+    slopes = _slopes(leads, fs, at_s, half + MATCH_STEPS)
+    template = np.median(slopes[:, :, MATCH_STEPS:-MATCH_STEPS], axis=0)
+    windows = np.lib.stride_tricks.sliding_window_view(slopes, 2 * half + 1, axis=2)
+    match = np.einsum("blsw,lw->bs", windows, template)
+    rows, best = np.arange(len(at_s)), match[:, 1:-1].argmax(axis=1) + 1
+    before, top, after = (match[rows, best + step] for step in (-1, 0, 1))
+    between = 0.5 * (after - before) / np.maximum(2 * top - before - after, 1e-20)
+    shift_s = (best - MATCH_STEPS + np.clip(between, -0.5, 0.5)) * STEP_S
+    norms = np.sqrt((windows[rows, :, best] ** 2).sum(axis=(1, 2)) * (template**2).sum())
+    moved: Floats = at_s + shift_s * (top > GOOD_MATCH * norms)
+    return moved

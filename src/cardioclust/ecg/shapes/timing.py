@@ -1,0 +1,74 @@
+"""Which beats of a long record come early or late, judged against the rhythm around them."""
+
+import numpy as np
+
+from cardioclust.arrays import Bools, Floats, Ints
+from cardioclust.methods.windows import running_quantile
+
+ON_TIME, EARLY, LATE = 0, 1, 2
+# Changes of interval are natural logarithms of ratios.
+EARLY_BY = 0.12
+RUN_EARLY_BY = 0.15
+LATE_BY = 0.4
+IRREGULARITIES = 4.0
+LONGEST_RUN = 200
+# A longer run that is no tachycardia is a change of rate, as when a block ends.
+LONGEST_SLOW_RUN = 10
+TACHYCARDIA_INTERVAL_S = 0.6
+LONGEST_INTERVAL_S = 3.0
+SLOW_WINDOW_S = 301
+
+
+def beat_timing(beats_s: Floats) -> tuple[Ints, Floats]:
+    """Each beat's timing, and the ratio of its interval to the expected one."""
+    if len(beats_s) < 4:
+        return np.full(len(beats_s), ON_TIME), np.ones(len(beats_s))
+    intervals = np.clip(np.diff(beats_s), 0.1, LONGEST_INTERVAL_S)
+    observed = np.log(intervals)
+    expected = _expected(intervals)
+    margin = np.maximum(EARLY_BY, IRREGULARITIES * _irregularity(observed))
+    late = observed > expected + np.maximum(LATE_BY, 1.5 * margin)
+    timing = np.where(_early(observed, expected, margin), EARLY, np.where(late, LATE, ON_TIME))
+    return np.append(ON_TIME, timing), np.append(1, np.exp(observed - expected))
+
+
+def _expected(intervals: Floats) -> Floats:
+    """The middle of three views, so that a run of fast beats does not set its own standard.
+
+    They are medians over the last 11 beats, the 41 around and the five minutes around, of the
+    mean of two intervals in a row, which an early beat and its pause leave in place.
+    """
+    pairs = np.log((intervals + np.append(intervals[1], intervals[:-1])) / 2)
+    recent = running_quantile(pairs, 11, 0.5)[np.maximum(np.arange(len(pairs)) - 6, 0)]
+    # Counted in seconds, not beats, where a fast run would outvote the rest; gaps are skipped.
+    clock = np.cumsum(intervals)
+    seconds = np.arange(0, clock[-1], 1.0)
+    slow = running_quantile(np.interp(seconds, clock, pairs), SLOW_WINDOW_S, 0.5)
+    views = [recent, running_quantile(pairs, 41, 0.5), np.interp(clock, seconds, slow)]
+    expected: Floats = np.median(views, axis=0)
+    return expected
+
+
+def _irregularity(observed: Floats) -> Floats:
+    """The usual change of interval at its most regular lag: high in AF, low in bigeminy."""
+    changes = (np.abs(observed - np.roll(observed, lag)) for lag in (1, 2, 3, 4))
+    least: Floats = np.min([running_quantile(change, 61, 0.4) for change in changes], axis=0)
+    return least
+
+
+def _early(observed: Floats, expected: Floats, margin: Floats) -> Bools:
+    """A beat that is suddenly early, and those after it while the rate stays that high."""
+    previous = np.append(observed[1], observed[:-1])
+    early: Bools = observed < np.minimum(expected, previous) - margin
+    in_run = observed + np.maximum(margin, RUN_EARLY_BY)
+    end = 0
+    for onset in np.flatnonzero(early).tolist():
+        if onset >= end:
+            ended = in_run[onset + 1 : onset + LONGEST_RUN] >= expected[onset]
+            end = onset + 1 + int(np.append(ended, True).argmax())
+            fast = observed[onset:end].mean() < np.log(TACHYCARDIA_INTERVAL_S)
+            if fast or end - onset <= LONGEST_SLOW_RUN:
+                early[onset:end] = True
+            else:
+                early[onset], end = False, onset + 1
+    return early

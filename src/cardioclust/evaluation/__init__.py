@@ -1,0 +1,1 @@
+"""How every study is scored: folds, metrics, intervals and plain baselines."""

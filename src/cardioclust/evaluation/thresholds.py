@@ -1,0 +1,30 @@
+"""The threshold on a score that a set of training patients supports."""
+
+import numpy as np
+from scipy.special import expit, logit
+
+from cardioclust.arrays import Bools, Floats
+
+SMALLEST_SCORE = 1e-4
+
+
+def fit_threshold(truth: Bools, scores: Floats, least_specificity: float = 0.0) -> float:
+    """The cut on scores in 0-1 with the best balanced accuracy, raised to reach a specificity."""
+    if truth.all() or not truth.any():
+        return 0.5
+    cut = _balanced_cut(truth, scores)
+    if least_specificity:
+        cleared = np.quantile(scores[~truth], least_specificity, method="higher")
+        cut = max(cut, float(cleared) + 1e-6)
+    return round(cut, 6)
+
+
+def _balanced_cut(truth: Bools, scores: Floats) -> float:
+    """Read off a logistic calibration, since the sample's own best cut is much noisier."""
+    from sklearn.linear_model import LogisticRegression
+
+    log_odds = logit(np.clip(scores, SMALLEST_SCORE, 1 - SMALLEST_SCORE))
+    fitted = LogisticRegression(class_weight="balanced", solver="newton-cholesky", tol=1e-8)
+    fitted.fit(log_odds[:, None], truth)
+    slope, intercept = fitted.coef_[0, 0], fitted.intercept_[0]
+    return float(expit(-intercept / slope)) if slope > 0 else 0.5

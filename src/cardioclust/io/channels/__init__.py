@@ -1,0 +1,1 @@
+"""Judging what a column or channel holds, and making a checked recording of it."""

@@ -1,0 +1,143 @@
+"""Choose the ECG channels of a file, and make a checked recording of them."""
+
+from collections.abc import Sequence
+from datetime import time
+
+import numpy as np
+
+from cardioclust.arrays import Floats
+from cardioclust.errors import InputError, did_you_mean
+from cardioclust.io.limits import MAX_FS_HZ, MIN_FS_HZ, check_ecg_size
+from cardioclust.io.sample import Sample
+from cardioclust.io.tabular.headings import MILLIVOLTS, Role, role_of, without_unit
+from cardioclust.io.tabular.text import key
+from cardioclust.recordings import Ecg
+
+NO_RATE = "the file gives no sampling rate. Give it with --fs."
+_SHORTEST_S = 1.0
+
+
+def named_channels(
+    option: str, names: Sequence[str], shown: Sequence[str], flag: str = "--channel"
+) -> list[int]:
+    """The channels of a `--channel` option: names in any case, or numbers from 1."""
+
+    def matching(typed: str) -> list[int]:
+        for spell in (str.casefold, key, lambda name: key(without_unit(name))):
+            if found := [i for i, name in enumerate(names) if name and spell(name) == spell(typed)]:
+                return found
+        if typed.isdecimal() and 1 <= int(typed) <= len(names):
+            return [int(typed) - 1]
+        return [i for i, name in enumerate(shown) if key(name) == key(typed)]
+
+    if whole := matching(option.strip()):
+        return whole
+    chosen = []
+    for typed in filter(None, map(str.strip, option.split(","))):
+        if not matching(typed):
+            hint = did_you_mean(typed, shown)
+            raise InputError(
+                f"no channel '{typed}'. {f'{hint} ' if hint.startswith('Did') else ''}"
+                f"{flag} takes a name or a number: {listing(shown, range(len(shown)))}."
+            )
+        chosen += matching(typed)
+    return list(dict.fromkeys(chosen))
+
+
+def choose_leads(names: Sequence[str], option: str, unnamed_are_leads: bool = False) -> list[int]:
+    """The channels that `option` names, else those named as ECG, else the only one possible."""
+    if option:
+        return named_channels(option, names, names)
+    roles = [role_of(name) for name in names]
+    if leads := [i for i, role in enumerate(roles) if role is Role.ECG]:
+        return leads
+    possible = [i for i, role in enumerate(roles) if role is Role.UNKNOWN]
+    if len(possible) == 1 or (possible and unnamed_are_leads):
+        return possible
+    raise no_single_channel(names, possible)
+
+
+def no_single_channel(shown: Sequence[str], possible: Sequence[int]) -> InputError:
+    cause = "several channels could be the one to read" if possible else "no channel is an ECG"
+    return InputError(
+        f"{cause}. Choose with --channel, by name or number: "
+        f"{listing(shown, possible or range(len(shown)))}."
+    )
+
+
+def listing(names: Sequence[str], positions: Sequence[int]) -> str:
+    shown = [f"{i + 1} ({names[i]})".replace(f" (column {i + 1})", "") for i in positions[:20]]
+    return ", ".join(shown) + (", ..." if len(positions) > len(shown) else "")
+
+
+def settle_rate(stated: float | None, given: float | None) -> tuple[float, list[str]]:
+    """A file's own rate outranks --fs, which may be meant for other files of the same folder."""
+    usable = stated is not None and MIN_FS_HZ <= stated <= MAX_FS_HZ
+    if given is not None and (not stated or not usable or abs(given / stated - 1) < 0.01):
+        return float(given), []
+    if not stated:
+        raise InputError(NO_RATE)
+    if given is None:
+        return float(stated), []
+    return float(stated), [f"The file's own rate of {stated:g} Hz was used, not --fs {given:g}."]
+
+
+def build_ecg(
+    sample: Sample,
+    signal: Floats,
+    fs: float,
+    leads: Sequence[str],
+    units: Sequence[str],
+    start: time | None = None,
+    notes: Sequence[str] = (),
+) -> Ecg:
+    """Scale float32 samples by leads to mV in place, and refuse what holds no ECG."""
+    check_ecg_size(len(signal), len(leads), fs)
+    if not len(signal):
+        raise InputError("the record holds no samples")
+    if len(signal) < _SHORTEST_S * fs:
+        raise InputError(f"too short: {len(signal)} samples, or {len(signal) / fs:.2g} s")
+    spans = np.array([_span(lead) for lead in signal.T])
+    if np.isnan(spans).all():
+        raise InputError("every sample is missing (NaN)")
+    alive = [i for i, span in enumerate(spans) if span > 0]
+    if not alive:
+        raise InputError("the signal is flat: every sample has the same value")
+    if len(alive) < len(leads):
+        dead = ", ".join(lead for i, lead in enumerate(leads) if i not in alive)
+        notes = [*notes, f"Left out as flat or missing: {dead}."]
+        signal = np.ascontiguousarray(signal[:, alive])
+        leads, units = [leads[i] for i in alive], [units[i] for i in alive]
+    unit, told = _to_millivolts(signal, units)
+    taken = f"Took {', '.join(leads)} at {fs:g} Hz, {told}."
+    return Ecg(
+        name=sample.record,
+        signal=signal,
+        fs=fs,
+        leads=tuple(leads),
+        unit=unit,
+        start=start,
+        notes=(taken, *notes),
+    )
+
+
+def _span(lead: Floats) -> float:
+    """The range of a lead, whose infinite samples become missing."""
+    low, high = float(np.fmin.reduce(lead)), float(np.fmax.reduce(lead))
+    if np.isinf(low) or np.isinf(high):
+        lead[np.isinf(lead)] = np.nan
+        return _span(lead)
+    return high - low
+
+
+def _to_millivolts(signal: Floats, units: Sequence[str]) -> tuple[str, str]:
+    for lead, unit in zip(signal.T, units, strict=True):
+        if (scale := MILLIVOLTS.get(key(unit), 1.0)) != 1:
+            lead *= scale
+    others = [unit for unit in units if key(unit) not in MILLIVOLTS]
+    if others:
+        return (others[0], f"in {others[0]}") if others[0] else ("a.u.", "with no unit given")
+    symbols = {1e-6: "nV", 1e-3: "µV", 1e3: "V"}
+    scales = sorted({MILLIVOLTS[key(unit)] for unit in units} - {1.0})
+    converted = " and ".join(symbols[scale] for scale in scales)
+    return "mV", f"converted from {converted} to mV" if converted else "in mV"

@@ -1,0 +1,125 @@
+"""Make a checked recording of a series of beat-to-beat intervals."""
+
+from collections.abc import Sequence
+from datetime import time
+
+import numpy as np
+
+from cardioclust.arrays import Floats
+from cardioclust.errors import InputError
+from cardioclust.io.limits import check_duration
+from cardioclust.io.sample import Sample
+from cardioclust.io.tabular.headings import SECONDS
+from cardioclust.recordings import Intervals
+
+HEART_RATE_LOG = (
+    "a heart rate log (bpm), not beat-to-beat intervals. Export RR intervals or an ECG instead."
+)
+MEDIAN_RR_S = (0.22, 3.0)
+MEDIAN_HEART_RATE_BPM = (25, 220)
+_SHORTEST_GAP_S = 3.0
+_LONGEST_INTERVAL_S = 86_400
+
+
+def unit_by_size(values: Floats) -> str:
+    """`ms`, `s` or nothing. The median is blind to the few huge values of a long export."""
+    positive = values[values > 0]
+    median = np.median(positive) if len(positive) else 0
+    low, high = MEDIAN_RR_S
+    return next((unit for unit in ("ms", "s") if low <= median * SECONDS[unit] <= high), "")
+
+
+def like_heart_rate(values: Floats) -> bool:
+    positive = values[values > 0]
+    low, high = MEDIAN_HEART_RATE_BPM
+    return bool(len(positive) and not (values < 0).any() and low <= np.median(positive) <= high)
+
+
+def build_intervals(
+    sample: Sample,
+    values: Floats,
+    source: str,
+    stated_unit: str = "",
+    clock_s: Floats | None = None,
+    start: time | None = None,
+    notes: Sequence[str] = (),
+) -> Intervals:
+    """Intervals from values in ms or s. `clock_s`, a time stamp for each, only places the gaps."""
+    if len(values) and np.isnan(values).all():
+        raise InputError("every value is missing (NaN)")
+    if len(values) > 1 and np.nanmin(values) == np.nanmax(values):
+        raise InputError("the series is flat: every value is the same")
+    unit, why = _unit(values, sample.unit, stated_unit)
+    rr_s = values / round(1 / SECONDS[unit])
+    usable = (rr_s > 0) & (rr_s < _LONGEST_INTERVAL_S)
+    told = [f"Took {source} as intervals in {unit} ({why}).", *notes]
+    if dropped := int((~usable & ~np.isnan(rr_s)).sum()):
+        told.append(f"Left out {dropped} values that are zero, negative or longer than a day.")
+    rr_s = rr_s[usable]
+    time_s = np.cumsum(rr_s)
+    if clock_s is not None and len(rr_s) > 2:
+        gaps_s = _gaps(rr_s, clock_s[usable])
+        time_s += np.cumsum(gaps_s)
+        if gaps_s.any():
+            told.append(f"The time stamps show gaps: {gaps_s.sum():.0f} s are missing.")
+    return checked(
+        Intervals(
+            name=sample.record,
+            time_s=time_s,
+            rr_s=rr_s,
+            start=start,
+            notes=tuple(told),
+            file_unit=unit,
+        )
+    )
+
+
+def checked(intervals: Intervals) -> Intervals:
+    if len(intervals.rr_s) < 2:
+        raise InputError("too short: fewer than two intervals")
+    check_duration(intervals.duration_s)
+    return intervals
+
+
+def _unit(values: Floats, given: str, stated: str) -> tuple[str, str]:
+    if not (values > 0).any():
+        raise InputError("the file holds no intervals")
+    median = float(np.median(values[values > 0]))
+    low, high = MEDIAN_RR_S
+    if given:
+        if given not in ("ms", "s"):
+            raise InputError(f"--unit is '{given}', not ms or s")
+        # Wide enough for a mouse, and still a guard against a factor of 1,000.
+        if not low / 5 <= median * SECONDS[given] <= high * 2:
+            raise InputError(
+                f"a median interval of {median:g} {given} is no heartbeat. Check --unit."
+            )
+        return given, "from --unit"
+    if stated and low / 5 <= median * SECONDS[stated] <= high:
+        return stated, "as the file says"
+    if unit := unit_by_size(values):
+        return unit, "judged by their size"
+    if like_heart_rate(values):
+        raise InputError(f"with a median of {median:g}, this looks like {HEART_RATE_LOG}")
+    raise InputError(
+        f"a median of {median:g} is no beat-to-beat interval in ms or in s. "
+        "Choose another column with --channel, or give --unit."
+    )
+
+
+def _gaps(rr_s: Floats, clock_s: Floats) -> Floats:
+    """Seconds lost before each interval: where the clock runs ahead of the sum, for good."""
+    gaps_s = np.zeros(len(rr_s))
+    known = np.flatnonzero(np.isfinite(clock_s))
+    if len(known) < 3:
+        return gaps_s
+    ends_s = np.cumsum(rr_s)
+    # A stamp may mark either end of its interval.
+    lags = [(clock_s - beats_s)[known] for beats_s in (ends_s, ends_s - rr_s)]
+    lag = min(lags, key=lambda lag: float(np.abs(np.diff(lag)).sum()))
+    # Packets that arrive late catch up again, so only a lag that stays counts.
+    jumps = np.diff(np.minimum.accumulate(lag[::-1])[::-1])
+    steps = np.diff(clock_s[known])
+    tick = np.median(steps[steps > 0]) if (steps > 0).any() else 0
+    gaps_s[known[1:]] = np.where(jumps > max(_SHORTEST_GAP_S, 2 * tick), jumps, 0)
+    return gaps_s

@@ -1,0 +1,70 @@
+"""WFDB annotation files (MIT format).
+
+`wfdb.rdann` is several times slower on a day of beats, accepts a file that was cut short, and never
+returns if the file starts with a `## ` comment that it does not know.
+"""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from cardioclust.errors import InputError
+from cardioclust.io.limits import MAX_ANNOTATION_BYTES, check_bytes
+from cardioclust.recordings import Annotations
+
+_SYMBOLS = ' NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r'.ljust(64)
+_NOTE, _SKIP, _SUBTYPE, _AUX = 22, 59, 61, 63
+
+
+def read_annotations(path: Path, fs: float | None) -> Annotations:
+    """The marks of one annotator. `fs` counts where the file has no time resolution of its own."""
+    check_bytes(path.stat().st_size, MAX_ANNOTATION_BYTES, "an annotation file")
+    try:
+        ticks, codes, notes, subtypes = _decode(path.read_bytes())
+    except IndexError:
+        raise InputError(f"{path.name} is truncated, or is not a WFDB annotation file") from None
+    tick, code = np.array(ticks, np.int64), np.array(codes, np.intp)
+    note = np.zeros(len(tick), f"U{max(map(len, notes.values()), default=1) or 1}")
+    note[list(notes)] = list(notes.values())
+    subtype = np.zeros(len(tick), np.int64)
+    subtype[list(subtypes)] = list(subtypes.values())
+    defining = (tick == 0) & (code == _NOTE)
+    symbols = list(_SYMBOLS)
+    for text in note[defining]:
+        if resolution := re.match(r"## time resolution: (\d+\.?\d*)", text):
+            fs = float(resolution[1])
+        elif (own := re.match(r"(\d+) (\S+) ", text)) and int(own[1]) < _SKIP:
+            symbols[int(own[1])] = own[2]
+    if not fs:
+        raise InputError("the header gives no sampling rate. Give it with --fs.")
+    marks = Annotations(tick / fs, np.array(symbols)[code], note, subtype)
+    return marks.where(~defining & (code != 0))
+
+
+def _decode(content: bytes) -> tuple[list[int], list[int], dict[int, str], dict[int, int]]:
+    """Each 16-bit word holds a 6-bit code and a 10-bit step. A zero word ends the file."""
+    words = np.frombuffer(content, "<u2", len(content) // 2).tolist()
+    ticks: list[int] = []
+    codes: list[int] = []
+    notes, subtypes = {}, {}
+    at = now = 0
+    while word := words[at]:
+        code, step = word >> 10, word & 1023
+        at += 1
+        if code < _SKIP:
+            now += step
+            ticks.append(now)
+            codes.append(code)
+        elif code == _SKIP:
+            jump = words[at] << 16 | words[at + 1]
+            now += jump - (jump >> 31 << 32)
+            at += 2
+        elif code == _SUBTYPE:
+            subtypes[len(ticks) - 1] = (step + 128) % 256 - 128
+        elif code == _AUX:
+            length = step & 255
+            text = content[2 * at : 2 * at + length].decode("latin-1")
+            notes[len(ticks) - 1] = text.rstrip("\0").strip()
+            at += (length + 1) // 2
+    return ticks, codes, notes, subtypes

@@ -1,0 +1,151 @@
+"""WFDB records: an ECG in one or many segments, or beat annotations alone."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from cardioclust.arrays import Floats
+from cardioclust.errors import InputError
+from cardioclust.io.channels.ecg import build_ecg, choose_leads, settle_rate
+from cardioclust.io.channels.intervals import checked
+from cardioclust.io.formats.wfdb.annotations import read_annotations
+from cardioclust.io.formats.wfdb.files import annotators_beside, parts_of, reference_annotators
+from cardioclust.io.formats.wfdb.header import Channel, Header, read_header
+from cardioclust.io.formats.wfdb.signals import fill, frames_of
+from cardioclust.io.limits import check_ecg_size
+from cardioclust.io.sample import Sample
+from cardioclust.io.tabular.headings import MILLIVOLTS
+from cardioclust.io.tabular.text import key
+from cardioclust.recordings import (
+    Annotations,
+    BaseRecording,
+    Ecg,
+    Intervals,
+    Reference,
+    intervals_between,
+)
+
+
+def read_wfdb(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Ecg | Intervals:
+    header = read_header(path)
+    annotator = sample.annotations.lstrip(".")
+    parts = parts_of(path)
+    only_beats = not parts or ("rr" in kinds and not any(part.exists() for part in parts))
+    if only_beats and not annotator:
+        annotator = _only_annotator(path, parts)
+    marks = _read_marks(header, sample, annotator)
+    reference = Reference(annotations=marks)
+    if not annotator:
+        return replace(_read_ecg(header, sample), reference=reference)
+    beats_s = _beat_times(marks[annotator], annotator)
+    why = "" if sample.annotations else ", the only one beside a header with no signal"
+    note = f"Took the beats from the annotator '{annotator}'{why}."
+    if only_beats or kinds[0] == "rr":
+        source = BaseRecording(name=sample.record, reference=reference, notes=(note,))
+        return checked(intervals_between(beats_s, source, header.start))
+    ecg = _read_ecg(header, sample)
+    inside = beats_s[beats_s < ecg.duration_s]
+    return replace(ecg, reference=reference, beats_s=inside, notes=(*ecg.notes, note))
+
+
+def _only_annotator(path: Path, parts: list[Path]) -> str:
+    found = annotators_beside(path)
+    if len(found) == 1:
+        return found[0]
+    cause = f"its file {parts[0].name} is missing" if parts else "the record has no signal"
+    if not found:
+        raise InputError(f"{cause}, and no annotation file lies beside it")
+    raise InputError(f"{cause}. Take its beats with --annotations: {', '.join(found)}.")
+
+
+def _read_marks(header: Header, sample: Sample, annotator: str) -> dict[str, Annotations]:
+    stem = header.path.with_suffix("")
+    references = reference_annotators(sample) or ["atr"] * Path(f"{stem}.atr").is_file()
+    marks = {}
+    for name in sorted({*references, annotator} - {""}):
+        file = Path(f"{stem}.{name}")
+        if not file.is_file():
+            found = ", ".join(annotators_beside(header.path)) or "none"
+            option = "--annotations" if name == annotator else "`reference`"
+            raise InputError(f"no annotation file {file.name}. For {option}, there is: {found}.")
+        marks[name] = read_annotations(file, header.fs or sample.fs)
+    return marks
+
+
+def _beat_times(marks: Annotations, annotator: str) -> Floats:
+    beats_s = np.unique(marks.beats().time_s)  # Some annotators mark a beat once in each lead.
+    if len(beats_s) < 3:
+        raise InputError(
+            f"the annotator '{annotator}' marks {len(beats_s)} beats, which is too few. "
+            "Choose another with --annotations."
+        )
+    return beats_s[beats_s >= 0]
+
+
+def _read_ecg(header: Header, sample: Sample) -> Ecg:
+    segments = _segments(header)
+    if not segments:
+        raise InputError("the record has no signal")
+    channels = segments[0][1].channels  # Of the layout header, where there is one.
+    names = [channel.name or f"signal {i + 1}" for i, channel in enumerate(channels)]
+    wanted = choose_leads(names, sample.channel, unnamed_are_leads=True)
+    per_frame = max(channels[i].per_frame for i in wanted)
+    wanted = [i for i in wanted if channels[i].per_frame == per_frame]
+    fs, notes = settle_rate(header.fs and header.fs * per_frame, sample.fs)
+    promised = sum(frames for _, frames in header.segments) or header.frames or 0
+    check_ecg_size(promised * per_frame, len(wanted), fs)
+    frames = promised if header.segments else frames_of(header, wanted)
+    check_ecg_size(frames * per_frame, len(wanted), fs)
+    if header.segments:
+        signal = _join(header, segments, wanted, frames)
+    else:
+        signal = np.empty((frames * per_frame, len(wanted)), np.float32)
+        fill(header, wanted, list(signal.T))
+    if others := [name for i, name in enumerate(names) if i not in wanted and not sample.channel]:
+        notes.append(f"Other channels, not read: {', '.join(others)}.")
+    leads, units = [names[i] for i in wanted], [channels[i].unit for i in wanted]
+    return build_ecg(sample, signal, fs, leads, units, header.start, notes)
+
+
+def _segments(header: Header) -> list[tuple[slice, Header]]:
+    """Each segment that is not a gap, with the frames that it covers."""
+    if not header.segments:
+        return [(slice(None), header)]
+    found, first = [], 0
+    for name, frames in header.segments:
+        if name != "~":
+            segment = read_header(header.path.parent / f"{name}.hea")
+            found.append((slice(first, first + frames), replace(segment, frames=frames)))
+        first += frames
+    return found
+
+
+def _join(
+    header: Header, segments: list[tuple[slice, Header]], wanted: list[int], frames: int
+) -> Floats:
+    layout = segments[0][1].channels
+    varies = header.segments[0][1] == 0
+    plan = []
+    for span, segment in segments[varies:]:
+        names = [channel.name for channel in segment.channels]
+        found = {
+            column: names.index(layout[i].name) if varies else i
+            for column, i in enumerate(wanted)
+            if not varies or layout[i].name in names
+        }
+        if found and segment.frames:
+            frames_of(segment, list(found.values()))
+            plan.append((span, segment, found))
+    per_frame = layout[wanted[0]].per_frame
+    signal = np.full((frames * per_frame, len(wanted)), np.nan, np.float32)
+    for span, segment, found in plan:
+        rows = signal[span.start * per_frame : span.stop * per_frame]
+        fill(segment, list(found.values()), [rows[:, column] for column in found])
+        for column, i in found.items():
+            rows[:, column] *= _scale(segment.channels[i]) / _scale(layout[wanted[column]])
+    return signal
+
+
+def _scale(channel: Channel) -> float:
+    return MILLIVOLTS.get(key(channel.unit), 1.0)

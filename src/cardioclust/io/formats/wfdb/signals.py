@@ -1,0 +1,105 @@
+"""The samples of one WFDB segment.
+
+Formats 16 and 212 are unpacked here, in blocks, so that memory stays near the size of the result.
+wfdb reads the others, FLAC among them.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cardioclust.arrays import Floats, Ints
+from cardioclust.errors import InputError
+from cardioclust.io.formats.wfdb.header import Channel, Header
+
+_BITS = {8: 8, 80: 8, 16: 16, 61: 16, 160: 16, 24: 24, 32: 32, 212: 12, 310: 32 / 3, 311: 32 / 3}
+_FLAC = (508, 516, 524)
+_MISSING = {16: -(2**15), 212: -(2**11)}
+_BLOCK_FRAMES = 2**18
+
+
+def frames_of(header: Header, wanted: list[int]) -> int:
+    """The length of a segment. Raises if a wanted channel's file is shorter than promised."""
+    stored = {header.channels[i].file: _stored_frames(header, header.channels[i]) for i in wanted}
+    frames = header.frames or min(stored.values())
+    for file, found in stored.items():
+        if not found:
+            raise InputError(f"the signal file {file} is empty")
+        if found < frames:
+            raise InputError(
+                f"the signal file {file} is truncated: it holds {found:,} of the {frames:,} "
+                "samples that the header promises"
+            )
+    return frames
+
+
+def fill(header: Header, wanted: list[int], leads: list[Floats]) -> None:
+    """Write each wanted channel, in its physical unit, into the matching array of `leads`."""
+    plain = all(c.format in _MISSING and c.per_frame == 1 and not c.skew for c in header.channels)
+    if not plain:
+        _fill_with_wfdb(header, wanted, leads)
+        return
+    for file in dict.fromkeys(header.channels[i].file for i in wanted):
+        together = [i for i, channel in enumerate(header.channels) if channel.file == file]
+        for first, block in _blocks(header, together, len(leads[0])):
+            for i, lead in zip(wanted, leads, strict=True):
+                if i in together:
+                    channel, digital = header.channels[i], block[:, together.index(i)]
+                    physical = (digital - float(channel.baseline)) / channel.gain
+                    physical[digital == _MISSING[channel.format]] = np.nan
+                    lead[first : first + len(block)] = physical
+
+
+def _stored_frames(header: Header, channel: Channel) -> int:
+    path = header.path.parent / channel.file
+    size = path.stat().st_size - channel.offset
+    if channel.format in _FLAC:
+        import soundfile
+
+        return int(soundfile.info(path).frames) // channel.per_frame if size > 0 else 0
+    if channel.format not in _BITS:
+        raise InputError(f"{channel.format} is not a WFDB signal format")
+    width = sum(other.per_frame for other in header.channels if other.file == channel.file)
+    return max(0, int(size * 8 / _BITS[channel.format] + 1e-6) // width)
+
+
+def _blocks(header: Header, together: list[int], frames: int) -> Iterator[tuple[int, Ints]]:
+    channel = header.channels[together[0]]
+    with (header.path.parent / channel.file).open("rb") as file:
+        file.seek(channel.offset)
+        for first in range(0, frames, _BLOCK_FRAMES):
+            count = min(_BLOCK_FRAMES, frames - first) * len(together)
+            if channel.format == 16:
+                digital: Ints = np.frombuffer(file.read(2 * count), "<i2")
+            else:
+                size = 3 * ((count + 1) // 2)
+                digital = _unpack_212(file.read(size).ljust(size, b"\0"))[:count]
+            yield first, digital.reshape(-1, len(together))
+
+
+def _unpack_212(content: bytes) -> Ints:
+    """Two 12-bit samples in three bytes; the middle byte holds both high halves."""
+    first, shared, second = np.frombuffer(content, np.uint8).reshape(-1, 3).T.astype(np.int16)
+    pairs = np.stack([first | (shared & 15) << 8, second | (shared >> 4) << 8], axis=1)
+    signed: Ints = pairs.ravel() << 4 >> 4
+    return signed
+
+
+def _fill_with_wfdb(header: Header, wanted: list[int], leads: list[Floats]) -> None:
+    import wfdb
+
+    per_frame = header.channels[wanted[0]].per_frame
+    frames = len(leads[0]) // per_frame
+    # Format 8 holds differences, and wfdb cannot slice a record of unstated length.
+    whole = not header.frames or any(channel.format == 8 for channel in header.channels)
+    block = frames if whole else 16 * _BLOCK_FRAMES
+    for first in range(0, frames, block):
+        record = wfdb.rdrecord(
+            str(header.path.with_suffix("")),
+            sampfrom=first,
+            sampto=None if whole else min(first + block, frames),
+            channels=wanted,
+            smooth_frames=False,
+        )
+        for lead, values in zip(leads, record.e_p_signal, strict=True):
+            lead[first * per_frame : first * per_frame + len(values)] = values

@@ -1,0 +1,106 @@
+"""Recordings and annotations as ordinary files, which the readers and other viewers open."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import wfdb
+
+from cardioclust.arrays import Floats
+from cardioclust.io.output.atomic import write_bytes, write_text
+from cardioclust.io.sample import Sample
+from cardioclust.recordings import Annotations, Ecg, Intervals, PatientTable, Recording
+
+BEAT_ANNOTATOR = "beat"
+INTERVAL_FS = 1000
+STEPS_PER_UNIT = 1000.0
+
+
+def write_annotations(marks: Annotations, fs: float, path: Path) -> None:
+    """A WFDB annotation file under any name; wfdb itself accepts only plain ones."""
+    order = np.argsort(marks.time_s, kind="stable")
+    with TemporaryDirectory() as folder:
+        wfdb.wrann(
+            "marks",
+            "tmp",
+            np.round(marks.time_s[order] * fs).astype(np.int64).clip(0),
+            symbol=marks.symbol[order].tolist(),
+            aux_note=marks.note[order].tolist() if (marks.note != "").any() else None,
+            fs=fs,
+            write_dir=folder,
+        )
+        write_bytes(path, (Path(folder) / "marks.tmp").read_bytes())
+
+
+def write_recording(recording: Recording, folder: Path) -> Sample:
+    """Write a recording with its reference, and return how to read it back."""
+    if isinstance(recording, PatientTable):
+        return _write_table(recording, folder)
+    stem = folder / recording.name
+    reference = recording.reference
+    annotators = {name: marks for name, marks in reference.annotations.items() if len(marks.time_s)}
+    known = ",".join(annotators)
+    if isinstance(recording, Ecg):
+        _write_signal(recording, folder)
+        fs, beats_s = recording.fs, recording.beats_s
+    else:
+        fs, beats_s = INTERVAL_FS, _beat_times(recording)
+        clock = f" {recording.start:%H:%M:%S}" if recording.start else ""
+        write_text(Path(f"{stem}.hea"), f"{recording.name} 0 {fs} 0{clock}\n")
+    if beats_s is not None:
+        count = len(beats_s)
+        annotators[BEAT_ANNOTATOR] = Annotations(beats_s, np.full(count, "N"), np.full(count, ""))
+    for extension, marks in annotators.items():
+        write_annotations(marks, fs, Path(f"{stem}.{extension}"))
+    phases = ""
+    if reference.phases is not None:
+        phases = f"{stem}_phases.csv"
+        rows = reference.phases.assign(record=recording.name)
+        rows[["record", "phase", "start_s", "end_s"]].to_csv(phases, index=False)
+    return Sample(
+        recording.name,
+        f"{stem}.hea",
+        annotations="" if beats_s is None else BEAT_ANNOTATOR,
+        reference=known,
+        phases=phases,
+        labels=reference.labels,
+    )
+
+
+def _beat_times(intervals: Intervals) -> Floats:
+    return np.insert(intervals.time_s, 0, intervals.time_s[0] - intervals.rr_s[0])
+
+
+def _write_signal(ecg: Ecg, folder: Path) -> None:
+    leads = len(ecg.leads)
+    missing = np.iinfo(np.int16).min
+    steps = np.round(ecg.signal * STEPS_PER_UNIT).clip(missing + 1, -missing - 1)
+    wfdb.wrsamp(
+        ecg.name,
+        ecg.fs,
+        units=[ecg.unit] * leads,
+        sig_name=list(ecg.leads),
+        d_signal=np.nan_to_num(steps, nan=missing).astype(np.int16),
+        fmt=["16"] * leads,
+        adc_gain=[STEPS_PER_UNIT] * leads,
+        baseline=[0] * leads,
+        base_time=ecg.start,
+        write_dir=str(folder),
+    )
+
+
+def _write_table(table: PatientTable, folder: Path) -> Sample:
+    path, events = folder / f"{table.name}.csv", ""
+    names = {"time": table.time_unit}
+    table.rows.rename(columns=names).to_csv(path, index=False)
+    if table.reference.events is not None:
+        events = str(folder / f"{table.name}_events.csv")
+        table.reference.events.rename(columns=names).to_csv(events, index=False)
+    return Sample(
+        table.name,
+        str(path),
+        id="record",
+        time=table.time_unit,
+        events=events,
+        labels=table.reference.labels,
+    )

@@ -1,0 +1,1 @@
+"""Parsing delimited text and workbooks into columns of numbers, dates and names."""

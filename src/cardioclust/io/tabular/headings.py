@@ -1,0 +1,94 @@
+"""What the name of a column or channel says about its content and unit."""
+
+import re
+from enum import Enum, auto
+
+from cardioclust.io.tabular.text import key
+
+MILLIVOLTS = {
+    **dict.fromkeys(("mv", "millivolt", "millivolts"), 1.0),
+    **dict.fromkeys(("uv", "μv", "microvolt", "microvolts"), 1e-3),
+    **dict.fromkeys(("v", "volt", "volts"), 1e3),
+    "nv": 1e-6,
+}
+SECONDS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
+    **dict.fromkeys(("ms", "msec", "millis", "millisec", "millisecond", "milliseconds"), 1e-3),
+    **dict.fromkeys(("us", "μs", "micros", "microseconds"), 1e-6),
+    **dict.fromkeys(("ns", "nanoseconds"), 1e-9),
+    **dict.fromkeys(("min", "minutes"), 60.0),
+}
+
+
+class Role(Enum):
+    ECG = auto()
+    RR = auto()
+    HEART_RATE = auto()
+    TIME = auto()
+    COUNTER = auto()
+    OTHER = auto()
+    UNKNOWN = auto()
+
+
+def _any_word(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![^_])({pattern})\d*(?![^_])")
+
+
+_LEAD = r"(ml|d)?(i{1,3})|(ml|d)[123]|av[rlf]|(mv|v)([1-9]r?)?|v[xyz]|mcl\d?|c[mcs]\d+|[ae]_?[si]"
+# In order: `ECG quality` is no lead, and `RR time` is no interval.
+_ROLES = {
+    Role.OTHER: _any_word(
+        r"resp\w*|breath\w*|pleth|ppg|bvp|n?[ai]?bp|art|pap|cvp|icp|s[ap]o2|co2|e[emo]g|eda|gsr"
+        r"|acc\w*|gyro\w*|temp|temperature|pressure|flow|airflow|thorax|abdomen|snore|pcg|scg"
+        r"|status|quality|error|flags?|marker|events?|annotations?|labels?|trigger|peaks?|contact"
+        r"|blocker|battery|artifacts?|artefacts?|valid|off|power|speed|rmssd|sdnn|id|age|phase"
+    ),
+    Role.HEART_RATE: _any_word(r"hr|bpm|heart_?rate|pulse|puls|herzfrequenz|ecg_rate"),
+    Role.TIME: _any_word(r"time|time_?stamps?|datetime|elapsed|clock|zeit|temps|tiempo|tempo|tijd"),
+    Role.RR: _any_word(r"r_?ri?s?|nni?|ibis?|p_?pi?|(rr|nn)?_?interval\w*|inter_?beat|tachogram"),
+    Role.ECG: _any_word(r"e[ck]g\w*|electrocardiogram|lead\w*|ableitung"),
+    Role.COUNTER: _any_word(r"index|idx|nseq|seq|count|counter|row|unnamed|number|no|nr"),
+}
+_BARE_LEAD = re.compile(rf"(mod_)?({_LEAD})(_({_LEAD}|ref|raw))?")
+_HARMLESS = re.compile(
+    rf"{_LEAD}|e[ck]g\d*|(lead|ch|channel|col|column|var|sig|signal|a)?\d{{0,2}}|raw|clean|filtered"
+    r"|value|values|val|data|voltage|amplitude|rri?|nni?|ibi|ppi?|r|intervals?|[xyz]|ll|la|ra|m?s"
+)
+
+
+def words(name: str) -> list[str]:
+    """`rrInterval (ms)` gives rr, interval and ms."""
+    return key(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name)).split("_")
+
+
+def unit_in(name: str, units: dict[str, float]) -> str:
+    """The unit that a name gives, as in `RR [ms]` or `rr_ms`. A bare `V` is a lead."""
+    found = [word for word in words(name) if word in units]
+    if found[-1:] == ["v"] and not re.search(r"[(\[/]\s*v\s*[)\]]?$", name, re.IGNORECASE):
+        return ""
+    return found[-1] if found else ""
+
+
+def role_of(name: str) -> Role:
+    joined = "_".join(words(name))
+    if re.fullmatch(r"r_?(peaks?|times?)(_m?s)?", joined):
+        return Role.TIME
+    for role, pattern in _ROLES.items():
+        if pattern.search(joined):
+            return role
+    if _BARE_LEAD.fullmatch(key(without_unit(name))) and joined != "mv":
+        return Role.ECG
+    if re.fullmatch(r"t(_\w{1,3})?|sec(ond)?s?", joined):
+        return Role.TIME
+    return Role.UNKNOWN
+
+
+def without_unit(name: str) -> str:
+    bare = re.sub(r"\s*[(\[][^()\[\]]*[)\]]$|[_ /][mµμu]V$", "", name, flags=re.IGNORECASE)
+    return bare or name
+
+
+def harmless(name: str) -> bool:
+    """Whether a heading may be shown. The line above the numbers may as well be a person's name."""
+    parts = words(without_unit(name))
+    return any(parts) and len(parts) < 5 and all(map(_HARMLESS.fullmatch, parts))

@@ -1,0 +1,216 @@
+"""Work out, from its first lines, how a delimited file is laid out."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import islice, pairwise
+from pathlib import Path
+
+from cardioclust.errors import InputError
+from cardioclust.io.tabular.dates import CLOCK, is_date
+from cardioclust.io.tabular.headings import MILLIVOLTS, SECONDS
+from cardioclust.io.tabular.numbers import (
+    MISSING,
+    decimal_mark,
+    thousands_mark,
+    to_number,
+    unit_after,
+)
+from cardioclust.io.tabular.small_tables import DELIMITERS, split_line
+from cardioclust.io.tabular.text import key, tidy
+
+ONE_COLUMN = "\x1f"
+"""A delimiter that no file holds."""
+COMMENT = r"[ \t\"]*(?:#(?![A-Z/0]+[!?]|N/A|NV|\w+\"?[,;\t|][^,;\t|\n])|//|%)"
+"""Starts a comment line; `#N/A` and an id such as `#12` do not."""
+_SAMPLE_LINES = 400
+_UNITS = {*MILLIVOLTS, *SECONDS, "bpm", "kg", "mmhg", "h_mm_ss_mmm", "hh_mm_ss_mmm", "hh_mm_ss"}
+_PERSONAL = re.compile(r"(patient_?|last_?|first_?|sur)?name|nom|nombre|.*birth.*|dob")
+
+
+@dataclass(frozen=True)
+class Layout:
+    path: Path
+    delimiter: str
+    """A space stands for any run of blanks."""
+    names: list[str]
+    """One a column; empty where there is none."""
+    header_line: str
+    preamble: list[str]
+    """Every line above the data. It may hold a person's name."""
+    columns: list[list[str]]
+    """The first cells of each column."""
+    decimal: str
+    thousands: list[str]
+    regular: bool
+    """Whether every row seen has a cell for each column."""
+    suffixes: dict[int, str] = field(default_factory=dict)
+    """The unit that the cells of a column end in."""
+    across: str = ""
+    """The delimiter of a series that was written as one long row."""
+
+
+@lru_cache(maxsize=4096)
+def is_value(cell: str) -> bool:
+    """Whether a cell is a number, a date or a time."""
+    if cell in MISSING or not re.search(r"\d", cell):
+        return False
+    if to_number(cell.removesuffix(unit_after(cell))) is not None:
+        return True
+    return bool(CLOCK.match(cell.lstrip("'["))) or is_date(cell)
+
+
+def find_layout(path: Path, lines: list[str], one_column: bool = False) -> Layout:
+    with_cells = (i for i, line in enumerate(lines) if tidy(line).strip(',;|\t "'))
+    filled = list(islice(with_cells, _SAMPLE_LINES))
+    plain = [i for i in filled if not re.match(COMMENT, lines[i])]
+    if not plain:
+        raise InputError("the file holds no data")
+    if across := _as_one_row(path, lines, plain):
+        return across
+    numbered = [i for i in plain if re.search(r"\d|nan", lines[i], re.IGNORECASE)] or plain
+    body = numbered[len(numbered) // 2 :]
+    delimiter = ONE_COLUMN if one_column else _delimiter([lines[i] for i in body], lines[plain[0]])
+    rows = {i: split_line(lines[i], delimiter) for i in plain}
+    typical = _transpose([rows[i] for i in body])
+    valued = [j for j, cells in enumerate(typical) if _mostly_values(cells)]
+    if not valued:
+        blank = any(cell.lower() in ("nan", "na") for cell in rows[plain[-1]])
+        raise InputError("every value is missing (NaN)" if blank else "the file holds no numbers")
+    used = sum(map(any, typical))
+    first = next((i for i in plain if _is_data(rows[i], valued, used)), body[0])
+    header, names = _header(lines, [i for i in filled if i < first], delimiter, used)
+    while earlier := [i for i in plain if header < i < first][-1:]:
+        if not _is_sparse_data(rows[earlier[0]], valued, titled=header >= 0):
+            break
+        first = earlier[0]
+    data = [rows[i] for i in plain if (i >= first and lines[i] != lines[header]) or i == first]
+    widths = Counter(map(len, data))
+    width = max(len(names), widths.most_common(1)[0][0])
+    columns = [*_transpose(data), *[[""] * len(data)] * width][:width]
+    suffixes = {j: unit_after(next(filter(None, columns[j]), "")) for j in valued if j < width}
+    for j, suffix in suffixes.items():
+        columns[j] = [cell.removesuffix(suffix) for cell in columns[j]]
+    decimal = decimal_mark([cell for cells in columns for cell in cells])
+    return Layout(
+        path=path,
+        delimiter=delimiter,
+        names=names + [""] * (width - len(names)),
+        header_line=lines[header] if header >= 0 else "",
+        preamble=lines[:first],
+        columns=columns,
+        decimal=decimal or ".",
+        thousands=[thousands_mark(cells, decimal, delimiter) for cells in columns],
+        regular=all(len(row) == width for row in data[:-1]),
+        suffixes=suffixes,
+    )
+
+
+def _transpose(rows: list[list[str]]) -> list[list[str]]:
+    width = max(map(len, rows))
+    return [[row[j] if j < len(row) else "" for row in rows] for j in range(width)]
+
+
+def _mostly_values(cells: list[str]) -> bool:
+    present = [cell for cell in cells[:60] if cell not in MISSING]
+    if not present:
+        return any(cell.lower() == "nan" for cell in cells)
+    return 2 * sum(map(is_value, present)) >= len(present)
+
+
+def _as_one_row(path: Path, lines: list[str], plain: list[int]) -> Layout | None:
+    if len(plain) > 3 or any(len(lines[i]) > 100 for i in plain[:-1]):
+        return None
+    for delimiter in (*DELIMITERS, " "):
+        cells = split_line(lines[plain[-1]][:4000].strip("[] "), delimiter)[:-1]
+        if len(cells) > 20 and all(to_number(cell) is not None for cell in cells):
+            decimal, above = decimal_mark(cells) or ".", lines[: plain[-1]]
+            return Layout(
+                path, ONE_COLUMN, [""], "", above, [cells], decimal, [""], True, across=delimiter
+            )
+    return None
+
+
+def _delimiter(lines: list[str], top: str) -> str:
+    for delimiter in (*DELIMITERS, " "):
+        rows = [split_line(line, delimiter) for line in lines[:60]]
+        split = [row for row in rows if len(row) > 1]
+        valued = sum(any(is_value(cell) or cell.lower() == "nan" for cell in row) for row in split)
+        if valued < 0.6 * len(rows):
+            continue
+        if delimiter == "," and _commas_are_in_numbers(lines, top):
+            return ONE_COLUMN
+        if delimiter == " " and all(is_value(tidy(line)) for line in lines[:60]):
+            dated = all(len(row) > 2 for row in split) and CLOCK.search(lines[0])
+            return " " if dated or CLOCK.match(lines[0].strip()) else ONE_COLUMN
+        return delimiter
+    return ONE_COLUMN
+
+
+def _commas_are_in_numbers(lines: list[str], top: str) -> bool:
+    """Tell `0,812` and `-145,098`, one number each, from `0,995` and `995,1011`, two columns."""
+    pairs = [line.strip().split(",") for line in lines if "," in line]
+    numbers = [re.fullmatch(r"\s*[-+−]?\d+,\d+([eE][-+]?\d+)?\s*", ",".join(p)) for p in pairs]
+    if sum(map(bool, numbers)) < max(1, len(pairs) - 2):
+        return False
+    pairs = [pair for pair, number in zip(pairs, numbers, strict=True) if number]
+    wholes = [int(whole.replace("−", "-")) for whole, _ in pairs]
+    if len(pairs) < len(lines) - 2 or any(re.match(r"0\d", part) for _, part in pairs):
+        return True
+    if len(wholes) > 2 and all(a < b for a, b in pairwise(wholes)):
+        return False
+    if not is_value(top.strip()) and not re.search(r"\d{3}", top):
+        return top.count(",") != 1
+    return max(map(abs, wholes)) < 10 or all(len(part) == 1 for _, part in pairs)
+
+
+def _is_data(row: list[str], valued: list[int], used: int) -> bool:
+    cells = [row[j] for j in valued if j < len(row) and row[j] not in MISSING]
+    values = sum(map(is_value, cells))
+    key_and_value = used > 2 and sum(map(bool, row)) <= 2
+    return 2 * values > len(cells) and not key_and_value and not _is_heading(row, valued)
+
+
+def _is_heading(row: list[str], valued: list[int]) -> bool:
+    """Numbers above the data: `Range=`, or a count or a column number with no time beside it."""
+    return row[0].endswith(("=", ":")) or (valued[0] == 0 and not row[0])
+
+
+def _is_sparse_data(row: list[str], valued: list[int], titled: bool) -> bool:
+    """Whether a row just above the first full one is data too, with most of its cells missing."""
+    cells = [row[j] for j in valued if j < len(row)]
+    if all(cell in MISSING for cell in row):
+        return any(re.search("[a-z]", cell.lower()) for cell in row)
+    titled = titled and not _is_heading(row, valued)
+    return titled and any(map(is_value, cells)) and all(c in MISSING or is_value(c) for c in cells)
+
+
+def _header(lines: list[str], above: list[int], delimiter: str, used: int) -> tuple[int, list[str]]:
+    """The line of the column names (or -1), and the names with the units of a line below them."""
+    units: list[str] = []
+    comments_last = sorted(above, key=lambda i: (bool(re.match(COMMENT, lines[i])), -i))
+    for i in comments_last:
+        names = _names(lines[i], delimiter)
+        present = [name for name in names if name not in MISSING]
+        wide_enough = len(present) >= max(2, used / 2) or used == 1 or not any(names[:1])
+        if not wide_enough or not present or 2 * sum(map(is_value, present)) >= len(present):
+            continue
+        if len(present) == 2 == used and _PERSONAL.fullmatch(key(present[0])):
+            continue
+        bracketed = [name[0] in "([" or key(name) in _UNITS for name in present]
+        if not units and 2 * sum(bracketed) > len(present) and i != comments_last[-1]:
+            units = [name.strip("()[]") for name in names]
+            continue
+        units += [""] * len(names)
+        return i, [f"{n} ({u})" if u else n for n, u in zip(names, units, strict=False)]
+    return -1, units
+
+
+def _names(line: str, delimiter: str) -> list[str]:
+    line = re.sub(r"^\s*(#|%|//)(?![,;\t|]) *", "", line)
+    if delimiter == " ":
+        return [
+            name.strip("'\"") for name in re.findall(r"""(?:'.*?'|".*?"|\S+)(?: [(\[]\S+)?""", line)
+        ]
+    return [name.strip("'") for name in split_line(line, delimiter)]

@@ -1,0 +1,174 @@
+"""Which columns of a follow-up table hold the patient, the time and the variables."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from cardioclust.errors import InputError, did_you_mean
+from cardioclust.io.tabular.dates import CLOCK, is_date
+from cardioclust.io.tabular.headings import Role, role_of, words
+from cardioclust.io.tabular.layout import Layout
+from cardioclust.io.tabular.numbers import MISSING, to_number
+from cardioclust.io.tabular.text import key
+
+_NUMBERED = r"(_?(id|no|nr|num|number|code|key))?"
+# Likeliest first. A column of names is never taken unasked.
+_ID_NAMES = (
+    rf"(record|patient|pat|subject|subj|participant|person|proband|paciente){_NUMBERED}"
+    r"|id_(patient|subject|participant)|usubjid|p(at|t)?id",
+    rf"(user|case|individual|animal|athlete){_NUMBERED}|id|eid|identifier|pseudonym",
+    r"\w+_id|id_\w+|mrn",
+)
+_DATE_NAME = r"date|datum|fecha|data|datetime|date_time|timestamp"
+_UNITS = {
+    "day": "days?|tage?|jours?|dias?",
+    "week": "weeks?|wk|wochen?|semaines?",
+    "month": "months?|monate?|mois",
+    "year": "years?|jahre?",
+    "hour": "hours?|h",
+    "minute": "minutes?|min",
+    "second": "seconds?|sec|s",
+}
+_STEP = "|".join(_UNITS[unit] for unit in ("day", "week", "month", "year"))
+_TIME_NAMES = (
+    _DATE_NAME,
+    rf"((study|visit|follow_?up|time|t)_)?({_STEP})(_(since|from|after)_\w+)?|hour|minute|second",
+    rf"(time|t|zeit)(_({'|'.join(_UNITS.values())}))?",
+    rf"(visit|step|session|wave|time_?point|occasion|period){_NUMBERED}",
+)
+_PRIVATE = re.compile(r"birth|born|(?<![a-z])dob(?![a-z])|geburt|naissance|nacimiento")
+_ROW_NUMBER = re.compile(r"|unnamed_\d+|index|idx|row(_\w+)?|level_0|no|nr")
+
+
+def named_column(typed: str, names: Sequence[str], flag: str) -> int:
+    for spell in (str, str.casefold, key, lambda name: key(re.sub(r"[(\[].*", "", name))):
+        found = [j for j, name in enumerate(names) if name and spell(name) == spell(typed.strip())]
+        if len(found) > 1:
+            raise InputError(f"{flag}: several columns are named '{typed}'. Rename one.")
+        if found:
+            return found[0]
+    raise InputError(f"{flag}: no column '{typed}'. {did_you_mean(typed, filter(None, names))}")
+
+
+def id_columns(names: Sequence[str]) -> list[int]:
+    return _best_named(names, _ID_NAMES)
+
+
+def time_columns(names: Sequence[str], columns: Sequence[list[str]]) -> list[int]:
+    """The likeliest: one of dates, else one named as a day, a time or a visit."""
+    dated = [
+        j
+        for j, cells in enumerate(columns)
+        if holds_dates(cells) and not _PRIVATE.search(key(names[j]))
+    ]
+    named = _best_named(names, _TIME_NAMES)
+    # A date that is the same in all of a patient's rows, such as that of enrolment, is no axis.
+    moving = [j for j in dated if _moves(columns[j])]
+    return [j for j in named if j in dated] or moving or named or dated
+
+
+def is_follow_up(layout: Layout) -> bool:
+    """Whether a file is plainly a table of patients rather than one person's signal."""
+    times = time_columns(layout.names, layout.columns)
+    if not times or len(layout.names) < 3:
+        return False
+    name, cells = layout.names[times[0]], layout.columns[times[0]]
+    if holds_dates(cells):
+        calendar = len({CLOCK.split(cell)[0] for cell in cells}) > 2
+    else:
+        calendar = bool(re.search(f"{_STEP}|visit", key(name))) and _moves(cells)
+    if calendar:
+        return True
+    who = person_column(layout)
+    if who is None:
+        return False
+    return len(set(layout.columns[who])) > 2 or not names_a_signal(layout)
+
+
+def names_a_signal(layout: Layout) -> bool:
+    return any(role_of(name) in (Role.ECG, Role.RR) for name in layout.names)
+
+
+def person_column(layout: Layout) -> int | None:
+    """The column that says whose row it is. An `id` that never repeats only numbers the rows."""
+    found = _best_named(layout.names, _ID_NAMES[:2])
+    return next((j for j in found if len(set(layout.columns[j])) < len(layout.columns[j])), None)
+
+
+def find_id(layout: Layout, option: str) -> int:
+    if option:
+        return named_column(option, layout.names, "--id")
+    return _only(id_columns(layout.names), layout.names, "the patient", "--id")
+
+
+def find_time(layout: Layout, option: str, id_column: int) -> int:
+    if option:
+        found = [named_column(option, layout.names, "--time")]
+    else:
+        found = time_columns(layout.names, layout.columns)
+    return _only([j for j in found if j != id_column], layout.names, "the time", "--time")
+
+
+def find_variables(layout: Layout, option: str, taken: Sequence[int]) -> list[int]:
+    """The columns that `option` lists, or else all that may turn out to be measurements."""
+    if not option:
+        return [j for j in range(len(layout.names)) if j not in taken and _may_measure(layout, j)]
+    found = [named_column(name, layout.names, "--variables") for name in _split(option, layout)]
+    if clash := [layout.names[j] for j in found if j in taken]:
+        raise InputError(f"--variables: '{clash[0]}' is the id or time column")
+    return list(dict.fromkeys(found))
+
+
+def time_unit(name: str) -> str:
+    named = (
+        unit for unit, word in _UNITS.items() if any(re.fullmatch(word, w) for w in words(name))
+    )
+    return next(named, "step")
+
+
+def holds_dates(cells: Sequence[str]) -> bool:
+    some = [cell for cell in cells if cell not in MISSING][:15]
+    return 2 * sum(to_number(cell) is None and is_date(cell) for cell in some) > len(some)
+
+
+def named_as_date(name: str) -> bool:
+    return any(re.fullmatch(_DATE_NAME, word) for word in words(name))
+
+
+def _best_named(names: Sequence[str], patterns: Sequence[str]) -> list[int]:
+    keys = ["_".join(words(name)) for name in names]
+    tiers = ([j for j, k in enumerate(keys) if re.fullmatch(pattern, k)] for pattern in patterns)
+    return next(filter(None, tiers), [])
+
+
+def _moves(cells: list[str]) -> bool:
+    return 2 * sum(a != b for a, b in pairwise(cells)) >= len(cells) - 1
+
+
+def _only(found: list[int], names: Sequence[str], what: str, flag: str) -> int:
+    if len(found) == 1:
+        return found[0]
+    choices = [names[j] for j in found] or list(filter(None, names))[:12]
+    raise InputError(f"it is unclear which column holds {what}. Give {flag}: {', '.join(choices)}.")
+
+
+def _may_measure(layout: Layout, j: int) -> bool:
+    name = layout.names[j]
+    bookkeeping = _ROW_NUMBER.fullmatch(key(name)) or _PRIVATE.search(key(name))
+    if bookkeeping or id_columns([name]) or _best_named([name], _TIME_NAMES):
+        return False
+    some = [cell for cell in layout.columns[j] if cell not in MISSING][:100]
+    return 2 * sum(to_number(cell) is None for cell in some) <= len(some)
+
+
+def _split(option: str, layout: Layout) -> list[str]:
+    """Split at commas, but for those within a column's name."""
+    known = {key(name) for name in layout.names}
+    parts = [part for part in option.split(",") if part.strip()]
+    names = []
+    while parts:
+        joined = (n for n in range(1, len(parts) + 1) if key(",".join(parts[:n])) in known)
+        count = next(joined, 1)
+        names.append(",".join(parts[:count]).strip())
+        del parts[:count]
+    return names

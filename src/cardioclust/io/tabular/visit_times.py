@@ -1,0 +1,73 @@
+"""The time column of a follow-up table or of its events, as numbers."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from cardioclust.errors import InputError
+from cardioclust.io.tabular.dates import days_of, is_date
+from cardioclust.io.tabular.numbers import MISSING, to_number
+from cardioclust.io.tabular.patient_columns import named_as_date, time_unit
+
+_SPREADSHEET_DAYS = (20_000, 80_000)
+"""1954 to 2119, as a spreadsheet counts dates."""
+_SPREADSHEET_1970 = 25_569
+_LABELLED = re.compile(r"([^\W\d_]+)[ _.-]?(\d+)")
+
+
+class TimeAxis(NamedTuple):
+    unit: str
+    dated: bool
+    order: str = ""
+    """Of day and month, where it mattered."""
+
+
+def read_times(
+    cells: Sequence[str], name: str, order: str = "", usual_order: str = "", thousands: str = ""
+) -> tuple[list[float], TimeAxis]:
+    """The time of each cell, NaN for an empty one."""
+    filled = [cell for cell in dict.fromkeys(cells) if cell not in MISSING]
+    times, axis = _convert(filled, name, order, usual_order, thousands)
+    by_cell = dict(zip(filled, times, strict=True))
+    return [by_cell.get(cell, math.nan) for cell in cells], axis
+
+
+def _convert(
+    cells: list[str], name: str, order: str, usual_order: str, thousands: str
+) -> tuple[list[float], TimeAxis]:
+    numbers = [number for cell in cells if (number := to_number(cell, thousands)) is not None]
+    compact = all(len(cell) == 8 and is_date(cell) for cell in cells)
+    if len(numbers) == len(cells) and not (compact and cells):
+        return _from_numbers(numbers, name)
+    if labelled := _from_labels(cells):
+        return labelled
+    if 2 * len(numbers) > len(cells) and not compact:
+        odd = next(cell for cell in cells if to_number(cell) is None)
+        raise InputError(f"the column '{name}' holds '{odd}' among its numbers")
+    try:
+        days, order = days_of(cells, order, usual_order)
+    except InputError as error:
+        raise InputError(f"in the column '{name}', {error}") from None
+    return days, TimeAxis("day", True, order)
+
+
+def _from_numbers(numbers: list[float], name: str) -> tuple[list[float], TimeAxis]:
+    low, high = min(numbers, default=0), max(numbers, default=0)
+    if named_as_date(name):
+        if _SPREADSHEET_DAYS[0] < low and high < _SPREADSHEET_DAYS[1]:
+            return [number - _SPREADSHEET_1970 for number in numbers], TimeAxis("day", True)
+        for per_second in (1, 1000):  # Unix time, 1973 to 2096.
+            if low / per_second > 1e8 and high / per_second < 4e9:
+                return [number / per_second / 86_400 for number in numbers], TimeAxis("day", True)
+    return numbers, TimeAxis(time_unit(name), False)
+
+
+def _from_labels(cells: list[str]) -> tuple[list[float], TimeAxis] | None:
+    """`Baseline`, `Week 2`, `Week 4`."""
+    labels = {cell: _LABELLED.fullmatch(cell) for cell in cells if cell.casefold() != "baseline"}
+    prefixes = {label[1].casefold() if label else "" for label in labels.values()}
+    if len(prefixes) != 1 or "" in prefixes:
+        return None
+    times = [float(label[2]) if (label := labels.get(cell)) else 0.0 for cell in cells]
+    return times, TimeAxis(time_unit(prefixes.pop()), False)

@@ -1,0 +1,1 @@
+"""Dynamic time warping of trajectories, and their clusters."""

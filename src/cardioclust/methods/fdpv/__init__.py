@@ -1,0 +1,1 @@
+"""Change points by the Filtered Derivative with p-Value."""

@@ -1,0 +1,166 @@
+"""FDpV for autocorrelated series, with several windows, drifts and missing samples.
+
+Step 1 proposes the peaks of the filtered derivative at every window. Step 2 keeps those that are
+significant against the long-run variance of the noise. The noise is what the segments leave over,
+so the two are estimated in turn.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage, special
+
+from cardioclust.arrays import Bools, Floats, Ints
+from cardioclust.methods.fdpv import noise
+from cardioclust.methods.fdpv.partition import fit, fitted, moments, partition, relocate
+from cardioclust.methods.fdpv.published import filtered_derivative
+
+WINDOWS = (1, 2, 4, 8, 16)
+"""In shortest segments."""
+ROUNDS = 4
+MOST_SINUSOIDS = 3
+# A sample beside a change is a blend of both sides, and must not make a segment of its own.
+BLENDED_SAMPLES = 1
+
+
+@dataclass(frozen=True)
+class Changes:
+    before: Ints
+    """The index of the last sample before each change."""
+    after: Ints
+    """The index of the first sample after it, which is the next one unless some are missing."""
+    curve: Floats
+    """The fitted levels and lines; NaN where the series is."""
+
+    @property
+    def places(self) -> Floats:
+        """Where the changes are, if sample i covers the stretch from i to i + 1."""
+        return np.asarray((self.before + 1 + self.after) / 2, float)
+
+
+@dataclass(frozen=True)
+class _Model:
+    values: Floats
+    weights: Floats
+    edges: Ints
+    curve: Floats
+
+
+def calibrated_fdpv(
+    series: Floats, shortest: int, smallest_jump: float, p_value: float, least_variance: float = 0
+) -> Changes:
+    """Changes of level or of slope in an evenly sampled series, NaN where missing.
+
+    No segment has fewer than `shortest` samples (at least 4). `p_value` is the level of each test.
+    `least_variance` is a floor on the long-run variance, for a series with next to no noise.
+    """
+    present = np.flatnonzero(np.isfinite(series))
+    curve = np.full(len(series), np.nan)
+    centre = float(series[present].mean()) if len(present) else np.nan
+    if len(present) < 2 * shortest:
+        curve[present] = centre
+        return Changes(present[:0], present[:0], curve)
+    times, values = (present - present[0]).astype(float), series[present] - centre
+    # Student's t, since a short series knows its own noise poorly.
+    penalty = float(special.stdtrit(2 * len(values) / shortest, p_value / 2)) ** 2
+    # In the quietest series, the smallest jump over the shortest segment is only just significant.
+    resolution = smallest_jump**2 * shortest / (2 * penalty)
+    floor = max(least_variance, resolution, 1e-12 * float(values.var()), 1e-100)
+    model = _best_model(times, values, shortest, penalty, floor)
+    sums = moments(times, model.values, model.weights)
+    edges = _without_small_changes(sums, times, model.edges, smallest_jump, penalty)
+    relocate(sums, edges, shortest, penalty)
+    curve[present] = centre + fitted(sums, times, edges, penalty)
+    return Changes(present[edges[1:-1] - 1], present[edges[1:-1]], curve)
+
+
+def candidates(values: Floats, shortest: int) -> Bools:
+    """Step 1: at every window, the peaks of the filtered derivative and, for bends, of its own."""
+    proposed = np.zeros(len(values), bool)
+    for window in (shortest * factor for factor in WINDOWS):
+        derivative = values
+        for order in (1, 2):
+            if len(derivative) >= 2 * window:
+                derivative = filtered_derivative(derivative, window)
+                height = np.abs(derivative)
+                peaks = np.flatnonzero(height == ndimage.maximum_filter1d(height, window + 1))
+                proposed[peaks + order * window - (order - 1)] = True
+    return proposed
+
+
+def _best_model(
+    times: Floats, values: Floats, shortest: int, penalty: float, floor: float
+) -> _Model:
+    """The segments, after taking out the sinusoids that explain the series better than they do."""
+    model = _estimate(times, values, shortest, penalty, floor)
+    for _ in range(MOST_SINUSOIDS):
+        sinusoid = noise.strongest_sinusoid(times, values)
+        if sinusoid is None:
+            break
+        # Regular steps also make a line in the spectrum. They are told apart by which fits better.
+        rival = _estimate(times, values - sinusoid, shortest, penalty, floor)
+        weights = np.maximum(model.weights, rival.weights)
+        # A rival that needs more changes must also do better than damping did.
+        held = model.values if len(rival.edges) > len(model.edges) else values
+        rival_misfit = _misfit(values - sinusoid, rival, weights)
+        if _misfit(held, model, weights) <= rival_misfit + penalty:
+            break
+        model, values = rival, values - sinusoid
+    return model
+
+
+def _estimate(times: Floats, values: Floats, shortest: int, penalty: float, floor: float) -> _Model:
+    block = shortest // 2
+    gain = noise.damping_gain(values, shortest)
+    damped = noise.damped(values, gain)
+    proposed = candidates(damped, shortest)
+    # Until there is a fit, a running median stands in for it.
+    rough = damped - ndimage.median_filter(damped, 2 * shortest + 1, mode="nearest")
+    profile = noise.local_variance(rough, shortest)
+    # What is left of an oscillation is smooth, and second differences would overlook it.
+    variance = noise.short_run_variance(damped, profile, block, 2 if gain is None else 1)
+    ceiling = noise.LONGEST_MEMORY * variance
+    for turn in range(ROUNDS):
+        weights = 1 / np.maximum(variance * profile, floor)
+        sums = moments(times, damped, weights)
+        edges = partition(sums, np.flatnonzero(proposed), shortest, penalty)
+        curve = fitted(sums, times, edges, penalty)
+        if turn < ROUNDS - 1:
+            proposed[edges[1:-1]] = True
+            residuals = noise.damped(values - curve, gain)
+            damped = curve + residuals
+            profile = noise.local_variance(residuals, shortest)
+            variance = min(noise.long_run_variance(residuals / np.sqrt(profile), block), ceiling)
+    return _Model(damped, weights, edges, curve)
+
+
+def _misfit(values: Floats, model: _Model, weights: Floats) -> float:
+    """Akaike's criterion, with a place and a level for each segment."""
+    return float(weights @ (values - model.curve) ** 2) + 4 * len(model.edges)
+
+
+def _without_small_changes(
+    sums: Floats, times: Floats, edges: Ints, smallest_jump: float, penalty: float
+) -> Ints:
+    """Drop, weakest first, the changes that are too small or that rest on blended samples."""
+
+    def strength(start: int, cut: int, end: int) -> float:
+        start, end = start + BLENDED_SAMPLES, end - BLENDED_SAMPLES
+        left = fit(sums, start, cut - BLENDED_SAMPLES, penalty)
+        right = fit(sums, cut + BLENDED_SAMPLES, end, penalty)
+        both = fit(sums, start, end, penalty)
+        # How far the cut moves the fit: the height of a step, or the depth of a bend.
+        moved = [
+            own[1] - both[1] + (own[2] - both[2]) * times[at]
+            for own, at in ((left, start), (left, cut - 1), (right, cut), (right, end - 1))
+        ]
+        return float(max(moved) - min(moved))
+
+    kept = edges.tolist()
+    strengths = [strength(*kept[index : index + 3]) for index in range(len(kept) - 2)]
+    while strengths and (weakest := min(strengths)) < smallest_jump:
+        index = strengths.index(weakest)
+        del strengths[index], kept[index + 1]
+        for beside in range(max(index - 1, 0), min(index + 1, len(strengths))):
+            strengths[beside] = strength(*kept[beside : beside + 3])
+    return np.array(kept)

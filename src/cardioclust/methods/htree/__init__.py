@@ -1,0 +1,1 @@
+"""Hierarchical clustering by nearest neighbours."""

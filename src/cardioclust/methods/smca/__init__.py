@@ -1,0 +1,1 @@
+"""Smoothed multiple correspondence analysis of many short time series."""

@@ -1,0 +1,53 @@
+"""The trainers of `som`, with MiniSom finding the winners and moving the weights."""
+
+from typing import Any
+
+import numpy as np
+from minisom import MiniSom
+
+from cardioclust.arrays import Floats, Ints
+from cardioclust.methods.som.grid import HexGrid
+from cardioclust.methods.som.training import Phase, neighbourhood
+
+
+def as_minisom(grid: HexGrid, codebook: Floats, kernel: str = "gaussian", **options: Any) -> Any:
+    """A MiniSom that holds the codebook. Of the four kernels, only the Gaussian is its own."""
+    som = MiniSom(grid.columns, grid.rows, codebook.shape[1], topology="hexagonal", **options)
+    som.get_weights()[:] = codebook.reshape(grid.rows, grid.columns, -1).transpose(1, 0, 2)
+
+    def pull(winner: tuple[int, int], radius: float) -> Floats:
+        squares = grid.squared_distances[winner[1] * grid.columns + winner[0]]
+        return neighbourhood(kernel, squares, radius).reshape(grid.rows, grid.columns).T
+
+    if kernel != "gaussian":
+        som.neighborhood = pull
+    return som
+
+
+def codebook_of(som: Any) -> Floats:
+    weights: Floats = som.get_weights().transpose(1, 0, 2)
+    return weights.reshape(-1, weights.shape[2]).astype(np.float32)
+
+
+def train_sequential(
+    grid: HexGrid, codebook: Floats, data: Floats, kernel: str, phase: Phase, order: Ints
+) -> Floats:
+    som = as_minisom(
+        grid, codebook, kernel, learning_rate=phase.rate, decay_function="inverse_decay_to_zero"
+    )
+    radii = np.linspace(phase.first_radius, phase.last_radius, len(order), endpoint=False)
+    _follow(som, radii)
+    som.train(data[order], len(order))
+    return codebook_of(som)
+
+
+def train_batch(grid: HexGrid, codebook: Floats, data: Floats, kernel: str, phase: Phase) -> Floats:
+    som = as_minisom(grid, codebook, kernel, decay_function=lambda *_: 1.0)
+    _follow(som, np.linspace(phase.first_radius, phase.last_radius, phase.epochs))
+    som.train_batch_offline(data, phase.epochs)
+    return codebook_of(som)
+
+
+def _follow(som: Any, radii: Floats) -> None:
+    # MiniSom takes a function for the learning rate, but only fixed names for the radius.
+    som._sigma_decay_function = lambda _radius, step, _steps: radii[step]

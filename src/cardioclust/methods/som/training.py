@@ -1,0 +1,112 @@
+"""Self-organising maps on a hexagonal sheet, sequential and batch, as in the SOM Toolbox."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from cardioclust.arrays import Floats, Ints
+from cardioclust.methods.som.grid import HexGrid
+from cardioclust.methods.som.loops import present, two_nearest
+
+KERNELS = ("gaussian", "cut gaussian", "bubble", "epanechnikov")
+TRAININGS = ("sequential", "batch")
+RADIUS_LEVELS = 64
+"""Sequential training shrinks the radius in this many steps a phase, tabulating each kernel."""
+NEGLIGIBLE_PULL = 1e-5
+
+
+@dataclass(frozen=True)
+class Phase:
+    epochs: int
+    rate: float
+    """The first learning rate of sequential training. It falls as 1/t, to a hundredth."""
+    first_radius: float
+    last_radius: float
+
+
+def default_phases(grid: HexGrid, samples: int, linear_start: bool) -> tuple[Phase, Phase]:
+    """The rough and the fine phase."""
+    wide = max(1.0, max(grid.rows, grid.columns) / (8 if linear_start else 4))
+    narrow = max(1.0, wide / 4)
+    return (
+        Phase(math.ceil(10 * grid.units / samples), 0.5, wide, narrow),
+        Phase(math.ceil(40 * grid.units / samples), 0.05, narrow, 1.0),
+    )
+
+
+def neighbourhood(kernel: str, squared_distances: Floats, radius: float) -> Floats:
+    scaled = squared_distances / float(radius) ** 2
+    if kernel == "bubble":
+        return (scaled <= 1).astype(scaled.dtype)
+    if kernel == "epanechnikov":
+        return np.maximum(1 - scaled, 0)
+    # The cap keeps the tail clear of subnormal numbers, which are slow.
+    bell: Floats = np.exp(-0.5 * np.minimum(scaled, 120))
+    return {"gaussian": bell, "cut gaussian": bell * (scaled <= 1)}[kernel]
+
+
+def random_codebook(grid: HexGrid, data: Floats, rng: np.random.Generator) -> Floats:
+    """Uniform over the range of each dimension."""
+    return rng.uniform(data.min(axis=0), data.max(axis=0), (grid.units, data.shape[1]))
+
+
+def linear_codebook(grid: HexGrid, data: Floats) -> Floats:
+    """A sheet on the first two principal components, one standard deviation each way."""
+    variances, axes = np.linalg.eigh(np.cov(data.T))
+    axes = (axes * np.sqrt(np.abs(variances))).T[-2:]
+    # An eigenvector's sign is arbitrary, and may differ between linear algebra libraries.
+    axes *= np.sign(axes[[0, 1], np.abs(axes).argmax(axis=1)])[:, None]
+    sheet = 2 * grid.positions / grid.positions.max(axis=0) - 1
+    codebook: Floats = data.mean(axis=0, dtype=float) + sheet @ axes
+    return codebook
+
+
+def best_units(codebook: Floats, data: Floats) -> Ints:
+    """Samples by (best unit, second-best unit)."""
+    return two_nearest(_packed(codebook.T), _packed(data))
+
+
+def map_errors(grid: HexGrid, codebook: Floats, data: Floats) -> tuple[float, float]:
+    """The topographic and the quantisation error."""
+    best, second = best_units(codebook, data).T
+    distances = np.linalg.norm(data - codebook[best], axis=1)
+    return float(1 - grid.adjacent(best, second).mean()), float(distances.mean(dtype=float))
+
+
+def learning_rates(phase: Phase, steps: int) -> Floats:
+    return phase.rate / (1 + 100 * np.arange(steps) / steps)
+
+
+def train_sequential(
+    grid: HexGrid, codebook: Floats, data: Floats, kernel: str, phase: Phase, order: Ints
+) -> Floats:
+    """Present the rows `order` of the data one by one."""
+    weights, samples = _packed(codebook.T).copy(), _packed(data)
+    rates = _packed(learning_rates(phase, len(order)))
+    levels = min(RADIUS_LEVELS, len(order))
+    for steps in np.array_split(np.arange(len(order)), levels):
+        progress = steps.mean() / len(order)
+        radius = phase.first_radius + progress * (phase.last_radius - phase.first_radius)
+        pull = neighbourhood(kernel, grid.squared_offsets, radius)
+        pull[pull < NEGLIGIBLE_PULL] = 0
+        reach = int(pull[0].any(axis=1).sum()) // 2
+        present(weights, samples[order[steps]], rates[steps], pull, reach)
+    return weights.T
+
+
+def train_batch(grid: HexGrid, codebook: Floats, data: Floats, kernel: str, phase: Phase) -> Floats:
+    """Each epoch moves every unit to the kernel-weighted mean of the samples."""
+    codebook = codebook.astype(np.float32)
+    for radius in np.linspace(phase.first_radius, phase.last_radius, phase.epochs):
+        best = best_units(codebook, data)[:, 0].copy()
+        columns = [np.bincount(best, column, grid.units) for column in (None, *data.T)]
+        pull = neighbourhood(kernel, grid.squared_distances, radius)
+        totals = np.matmul(pull, np.array(columns, np.float32).T)
+        reached = totals[:, 0] > 0
+        codebook[reached] = totals[reached, 1:] / totals[reached, :1]
+    return codebook
+
+
+def _packed(array: Floats) -> Floats:
+    return np.require(array, np.float32, ["C", "W"])

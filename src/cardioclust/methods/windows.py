@@ -1,0 +1,79 @@
+"""Statistics in sliding windows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from cardioclust.arrays import Floats, Ints
+
+CELLS_AT_ONCE = 2**21
+
+
+def row_medians(values: Floats) -> Floats:
+    """Medians along the last axis without the NaNs. NumPy's own is slow and warns on none."""
+    count = np.isfinite(values).sum(axis=-1, keepdims=True)
+    middle = np.concatenate([np.maximum(count - 1, 0) // 2, count // 2], axis=-1)
+    medians: Floats = np.take_along_axis(np.sort(values), middle, axis=-1).mean(axis=-1)
+    return medians
+
+
+@dataclass(frozen=True)
+class SlidingWindows:
+    """Times passed to the methods must be sorted. NaN values are left out."""
+
+    starts_s: Floats
+    length_s: float
+
+    @classmethod
+    def over(cls, duration_s: float, length_s: float, step_s: float) -> "SlidingWindows":
+        count = max(0, int(np.floor((duration_s - length_s) / step_s + 1e-9)) + 1)
+        return cls(np.arange(count) * float(step_s), length_s)
+
+    @property
+    def centres_s(self) -> Floats:
+        return self.starts_s + self.length_s / 2
+
+    def bounds(self, times_s: Floats) -> tuple[Ints, Ints]:
+        """For each window, its first time and the first after it, as indices."""
+        ends_s = self.starts_s + self.length_s
+        return np.searchsorted(times_s, self.starts_s), np.searchsorted(times_s, ends_s)
+
+    def total(self, times_s: Floats, values: Floats) -> Floats:
+        first, last = self.bounds(times_s)
+        running = np.append(0.0, np.nancumsum(values, dtype=float))
+        totals: Floats = running[last] - running[first]
+        return totals
+
+    def mean(self, times_s: Floats, values: Floats) -> Floats:
+        counts = self.total(times_s, np.isfinite(values).astype(float))
+        return self.total(times_s, values) / np.where(counts > 0, counts, np.nan)
+
+    def deviation(self, times_s: Floats, values: Floats) -> Floats:
+        """The standard deviation."""
+        variance = self.mean(times_s, values**2) - self.mean(times_s, values) ** 2
+        return np.sqrt(np.where(variance < 1e-9 * self.mean(times_s, values**2), 0.0, variance))
+
+    def midmean(self, times_s: Floats, values: Floats) -> Floats:
+        """The mean of the middle half: robust like a median, but not tied to the clock's ticks."""
+        known = np.isfinite(values)
+        first, last = self.bounds(times_s[known])
+        padded = np.append(values[known], np.inf)
+        ranks = np.arange(max(1, (last - first).max(initial=0)))
+        means = np.full(len(first), np.nan)
+        rows = max(1, CELLS_AT_ONCE // len(ranks))
+        for block in (slice(row, row + rows) for row in range(0, len(first), rows)):
+            counts = (last - first)[block, None]
+            ordered = np.sort(padded[np.where(ranks < counts, first[block, None] + ranks, -1)])
+            middle = (ranks >= counts // 4) & (ranks < counts - counts // 4)
+            sums = ordered.sum(axis=1, where=middle)
+            np.divide(sums, middle.sum(axis=1), out=means[block], where=counts[:, 0] > 0)
+        return means
+
+
+def running_quantile(values: Floats, size: int, quantile: float) -> Floats:
+    """The quantile of the `size` values around each one."""
+    if len(values) <= size:
+        return np.full(len(values), np.sort(values)[int(quantile * len(values))])
+    smooth: Floats = ndimage.percentile_filter(values, 100 * quantile, size, mode="mirror")
+    return smooth

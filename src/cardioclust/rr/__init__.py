@@ -1,0 +1,1 @@
+"""Beat-to-beat intervals: cleaning, measures and band power."""

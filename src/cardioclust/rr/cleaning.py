@@ -1,0 +1,166 @@
+"""Cleaning of beat-to-beat intervals, from the intervals alone."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import ndimage
+from scipy.interpolate import CubicSpline
+
+from cardioclust.arrays import Bools, Floats, Ints
+from cardioclust.errors import InputError
+from cardioclust.methods.filters import runs
+
+SHORTEST_RR_S, LONGEST_RR_S = 0.24, 3.0
+FEWEST_INTERVALS = 4
+LEVEL_BEATS = 11
+SPREAD_BEATS = 91
+# A beat is out of line beyond this many local standard deviations, held between two shares of
+# the local interval: the floor serves a rigid heart, the cap one with frequent ectopy.
+TOLERANCE_SD = 5.0
+TOLERANCE_SHARES = (0.06, 0.25)
+# The lower quartile of |x| for a standard normal x. It holds when most beats are ectopic.
+NORMAL_QUARTILE = 0.3186
+
+
+@dataclass(frozen=True)
+class CleanIntervals:
+    """Sinus intervals, with short faults repaired and longer ones left out as gaps."""
+
+    time_s: Floats
+    """When each interval ends; strictly increasing."""
+    rr_s: Floats
+    corrected: Bools
+    """True where the interval is interpolated, not measured."""
+    gap_starts_s: Floats
+    gap_ends_s: Floats
+    duration_s: float
+    faults: dict[str, int]
+    """How many repairs were of `ectopic`, `missed` and `extra` beats."""
+    corrected_share: float
+    """The share of the original intervals that were replaced or left out."""
+
+    @property
+    def gap_s(self) -> float:
+        return float((self.gap_ends_s - self.gap_starts_s).sum())
+
+    def covers(self, times_s: Floats, margin_s: float = 0.0) -> Bools:
+        """True at the times that lie inside the record and more than `margin_s` from any gap."""
+        starts = np.r_[-np.inf, self.gap_starts_s, self.time_s[-1]] - margin_s
+        ends = np.r_[self.time_s[0] - self.rr_s[0], self.gap_ends_s, np.inf] + margin_s
+        covered: Bools = times_s >= ends[np.searchsorted(starts, times_s) - 1]
+        return covered
+
+    def at(self, times_s: Floats) -> Floats:
+        """RR in seconds by cubic spline. Gaps get straight lines, which carry no oscillation."""
+        values: Floats = self._spline(times_s)
+        after = np.searchsorted(self.time_s, times_s).clip(max=len(self.time_s) - 1)
+        # A spline overshoots up to the first beat after a gap, so the line runs that far.
+        resumed = np.searchsorted(self.time_s, self.gap_ends_s, side="right")
+        straight = np.isin(after, np.r_[0, resumed]) | (times_s > self.time_s[-1])
+        values[straight] = np.interp(times_s[straight], self.time_s, self.rr_s)
+        return values
+
+    @cached_property
+    def _spline(self) -> Callable[[Floats], Floats]:
+        spline: Callable[[Floats], Floats] = CubicSpline(self.time_s, self.rr_s)
+        return spline
+
+
+def clean_intervals(time_s: Floats, rr_s: Floats, longest_repair_s: float = 6.0) -> CleanIntervals:
+    """Repair ectopic, missed and extra beats. `time_s` is when each interval ends.
+
+    A run of faulty intervals is replaced by as many interpolated ones as fit into it, so no later
+    beat moves. A run, or a jump in `time_s`, longer than `longest_repair_s` becomes a gap.
+    """
+    time_s, rr_s = np.asarray(time_s, float), np.asarray(rr_s, float)
+    sound = ~faulty_intervals(rr_s) & np.isfinite(time_s)
+    latest = np.maximum.accumulate(np.where(sound, time_s, -np.inf))
+    sound[1:] &= time_s[1:] > latest[:-1]
+    if len(rr_s) < FEWEST_INTERVALS:
+        raise InputError(f"too short: it has only {len(rr_s)} intervals")
+    if sound.sum() < FEWEST_INTERVALS:
+        raise InputError(
+            f"only {sound.sum()} of {len(rr_s)} intervals look like heartbeats"
+            f" ({SHORTEST_RR_S:g} to {LONGEST_RR_S:g} s, in a steady rhythm)"
+        )
+    kept = np.flatnonzero(sound)
+    times, values = time_s[kept], rr_s[kept]
+    holes_s = times[1:] - values[1:] - times[:-1]
+    is_gap = holes_s > longest_repair_s
+    fitting = np.round(2 * holes_s / (values[1:] + values[:-1])).clip(min=0).astype(int)
+    fitting[is_gap] = 0
+    added = _spread_evenly(times[:-1], holes_s, fitting)
+    order = np.argsort(np.r_[times, added], kind="stable")
+    surplus = (fitting - (np.diff(kept) - 1))[~is_gap & ((fitting > 0) | (np.diff(kept) > 1))]
+    duration_s = float(np.nanmax(time_s))
+    starts = np.r_[0.0, times[:-1][is_gap], times[-1]]
+    ends = np.r_[times[0] - values[0], (times[1:] - values[1:])[is_gap], duration_s]
+    long = ends - starts > longest_repair_s
+    return CleanIntervals(
+        time_s=np.r_[times, added][order],
+        rr_s=np.r_[values, np.interp(added, times, values)][order],
+        corrected=order >= len(times),
+        gap_starts_s=starts[long],
+        gap_ends_s=ends[long],
+        duration_s=duration_s,
+        faults={
+            "ectopic": int((surplus == 0).sum()),
+            "missed": int((surplus > 0).sum()),
+            "extra": int((surplus < 0).sum()),
+        },
+        corrected_share=float(1 - sound.mean()),
+    )
+
+
+def faulty_intervals(rr_s: Floats) -> Bools:
+    """True for each interval that does not run from one sinus beat to the next."""
+    possible = (rr_s >= SHORTEST_RR_S) & (rr_s <= LONGEST_RR_S)
+    faulty: Bools = ~possible
+    if possible.sum() >= FEWEST_INTERVALS:
+        faulty[possible] = _out_of_line(rr_s[possible])
+    # What is left of a beat that a false one has split may itself look ordinary.
+    faulty[1:] |= rr_s[:-1] < SHORTEST_RR_S
+    return faulty
+
+
+def _out_of_line(rr_s: Floats) -> Bools:
+    level = _local_level(rr_s)
+    off = rr_s - level
+    spread = ndimage.percentile_filter(np.abs(off), 25, SPREAD_BEATS, mode="mirror")
+    floor, cap = TOLERANCE_SHARES
+    tolerance = np.clip(TOLERANCE_SD * spread / NORMAL_QUARTILE, floor * level, cap * level)
+    rise = np.diff(rr_s, prepend=level[0])
+    fall = -np.diff(rr_s, append=level[-1])
+    # The sinus node speeds up gradually, so only a sudden shortening is premature. It can slow
+    # within one beat, so a long interval must stand clear of both its neighbours.
+    premature = _runs_with(off < -tolerance, rise < -tolerance)
+    late = (off > 2 * tolerance) & (np.minimum(rise, fall) > 2 * tolerance)
+    faulty: Bools = premature | late | (off > 0.6 * level) | (off < -0.4 * level)
+    faulty[1:] |= premature[:-1]
+    return faulty
+
+
+def _local_level(rr_s: Floats) -> Floats:
+    """A running median that takes in the means of neighbours too, so that it holds in bigeminy."""
+    woven = np.empty(2 * len(rr_s) - 1)
+    woven[::2], woven[1::2] = rr_s, (rr_s[1:] + rr_s[:-1]) / 2
+    level: Floats = ndimage.median_filter(woven, 2 * LEVEL_BEATS + 1, mode="mirror")[::2]
+    return level
+
+
+def _runs_with(mask: Bools, opening: Bools) -> Bools:
+    """The runs of `mask` whose first element is also in `opening`."""
+    starts, ends = runs(mask)
+    chosen = mask.copy()
+    chosen[mask] = np.repeat(opening[starts], ends - starts)
+    return chosen
+
+
+def _spread_evenly(starts_s: Floats, lengths_s: Floats, counts: Ints) -> Floats:
+    """The ends of `counts` equal parts of each stretch."""
+    stretch = np.repeat(np.arange(len(counts)), counts)
+    part = np.arange(len(stretch)) - (np.cumsum(counts) - counts)[stretch] + 1
+    ends: Floats = starts_s[stretch] + lengths_s[stretch] * part / counts[stretch]
+    return ends

@@ -1,0 +1,66 @@
+"""The standard measures of heart rate variability, for any number of stretches of one record."""
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.arrays import Bools, Floats
+from cardioclust.rr.band_power import filtered
+from cardioclust.rr.cleaning import CleanIntervals
+
+LF_HZ, HF_HZ = (0.04, 0.15), (0.15, 0.4)
+RESAMPLING_HZ = 4.0
+# Band edges this soft keep a burst's power within about half a minute of the burst.
+EDGE_HZ = 0.02
+
+
+def hrv_measures(clean: CleanIntervals, starts_s: Floats, ends_s: Floats) -> pd.DataFrame:
+    """One row a stretch; stretches may overlap. A measure that has no data is NaN.
+
+    The columns are `rr_ms`, `mean_hr_bpm` (60 / mean RR), `sdnn_ms`, `rmssd_ms`, `lf_ms2`,
+    `hf_ms2`, `lf_hf` and `coverage`, the share of the stretch that is not a gap. SDNN and RMSSD
+    leave out corrected intervals. Band power is the mean square of the band-passed record.
+    """
+    starts_s, ends_s = np.asarray(starts_s, float), np.asarray(ends_s, float)
+
+    def mean(times_s: Floats, values: Floats, use: Bools, fewest: int = 1) -> tuple[Floats, Floats]:
+        first, last = np.searchsorted(times_s[use], [starts_s, ends_s], side="right")
+        totals = np.r_[0.0, np.cumsum(values[use])]
+        counts = np.where(last - first >= fewest, last - first, np.nan)
+        return (totals[last] - totals[first]) / counts, counts
+
+    rr_ms, measured = 1000 * clean.rr_s, ~clean.corrected
+    mean_rr, _ = mean(clean.time_s, rr_ms, np.ones_like(measured))
+    centred = rr_ms - np.median(rr_ms)
+    offset, beats = mean(clean.time_s, centred, measured, 2)
+    variance = (mean(clean.time_s, centred**2, measured, 2)[0] - offset**2) * beats / (beats - 1)
+    successive = measured[1:] & measured[:-1] & (np.diff(clean.time_s) < 1.5 * clean.rr_s[1:])
+    squared_step, _ = mean(clean.time_s[1:], np.diff(rr_ms) ** 2, successive)
+
+    grid_s = np.arange(0.5 / RESAMPLING_HZ, clean.duration_s, 1 / RESAMPLING_HZ)
+    covered = clean.covers(grid_s)
+    even_ms = 1000 * clean.at(grid_s)
+    lf, samples = mean(grid_s, _band_passed(even_ms, *LF_HZ) ** 2, covered)
+    hf, _ = mean(grid_s, _band_passed(even_ms, *HF_HZ) ** 2, covered)
+    expected = np.maximum((ends_s - starts_s) * RESAMPLING_HZ, 1)
+    return pd.DataFrame(
+        {
+            "rr_ms": mean_rr,
+            "mean_hr_bpm": 60_000 / mean_rr,
+            "sdnn_ms": np.sqrt(variance.clip(min=0)),
+            "rmssd_ms": np.sqrt(squared_step),
+            "lf_ms2": lf,
+            "hf_ms2": hf,
+            "lf_hf": lf / np.where(hf > 0, hf, np.nan),
+            "coverage": np.minimum(np.nan_to_num(samples) / expected, 1),
+        }
+    )
+
+
+def _band_passed(series: Floats, low_hz: float, high_hz: float) -> Floats:
+    """Where two bands meet, their powers add up to the whole."""
+
+    def gain(hz: Floats) -> Floats:
+        inside = np.minimum(hz - low_hz, high_hz - hz) / EDGE_HZ + 0.5
+        return np.asarray(np.sin(np.pi / 2 * np.sin(np.pi / 2 * inside.clip(0, 1)) ** 2))
+
+    return filtered(series, RESAMPLING_HZ, gain)

@@ -1,1 +1,0 @@
-"""Signal processing of ECG and RR intervals, on plain arrays."""
