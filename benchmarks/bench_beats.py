@@ -15,11 +15,11 @@ from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
 from cardioclust.io.sample import Sample
 from cardioclust.methods.kmeans import partitions
-from cardioclust.studies.beats.paper import cycle_features
+from cardioclust.studies.beats.features import filtered_strips, strip_starts
+from cardioclust.studies.beats.paper import cycle_features, paper_on
 from cardioclust.studies.beats.record import analyse_record
 from cardioclust.studies.beats.settings import BeatsSettings
 from cardioclust.studies.beats.simulation import PEOPLE, holter
-from cardioclust.studies.beats.strips import filtered_strips, paper_on, strip_starts
 
 FS = 360
 STEPS_PER_MV = 200

@@ -11,9 +11,9 @@ from cardioclust.ecg.shapes.sorting import sort_beats
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
 from cardioclust.methods.filters import resample
-from cardioclust.studies.beats.beat_scoring import agreement_summary, record_agreement
+from cardioclust.studies.beats.scoring.beats import agreement_summary, record_agreement
+from cardioclust.studies.beats.scoring.truth import detection_errors, types_by_cluster
 from cardioclust.studies.beats.simulation import holter_cohort
-from cardioclust.studies.beats.truth import detection_errors, types_by_cluster
 
 JITTER_S = 0.012
 

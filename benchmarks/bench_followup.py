@@ -19,8 +19,8 @@ from dtaidistance import dtw_ndim
 
 from cardioclust.methods.dtw.distances import Shapes, pairwise
 from cardioclust.methods.ragged import Ragged
+from cardioclust.studies.followup.features.variables import RECORDED, derived_variables
 from cardioclust.studies.followup.simulation import DAYS, simulate_devices
-from cardioclust.studies.followup.variables import RECORDED, derived_variables
 
 BLOCK = 1000
 

@@ -15,11 +15,11 @@ from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
 from cardioclust.io.sample import Sample
 from cardioclust.recordings import Recording
-from cardioclust.studies.followup.alarm import fit_monitor
-from cardioclust.studies.followup.alarm_scores import Timeline
 from cardioclust.studies.followup.cohort import analyse_cohort
+from cardioclust.studies.followup.improved.alarm import fit_monitor
 from cardioclust.studies.followup.record import analyse_record, panel_of
-from cardioclust.studies.followup.separation import separation_table
+from cardioclust.studies.followup.scoring.alarms import EventTimeline
+from cardioclust.studies.followup.scoring.separation import separation_table
 from cardioclust.studies.followup.settings import FollowupSettings
 from cardioclust.studies.followup.simulation import simulate_devices
 from cardioclust.studies.results import Cohort, Results
@@ -67,7 +67,7 @@ def best_single_variable() -> None:
     """With hindsight: the variable and threshold that do best at one false alarm a year."""
     model = analyse([simulate_devices(SEEDS[0]).table], [""]).details["model"]
     panel = panel_of(simulate_devices(SEEDS[1], 1640, 2320).table, SETTINGS)
-    timeline, rows = Timeline.of(panel, model.plane.window), []
+    timeline, rows = EventTimeline.of(panel, model.plane.window), []
     reference = panel_of(simulate_devices(SEEDS[0]).table, SETTINGS).series
     for index in np.flatnonzero(model.plane.signs):
         turn, _ = fit_monitor(reference, model.plane, index).scores(panel.series, model.plane)

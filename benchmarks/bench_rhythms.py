@@ -16,11 +16,11 @@ from cardioclust.methods.som import minisom_engine
 from cardioclust.methods.som import training as som
 from cardioclust.methods.som.grid import HexGrid
 from cardioclust.methods.som.search import SupervisedTrainer, recipes
-from cardioclust.studies.rhythms.labels import label_windows
-from cardioclust.studies.rhythms.model import read_model
-from cardioclust.studies.rhythms.parameters import paper_parameters, paper_windows
+from cardioclust.studies.rhythms.features.labels import label_windows
+from cardioclust.studies.rhythms.features.windowing import blocks, window_s
+from cardioclust.studies.rhythms.model.saved import read_model
+from cardioclust.studies.rhythms.paper.parameters import paper_parameters, paper_windows
 from cardioclust.studies.rhythms.simulation import arrhythmias
-from cardioclust.studies.rhythms.windowing import blocks, window_s
 
 WINDOWS = 57_000
 GRID = HexGrid(43, 28)

@@ -13,12 +13,12 @@ from cardioclust.ecg.qrs.detection import beats_of
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
 from cardioclust.methods.htree.tree import htree
-from cardioclust.studies.states.features import measure_beats, window_features
+from cardioclust.studies.states.features.windows import measure_beats, window_features
 from cardioclust.studies.states.improved import find_states
 from cardioclust.studies.states.paper import paper_points
+from cardioclust.studies.states.scoring.validation import WAVES, boundary_errors, marked_boundaries
 from cardioclust.studies.states.settings import StatesSettings
 from cardioclust.studies.states.simulation import simulate_subject
-from cardioclust.studies.states.validation import WAVES, boundary_errors, marked_boundaries
 
 DAY_S = 86_400
 SETTINGS = StatesSettings()

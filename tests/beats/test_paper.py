@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cardioclust.studies.beats.paper import adjust_peaks, cluster_strip, cycle_features, rule_score
-from cardioclust.studies.beats.strip_scoring import published_readings
+from cardioclust.studies.beats.scoring.strips import published_readings
 
 
 def spikes(heights):

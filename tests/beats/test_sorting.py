@@ -10,7 +10,7 @@ from cardioclust.ecg.shapes.timing import EARLY, LATE, beat_timing
 from cardioclust.io.read import read_sample
 from cardioclust.methods.filters import resample
 from cardioclust.methods.merging import merge_clusters, overcluster
-from cardioclust.studies.beats.screening import beat_scores, earliness
+from cardioclust.studies.beats.improved.screening import beat_scores, earliness
 from cardioclust.studies.beats.simulation import PEOPLE, holter
 
 

@@ -11,11 +11,11 @@ from cardioclust import api
 from cardioclust.errors import InputError
 from cardioclust.io.read import read_sample
 from cardioclust.recordings import Annotations, Reference
-from cardioclust.studies.beats import truth
-from cardioclust.studies.beats.beat_scoring import record_agreement
 from cardioclust.studies.beats.claims import claims
+from cardioclust.studies.beats.scoring import truth
+from cardioclust.studies.beats.scoring.beats import record_agreement
+from cardioclust.studies.beats.scoring.strips import FIXED, REGULAR, cross_validate
 from cardioclust.studies.beats.simulation import PEOPLE, holter
-from cardioclust.studies.beats.strip_scoring import FIXED, REGULAR, cross_validate
 
 
 @pytest.fixture(scope="module")

@@ -13,7 +13,7 @@ from sklearn.metrics import silhouette_score
 from cardioclust.methods.dtw.clusters import bootstrap_jaccard, partition, same_groups
 from cardioclust.methods.dtw.distances import Shapes, derivatives, nearest, pairwise
 from cardioclust.methods.ragged import Ragged
-from cardioclust.studies.followup.clustering import shapes_of
+from cardioclust.studies.followup.model.clusters import shapes_of
 
 seeds = st.integers(0, 10**6)
 

@@ -7,11 +7,11 @@ from numpy.testing import assert_allclose
 
 from cardioclust.methods.ragged import Ragged
 from cardioclust.recordings import Reference
-from cardioclust.studies.followup.alarm import raised
-from cardioclust.studies.followup.alarm_scores import Timeline
-from cardioclust.studies.followup.held_out import folds_of
-from cardioclust.studies.followup.panel import Panel
+from cardioclust.studies.followup.features.panel import Panel
+from cardioclust.studies.followup.improved.alarm import raised
 from cardioclust.studies.followup.record import panel_of
+from cardioclust.studies.followup.scoring.alarms import EventTimeline
+from cardioclust.studies.followup.scoring.held_out import folds_of
 from cardioclust.studies.followup.settings import FollowupSettings
 from cardioclust.studies.followup.simulation import simulate_devices
 
@@ -56,7 +56,7 @@ def test_an_alarm_repeats_after_a_quiet_spell_or_four_weeks():
 def test_scores_of_a_worked_example():
     events = pd.DataFrame({"record": ["a", "b", "c"], "time": [100.0, 50, 9], "event": "admitted"})
     series = Ragged.of([np.zeros((200, 1))] * 2)
-    timeline = Timeline.of(Panel(np.array(["a", "b"]), series, ("x",), "day", events), 7)
+    timeline = EventTimeline.of(Panel(np.array(["a", "b"]), series, ("x",), "day", events), 7)
     # Too early, timely twice, during recovery; and for b on the day itself, which is too late.
     scores = np.isin(np.arange(400), [20, 70, 90, 110, 250]) * 3.0
     years = (400 - 2 * (42 + 29)) / 365.25

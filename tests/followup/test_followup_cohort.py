@@ -8,11 +8,11 @@ from sklearn.metrics import adjusted_rand_score, roc_auc_score
 
 from cardioclust.errors import InputError
 from cardioclust.recordings import PatientTable
+from cardioclust.studies.followup.features.variables import RECORDED, derived_variables
 from cardioclust.studies.followup.figures import cohort_figures, record_figures
 from cardioclust.studies.followup.record import panel_of
-from cardioclust.studies.followup.separation import auc
+from cardioclust.studies.followup.scoring.separation import auc
 from cardioclust.studies.followup.settings import FollowupSettings
-from cardioclust.studies.followup.variables import RECORDED, derived_variables
 
 
 def agreement(results, method):

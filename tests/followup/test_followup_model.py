@@ -6,7 +6,7 @@ from pandas.testing import assert_frame_equal
 
 from cardioclust.errors import InputError
 from cardioclust.io.models import save_model
-from cardioclust.studies.followup.model import read_model
+from cardioclust.studies.followup.model.saved import read_model
 
 
 @pytest.fixture(scope="module")

@@ -4,8 +4,8 @@ import pytest
 from cardioclust.evaluation.metrics import event_confusion
 from cardioclust.io.read import read_sample
 from cardioclust.rr.cleaning import clean_intervals
-from cardioclust.studies.hrv.constants import SERIES
-from cardioclust.studies.hrv.improved import improved_tracks
+from cardioclust.studies.hrv.features.tracks import SERIES
+from cardioclust.studies.hrv.improved.segments import improved_tracks
 from cardioclust.studies.hrv.settings import HrvSettings
 from cardioclust.studies.hrv.simulation import NOISES, trial, with_faults
 

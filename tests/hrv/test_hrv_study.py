@@ -10,11 +10,11 @@ from cardioclust.errors import InputError
 from cardioclust.recordings import Ecg
 from cardioclust.studies.hrv import STUDY, figures
 from cardioclust.studies.hrv.claims import all_claims
-from cardioclust.studies.hrv.paper import paper_segments
+from cardioclust.studies.hrv.features.tracks import Track
+from cardioclust.studies.hrv.paper.segments import paper_segments
 from cardioclust.studies.hrv.scoring import day_and_night
 from cardioclust.studies.hrv.settings import HrvSettings
 from cardioclust.studies.hrv.simulation import holter_days
-from cardioclust.studies.hrv.tracks import Track
 
 
 def steps(*levels_s, beats=400):

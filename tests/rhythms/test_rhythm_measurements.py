@@ -10,10 +10,10 @@ from tftb.processing import PseudoWignerVilleDistribution
 
 from cardioclust.ecg.wigner import frequencies_hz, pseudo_wigner_ville
 from cardioclust.recordings import Annotations
-from cardioclust.studies.rhythms import windowing
-from cardioclust.studies.rhythms.labels import label_windows
-from cardioclust.studies.rhythms.parameters import UNITS, paper_parameters, paper_windows
-from cardioclust.studies.rhythms.shape import cycle_rate_bpm, monitor_band
+from cardioclust.studies.rhythms.features import windowing
+from cardioclust.studies.rhythms.features.labels import label_windows
+from cardioclust.studies.rhythms.improved.shape import cycle_rate_bpm, monitor_band
+from cardioclust.studies.rhythms.paper.parameters import UNITS, paper_parameters, paper_windows
 from cardioclust.studies.rhythms.simulation import Heart
 
 

@@ -19,14 +19,14 @@ from cardioclust.studies.results import Cohort
 from cardioclust.studies.rhythms import figures
 from cardioclust.studies.rhythms.claims import paper_claims
 from cardioclust.studies.rhythms.cohort import analyse_cohort
-from cardioclust.studies.rhythms.detector import fit_detector
+from cardioclust.studies.rhythms.features.windows import Windows
 from cardioclust.studies.rhythms.figures.hexagons import draw_hits
-from cardioclust.studies.rhythms.protocols import tabulate
+from cardioclust.studies.rhythms.improved.detector import fit_detector
+from cardioclust.studies.rhythms.model.training import cross_validate, search_part
 from cardioclust.studies.rhythms.record import analyse_record
+from cardioclust.studies.rhythms.scoring.protocols import tabulate
 from cardioclust.studies.rhythms.settings import RhythmsSettings
 from cardioclust.studies.rhythms.simulation import arrhythmias
-from cardioclust.studies.rhythms.training import cross_validate, search_part
-from cardioclust.studies.rhythms.windows import Windows
 
 QUICK = {"folds": 2, "kept_parameters": 20, "selection_resamples": 1, "random_starts": 0}
 SETTINGS = RhythmsSettings(train_on=["pool"], maps_per_job=12, **QUICK)

@@ -11,7 +11,7 @@ from cardioclust.errors import InputError
 from cardioclust.io.models import load_model, save_model
 from cardioclust.io.read import read_sample
 from cardioclust.locations import resource
-from cardioclust.studies.rhythms.model import SHIPPED
+from cardioclust.studies.rhythms.model.saved import SHIPPED
 
 
 @pytest.fixture(scope="module")

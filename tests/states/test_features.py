@@ -8,7 +8,7 @@ from cardioclust.ecg.synthetic import NORMAL, Wave, draw_beats, ecg_noise
 from cardioclust.methods.filters import band_pass
 from cardioclust.methods.windows import SlidingWindows
 from cardioclust.recordings import Ecg, Intervals
-from cardioclust.studies.states.features import measure_beats, window_features
+from cardioclust.studies.states.features.windows import measure_beats, window_features
 from cardioclust.studies.states.settings import StatesSettings
 
 

@@ -8,8 +8,8 @@ from sklearn.metrics import adjusted_rand_score
 from cardioclust.evaluation.metrics import adjusted_rand_index
 from cardioclust.recordings import Annotations
 from cardioclust.studies.states.claims import judge
-from cardioclust.studies.states.scoring import Protocol
-from cardioclust.studies.states.validation import boundary_errors, breathing_errors
+from cardioclust.studies.states.scoring.phases import KnownPhases
+from cardioclust.studies.states.scoring.validation import boundary_errors, breathing_errors
 
 PHASES = pd.DataFrame(
     {"phase": ["rest", "exercise", "rest"], "start_s": [0, 300, 480], "end_s": [300, 480, 780]}
@@ -26,20 +26,20 @@ def test_adjusted_rand_index_equals_scikit_learns(pairs):
 def test_the_papers_four_times():
     states = np.select([TIME_S < 290, TIME_S < 530], [1, 2], 1)
     states[100:140] = 0
-    scores = Protocol.of(PHASES, TIME_S).scores(states)
+    scores = KnownPhases.of(PHASES, TIME_S).scores(states)
     assert [scores[name] for name in ("td1_s", "td2_s", "dt1_s", "dt2_s")] == [10, 50, 10, 50]
     assert (scores["onset_error_s"], scores["returns"], scores["states"]) == (-10, 1, 2)
 
 
 def test_one_state_throughout_earns_nothing():
-    scores = Protocol.of(PHASES, TIME_S).scores(np.ones(len(TIME_S), int))
+    scores = KnownPhases.of(PHASES, TIME_S).scores(np.ones(len(TIME_S), int))
     assert (scores["ari"], scores["returns"], scores["td1_s"]) == (0, 0, -480)
 
 
 def test_phases_that_miss_the_record_are_not_scored():
     late = PHASES.assign(start_s=PHASES.start_s + 9000, end_s=PHASES.end_s + 9000)
-    assert Protocol.of(late, TIME_S) is None
-    assert Protocol.of(PHASES[:1], TIME_S) is None
+    assert KnownPhases.of(late, TIME_S) is None
+    assert KnownPhases.of(PHASES[:1], TIME_S) is None
 
 
 def test_a_boundary_beyond_the_window_is_a_miss():

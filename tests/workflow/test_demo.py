@@ -152,7 +152,7 @@ def test_verify_passes_until_an_algorithm_changes(run, tmp_path):
     options = {"cwd": clone, "env": {"PYTHONPATH": str(clone / "src")}}
     assert "values are as expected" in run(*verify, **options)
 
-    module = clone / "src/cardioclust/studies/hrv/improved.py"
+    module = clone / "src/cardioclust/studies/hrv/improved/segments.py"
     source = module.read_text(encoding="utf-8")
     assert "np.log(_block_means(" in source
     module.write_text(source.replace("np.log(_block_means(", "np.log2(_block_means("), "utf-8")

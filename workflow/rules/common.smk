@@ -15,7 +15,7 @@ ENVIRONMENT = "../../environment.yml"
 SHIPPED_COHORT = "vfdb-cudb"
 
 
-def plainly(action, *arguments):
+def without_traceback(action, *arguments):
     """Call `action`, and let Snakemake show a user's mistake without a traceback."""
     try:
         return action(*arguments)
@@ -27,7 +27,7 @@ def make_plan():
     return Plan(parse_config(config), Path(workflow.workdir_init))
 
 
-plan = plainly(make_plan)
+plan = without_traceback(make_plan)
 
 
 def any_of(names):
@@ -69,7 +69,7 @@ def shipped_model_results(wildcards):
 
 
 def lock_working_directory():
-    plainly(lock_folder, Path(".snakemake"))
+    without_traceback(lock_folder, Path(".snakemake"))
 
 
 def warn_of_skipped_records():

@@ -17,10 +17,10 @@ rule rhythms_search:
         mem_mb=1000,
     params:
         job=lambda wildcards: plan.cohort_job(plan.cohort("rhythms", wildcards.cohort)),
-        function="cardioclust.studies.rhythms.training:search_part",
+        function="cardioclust.studies.rhythms.model.training:search_part",
         arguments=lambda wildcards: {"part": int(wildcards.part)},
         code=code_digest(
-            "cardioclust.pipeline.step", "cardioclust.studies.rhythms.training"
+            "cardioclust.pipeline.step", "cardioclust.studies.rhythms.model.training"
         ),
     script:
         "../scripts/step.py"

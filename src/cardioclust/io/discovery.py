@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from cardioclust.errors import InputError, did_you_mean
-from cardioclust.io.file_errors import blaming
+from cardioclust.io.file_errors import errors_naming
 from cardioclust.io.formats.wfdb.files import (
     OWN_FORMATS,
     annotators_beside,
@@ -32,7 +32,7 @@ _OTHER_SUFFIXES = re.compile(
     re.IGNORECASE,
 )
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
-_TELLING_WORD = re.compile("phase|event|path|file", re.IGNORECASE)
+_PAPERWORK_HEADING = re.compile("phase|event|path|file", re.IGNORECASE)
 _CELL_EDGES = re.compile(f"[{re.escape(''.join(DELIMITERS))}]")
 
 
@@ -41,7 +41,7 @@ def find_samples(paths: Sequence[Path], exclude: Collection[Path] = ()) -> list[
     excluded = {path.resolve() for path in exclude}
     found: dict[Path, Path] = {}
     for path in paths:
-        with blaming(path):
+        with errors_naming(path):
             for file in _named_by(path.absolute(), excluded, alone=len(paths) == 1):
                 found.setdefault(file.resolve(), file)
     files = _without_parts(list(found.values()))
@@ -117,15 +117,15 @@ def _is_paperwork(file: Path) -> bool:
     if file.suffix.lower() not in _TABLE_SUFFIXES or not file.is_file():
         return False
     try:
-        with blaming(file):
-            if file.suffix.lower() == ".xlsx" and not _TELLING_WORD.search(opening_text(file)):
+        with errors_naming(file):
+            if file.suffix.lower() == ".xlsx" and not _PAPERWORK_HEADING.search(opening_text(file)):
                 return False
             with open_text(file) as text:
                 lines = text.read(2048).split("\n")
     except InputError:
         return False  # It is listed as skipped, with the cause, once it is read.
     only_numbers = any(re.fullmatch(r"[^a-zA-Z]*\d[^a-zA-Z]*", line) for line in lines[-3:-1])
-    headers = (_CELL_EDGES.split(line) for line in lines[:10] if _TELLING_WORD.search(line))
+    headers = (_CELL_EDGES.split(line) for line in lines[:10] if _PAPERWORK_HEADING.search(line))
     return any(
         _heads_paperwork([key(cell) for cell in cells if cell], only_numbers) for cells in headers
     )

@@ -12,7 +12,7 @@ class FileError(InputError):
 
 
 @contextmanager
-def blaming(path: str | Path) -> Iterator[None]:
+def errors_naming(path: str | Path) -> Iterator[None]:
     try:
         yield
     except FileError:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cardioclust.errors import InputError
 from cardioclust.io.channels.identify import read_series
-from cardioclust.io.file_errors import blaming
+from cardioclust.io.file_errors import errors_naming
 from cardioclust.io.formats.actes import read_actes
 from cardioclust.io.formats.apple_watch import is_apple_watch, read_apple_watch
 from cardioclust.io.formats.delimited import delimited_source
@@ -31,7 +31,7 @@ def read_sample(sample: Sample, kinds: tuple[str, ...] = ("ecg", "rr", "table"))
 
     A file that cannot be used raises InputError, whose message starts with the file's path.
     """
-    with blaming(sample.path):
+    with errors_naming(sample.path):
         recording = _read(sample, kinds)
         require_kind(recording.kind, kinds)
         reference, notes = replace(recording.reference, labels=sample.labels), recording.notes

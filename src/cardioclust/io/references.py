@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from cardioclust.errors import InputError, did_you_mean
-from cardioclust.io.file_errors import blaming
+from cardioclust.io.file_errors import errors_naming
 from cardioclust.io.sample import Sample
 from cardioclust.io.tabular.dates import clock_seconds
 from cardioclust.io.tabular.numbers import decimal_mark, thousands_mark, to_number
@@ -78,7 +78,7 @@ def read_events(
 def _within(path: Path, what: str) -> Iterator[None]:
     """Name the table, and leave the recording's own path to the caller."""
     try:
-        with blaming(path):
+        with errors_naming(path):
             yield
     except InputError as error:
         raise InputError(f"its {what} table {error}") from None

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from cardioclust.errors import InputError, did_you_mean
-from cardioclust.io.file_errors import blaming
+from cardioclust.io.file_errors import errors_naming
 from cardioclust.io.formats.wfdb.files import record_file, record_name
 from cardioclust.io.limits import MIN_FS_HZ
 from cardioclust.io.sample import Sample
@@ -24,7 +24,7 @@ _CHOICES = {"unit": ("ms", "s"), "dates": ("day-first", "month-first")}
 
 def read_sheet(path: Path) -> list[Sample]:
     """The samples of a CSV, TSV or xlsx sheet, with absolute paths."""
-    with blaming(path):
+    with errors_naming(path):
         rows = read_rows(path, {*COLUMNS, *_ALIASES})
         columns = _columns(rows.header)
         folder = path.absolute().parent

@@ -12,7 +12,7 @@ from cardioclust.io.output.atomic import write_text
 from cardioclust.io.output.safe_text import file_name
 from cardioclust.io.output.tables import write_table
 from cardioclust.pipeline.gather import cohort_of_job, load_outcomes
-from cardioclust.pipeline.job import named, save_work
+from cardioclust.pipeline.job import import_function, save_work
 from cardioclust.pipeline.summary import summarise
 from cardioclust.studies import load_study
 from cardioclust.studies.results import Cohort, Results
@@ -54,7 +54,7 @@ def analyse_gathered(study: Study, cohort: Cohort, settings: StudySettings) -> R
     """The cohort's results, with every promised table and its promised columns first."""
     results = Results()
     if cohort.records:
-        analyse_cohort = named(f"cardioclust.studies.{study.name}.cohort:analyse_cohort")
+        analyse_cohort = import_function(f"cardioclust.studies.{study.name}.cohort:analyse_cohort")
         try:
             results = analyse_cohort(cohort, settings)
         except InputError as error:

@@ -14,7 +14,7 @@ from cardioclust.studies.rhythms.settings import RhythmsSettings
 from cardioclust.studies.spec import Options, StudySettings
 from cardioclust.studies.states.settings import StatesSettings
 
-Model = TypeVar("Model", bound=BaseModel)
+AnyOptions = TypeVar("AnyOptions", bound=BaseModel)
 
 
 class ReadingOptions(Options):
@@ -123,7 +123,7 @@ def parse_config(values: Mapping[str, Any]) -> Config:
     return config
 
 
-def parse_options(model: type[Model], values: Mapping[str, Any]) -> Model:
+def parse_options(model: type[AnyOptions], values: Mapping[str, Any]) -> AnyOptions:
     """Validate, and say in one line which keys are wrong and why."""
     try:
         return model.model_validate(dict(values))

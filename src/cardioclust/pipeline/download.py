@@ -6,7 +6,7 @@ from cardioclust.errors import InputError
 from cardioclust.io.physionet.catalogue import DATABASES
 from cardioclust.io.physionet.listing import index_files, list_samples, select
 from cardioclust.io.physionet.source import Source
-from cardioclust.pipeline.job import tell
+from cardioclust.pipeline.job import report_progress
 from cardioclust.pipeline.manifest import write_manifest
 
 
@@ -34,7 +34,7 @@ def download_dataset(
 
     def progress(done: int, total: int) -> None:
         if files.url and (20 * done) // total > (20 * (done - 1)) // total:
-            tell(f"{name}: {done} of {total} files")
+            report_progress(f"{name}: {done} of {total} files")
 
     files.fetch(needed, progress)
     write_manifest(samples, Path(manifest))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cardioclust.io.output.recordings import write_recording
-from cardioclust.pipeline.job import named
+from cardioclust.pipeline.job import import_function
 from cardioclust.pipeline.manifest import write_manifest
 from cardioclust.seeds import seed_for
 
@@ -16,6 +16,6 @@ def generate_dataset(generator: str, seed: int, manifest: str) -> None:
     folder.mkdir(parents=True)
     samples = [
         replace(write_recording(made.recording, folder), patient=made.patient, group=made.group)
-        for made in named(generator)(seed_for(seed, folder.name))
+        for made in import_function(generator)(seed_for(seed, folder.name))
     ]
     write_manifest(samples, Path(manifest))

@@ -39,13 +39,13 @@ def logged(log_file: str) -> Iterator[None]:
         sys.exit(1)
 
 
-def tell(message: str) -> None:
+def report_progress(message: str) -> None:
     """Show progress on the terminal, and keep it in the log."""
     print(message)
     print(PROGRESS_PREFIX + message, file=sys.__stderr__, flush=True)
 
 
-def named(entry_point: str) -> Any:
+def import_function(entry_point: str) -> Any:
     """The function that `module:function` names."""
     module, _, function = entry_point.partition(":")
     return getattr(import_module(module), function)

@@ -10,7 +10,7 @@ from cardioclust.io.discovery import files_of
 from cardioclust.io.read import read_sample
 from cardioclust.io.sample import Sample
 from cardioclust.pipeline.gather import RecordOutcome
-from cardioclust.pipeline.job import named, save_work
+from cardioclust.pipeline.job import import_function, save_work
 from cardioclust.pipeline.manifest import batch_of, read_manifest
 from cardioclust.recordings import Recording
 from cardioclust.seeds import seed_for
@@ -49,7 +49,7 @@ def analyse_recording(
 ) -> RecordResult:
     if recording.kind not in study.kinds:
         raise InputError(f"{study.name} takes {' or '.join(study.kinds)}, not {recording.kind}")
-    analyse_record = named(f"cardioclust.studies.{study.name}.record:analyse_record")
+    analyse_record = import_function(f"cardioclust.studies.{study.name}.record:analyse_record")
     result: RecordResult = analyse_record(recording, settings, seed_for(seed, recording.name))
     return result
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from cardioclust.pipeline.gather import cohort_of_job, load_outcomes
-from cardioclust.pipeline.job import named, save_work
+from cardioclust.pipeline.job import import_function, save_work
 from cardioclust.studies import load_study
 
 
@@ -17,4 +17,4 @@ def run_step(
 ) -> None:
     cohort = cohort_of_job(job, load_outcomes(batches), steps)
     settings = load_study(job["study"]).settings(**job["settings"])
-    save_work(named(function)(cohort, settings, **arguments), output)
+    save_work(import_function(function)(cohort, settings, **arguments), output)

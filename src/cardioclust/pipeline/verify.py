@@ -9,7 +9,7 @@ from typing import Any
 from cardioclust.errors import InputError
 from cardioclust.io.output.atomic import write_text
 from cardioclust.io.output.safe_text import write_rows
-from cardioclust.pipeline.job import tell
+from cardioclust.pipeline.job import report_progress
 
 FORMAT_VERSION = 1
 COLUMNS = ("cohort", "quantity", "expected", "measured", "status")
@@ -53,7 +53,7 @@ def verify(measured_file: str, expected_file: str, options: dict[str, Any], tabl
                 "records among others, set verify.expected_records_only to true."
             )
         raise InputError("\n".join(lines))
-    tell(f"verify: all {len(rows)} values are as expected")
+    report_progress(f"verify: all {len(rows)} values are as expected")
 
 
 def read_expected(path: str | Path) -> dict[str, Any]:

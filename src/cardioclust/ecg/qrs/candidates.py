@@ -23,7 +23,7 @@ LOWEST_LIKENESS = 0.3
 BEAT_LIKENESS = 0.5
 SHAPE_GAIN = 4.0
 SIZE_COST = 2.0
-HOPELESS = -6.0
+LEAST_EVIDENCE = -6.0
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def find_candidates(energy: QrsEnergy, beats: Ints) -> Candidates:
     centres = np.concatenate([alike, tall])
     evidence = np.concatenate([by_shape, by_height[tall]])
     order = np.argsort(times, kind="stable")
-    order = order[evidence[order] > HOPELESS]
+    order = order[evidence[order] > LEAST_EVIDENCE]
     centres = centres[order]
     interval_s = _usual_interval(beats, centres) / energy.fs
     return Candidates(times[order], centres, height[centres], evidence[order], interval_s)

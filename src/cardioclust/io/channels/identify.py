@@ -8,8 +8,7 @@ import numpy as np
 
 from cardioclust.arrays import Floats
 from cardioclust.errors import InputError
-from cardioclust.io.channels import ecg_likeness as shapes
-from cardioclust.io.channels import sample_times as timeline
+from cardioclust.io.channels import ecg_likeness, sample_times
 from cardioclust.io.channels.ecg import (
     NO_RATE,
     build_ecg,
@@ -30,8 +29,8 @@ from cardioclust.io.tabular.headings import (
     MILLIVOLTS,
     SECONDS,
     Role,
-    harmless,
     role_of,
+    safe_to_quote,
     unit_in,
     without_unit,
 )
@@ -67,7 +66,7 @@ class Source:
             and role_of(name) is not Role.UNKNOWN
             and " " not in without_unit(name)
         )
-        return without_unit(name) if heading or harmless(name) else f"column {j + 1}"
+        return without_unit(name) if heading or safe_to_quote(name) else f"column {j + 1}"
 
 
 def read_series(source: Source, sample: Sample, kinds: tuple[str, ...]) -> Ecg | Intervals:
@@ -91,12 +90,14 @@ def _role(column: Column, alone: bool) -> Role:
         return Role.TIME
     if alone and named is Role.UNKNOWN and len(known) < 10:
         return named
-    if timeline.counts(known) and named is not Role.RR:
+    if sample_times.counts(known) and named is not Role.RR:
         return Role.TIME if named is Role.TIME else Role.COUNTER
-    if named is Role.TIME and not timeline.rises(known) and len(np.unique(known)) > 9:
+    if named is Role.TIME and not sample_times.rises(known) and len(np.unique(known)) > 9:
         named = Role.TIME if np.mean(np.diff(known) >= 0) > 0.9 else Role.UNKNOWN  # `RR time`
     if named in (Role.UNKNOWN, Role.COUNTER):
-        return Role.TIME if timeline.rises(known) else Role.UNKNOWN if len(known) else Role.OTHER
+        return (
+            Role.TIME if sample_times.rises(known) else Role.UNKNOWN if len(known) else Role.OTHER
+        )
     # Above a lone column, the name may as well be a title.
     return Role.UNKNOWN if alone and named is Role.OTHER and " " in column.name else named
 
@@ -107,7 +108,7 @@ def _time_column(source: Source, roles: list[Role], sample: Sample) -> int | Non
     if sample.time:
         return named_channels(sample.time, names, _labels(source), "--time")[0]
     found = [j for j, role in enumerate(roles) if role is Role.TIME]
-    moving = [j for j in found if timeline.usual_step(source.columns[j].head) > 0]
+    moving = [j for j in found if sample_times.usual_step(source.columns[j].head) > 0]
     return min(
         moving,
         key=lambda j: (source.columns[j].stamped, not unit_in(names[j], SECONDS), not names[j]),
@@ -156,7 +157,7 @@ def _kind(
 ) -> str:
     column = source.columns[chosen[0]]
     values = column.head
-    if role is Role.HEART_RATE and not (sample.fs or shapes.surely_ecg(values)):
+    if role is Role.HEART_RATE and not (sample.fs or ecg_likeness.surely_ecg(values)):
         raise InputError(HEART_RATE_LOG)
     if role is Role.RR and len(chosen) == 1:
         return "rr"
@@ -164,7 +165,7 @@ def _kind(
     if len(chosen) > 1 or not positive or unit_in(column.name, MILLIVOLTS):
         return "ecg"
     # A title such as `ECG study` above a lone column proves nothing.
-    if role is Role.ECG and harmless(column.name):
+    if role is Role.ECG and safe_to_quote(column.name):
         return "ecg"
     if not _varies(values) and not sample.fs and not source.fs:
         return "rr" if "rr" in kinds else "ecg"  # Either says that it is flat, empty or short.
@@ -173,15 +174,17 @@ def _kind(
     fs = source.fs or sample.fs
     plausible = bool(unit_by_size(values)) or like_heart_rate(values)
     if fs and "ecg" in kinds and (fs >= MIN_FS_HZ or not plausible):
-        surely_not = unit_by_size(values) and not shapes.maybe_ecg(values, fs) and _varies(values)
+        surely_not = (
+            unit_by_size(values) and not ecg_likeness.maybe_ecg(values, fs) and _varies(values)
+        )
         return "rr" if surely_not and "rr" in kinds else "ecg"
     if sample.unit and (clock is None or plausible):
         return "rr"
-    return "rr" if plausible and not shapes.surely_ecg(values) else "ecg"
+    return "rr" if plausible and not ecg_likeness.surely_ecg(values) else "ecg"
 
 
 def _kind_by_clock(values: Floats, clock: Column) -> str:
-    step = timeline.usual_step(clock.head)
+    step = sample_times.usual_step(clock.head)
     unit = _stated_unit(clock)
     if unit is not None:
         return "ecg" if step * unit < 5 / MIN_FS_HZ else "rr"
@@ -207,7 +210,7 @@ def _read_ecg(source: Source, chosen: list[int], clock: int | None, sample: Samp
     if times is not None and unit is not None and clock is not None and len(times) > 2:
         times -= times[np.isfinite(times)][0]
         times *= unit
-        measured, rows = timeline.rate_and_rows(times, len(chosen))
+        measured, rows = sample_times.rate_and_rows(times, len(chosen))
         if not stated or abs(measured / stated - 1) > 0.01:
             stated = measured
             word = next(word for word, seconds in SECONDS.items() if seconds == unit)
@@ -242,12 +245,12 @@ def _no_rate(signal: Floats, clock: int | None) -> InputError:
 def _ecg_time_unit(source: Source, clock: Column, sample: Sample) -> float | None:
     """Seconds in one unit of the time column, or None if the column cannot give the rate."""
     known_rate = source.fs or sample.fs
-    step = timeline.usual_step(clock.head)
+    step = sample_times.usual_step(clock.head)
     unit = _stated_unit(clock)
     if unit is None and sample.unit == "ms" and step >= 0.1:
         unit = SECONDS["ms"]
-    if unit is None and not timeline.counts(clock.head):
-        unit = timeline.ecg_time_unit(clock.head)
+    if unit is None and not sample_times.counts(clock.head):
+        unit = sample_times.ecg_time_unit(clock.head)
         if unit and unit < 1 and known_rate and abs(known_rate * step * unit - 1) > 0.01:
             return None  # It may count samples or ticks.
     if unit and known_rate:
@@ -277,7 +280,7 @@ def _rr_clock(values: Floats, times: Floats, clock: Column) -> Floats | None:
         return None
     typical_s = np.median(values[usable]) * SECONDS[rr_unit]
     # The mean step suits coarse stamps, and the median one a series with many gaps.
-    paces = np.array([timeline.usual_step(times[usable]), np.median(np.diff(times[usable]))])
+    paces = np.array([sample_times.usual_step(times[usable]), np.median(np.diff(times[usable]))])
     paces /= typical_s
     stated = _stated_unit(clock)
     if stated and paces.max() * stated < 0.6:
@@ -285,7 +288,7 @@ def _rr_clock(values: Floats, times: Floats, clock: Column) -> Floats | None:
             "its intervals are repeated or resampled on a time grid, not one for each beat. "
             "Export beat-to-beat intervals instead."
         )
-    if not stated and timeline.counts(times):
+    if not stated and sample_times.counts(times):
         return None
     units = [stated] if stated else [1.0, 1e-3, 1e-6, 1e-9]
     return next((times * unit for unit in units if (abs(paces * unit - 1.15) < 0.55).any()), None)

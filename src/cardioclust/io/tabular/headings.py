@@ -50,7 +50,7 @@ _ROLES = {
     Role.COUNTER: _any_word(r"index|idx|nseq|seq|count|counter|row|unnamed|number|no|nr"),
 }
 _BARE_LEAD = re.compile(rf"(mod_)?({_LEAD})(_({_LEAD}|ref|raw))?")
-_HARMLESS = re.compile(
+_TECHNICAL_WORD = re.compile(
     rf"{_LEAD}|e[ck]g\d*|(lead|ch|channel|col|column|var|sig|signal|a)?\d{{0,2}}|raw|clean|filtered"
     r"|value|values|val|data|voltage|amplitude|rri?|nni?|ibi|ppi?|r|intervals?|[xyz]|ll|la|ra|m?s"
 )
@@ -88,7 +88,7 @@ def without_unit(name: str) -> str:
     return bare or name
 
 
-def harmless(name: str) -> bool:
+def safe_to_quote(name: str) -> bool:
     """Whether a heading may be shown. The line above the numbers may as well be a person's name."""
     parts = words(without_unit(name))
-    return any(parts) and len(parts) < 5 and all(map(_HARMLESS.fullmatch, parts))
+    return any(parts) and len(parts) < 5 and all(map(_TECHNICAL_WORD.fullmatch, parts))

@@ -39,7 +39,7 @@ class Changes:
 
 
 @dataclass(frozen=True)
-class _Model:
+class _Segmentation:
     values: Floats
     weights: Floats
     edges: Ints
@@ -90,7 +90,7 @@ def candidates(values: Floats, shortest: int) -> Bools:
 
 def _best_model(
     times: Floats, values: Floats, shortest: int, penalty: float, floor: float
-) -> _Model:
+) -> _Segmentation:
     """The segments, after taking out the sinusoids that explain the series better than they do."""
     model = _estimate(times, values, shortest, penalty, floor)
     for _ in range(MOST_SINUSOIDS):
@@ -109,7 +109,9 @@ def _best_model(
     return model
 
 
-def _estimate(times: Floats, values: Floats, shortest: int, penalty: float, floor: float) -> _Model:
+def _estimate(
+    times: Floats, values: Floats, shortest: int, penalty: float, floor: float
+) -> _Segmentation:
     block = shortest // 2
     gain = noise.damping_gain(values, shortest)
     damped = noise.damped(values, gain)
@@ -131,10 +133,10 @@ def _estimate(times: Floats, values: Floats, shortest: int, penalty: float, floo
             damped = curve + residuals
             profile = noise.local_variance(residuals, shortest)
             variance = min(noise.long_run_variance(residuals / np.sqrt(profile), block), ceiling)
-    return _Model(damped, weights, edges, curve)
+    return _Segmentation(damped, weights, edges, curve)
 
 
-def _misfit(values: Floats, model: _Model, weights: Floats) -> float:
+def _misfit(values: Floats, model: _Segmentation, weights: Floats) -> float:
     """Akaike's criterion, with a place and a level for each segment."""
     return float(weights @ (values - model.curve) ** 2) + 4 * len(model.edges)
 

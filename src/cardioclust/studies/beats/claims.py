@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cardioclust.studies.beats.strip_scoring import published_readings
+from cardioclust.studies.beats.scoring.strips import published_readings
 from cardioclust.studies.results import Claim
 
 TOLERANCE = 0.1

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.recordings import Annotations
-from cardioclust.studies.beats import beat_scoring, strip_scoring
+from cardioclust.studies.beats.report import summarise
+from cardioclust.studies.beats.scoring import beats, strips
+from cardioclust.studies.beats.scoring.splits import development_records
 from cardioclust.studies.beats.settings import BeatsSettings
-from cardioclust.studies.beats.splits import development_records
-from cardioclust.studies.beats.summary import summarise
 from cardioclust.studies.results import Cohort, RecordResult, Results
 
 SYMBOLS = {"usual shape": "N", "usual shape, late": "N", "usual shape, early": "S"}
@@ -27,7 +27,7 @@ def analyse_cohort(cohort: Cohort, settings: BeatsSettings) -> Results:
     results.details = {
         "positions": sources.mode()[0],
         "records": {record: result.details for record, result in cohort.records.items()},
-        "figure_records": _most_telling(results.tables["clusters"]),
+        "figure_records": _figure_order(results.tables["clusters"]),
         "thresholds": (settings.prematurity_threshold, settings.shape_threshold),
     }
     summarise(results, settings)
@@ -40,27 +40,27 @@ def _score_strips(
     scores = tables["strip_scores"]
     patients = scores.record.map(cohort.samples.patient)
     chosen = [
-        strip_scoring.cross_validate(part, patients[part.index], settings.folds, cohort.seed)
+        strips.cross_validate(part, patients[part.index], settings.folds, cohort.seed)
         for _, part in scores[scores.ectopic.notna()].groupby("positions")
     ]
     if usable := [thresholds for thresholds in chosen if thresholds is not None]:
         scores = tables["strip_scores"] = scores.join(pd.concat(usable))
     labelled = scores[scores.ectopic.notna()]
     if len(labelled):
-        tables["contingency"] = strip_scoring.contingency(labelled, development, settings)
-        tables["threshold_sweep"] = strip_scoring.threshold_sweep(labelled, settings)
-        if len(effect := strip_scoring.detection_effect(labelled, settings)):
+        tables["contingency"] = strips.contingency(labelled, development, settings)
+        tables["threshold_sweep"] = strips.threshold_sweep(labelled, settings)
+        if len(effect := strips.detection_effect(labelled, settings)):
             tables["detection_effect"] = effect
 
 
 def _score_beats(tables: dict[str, pd.DataFrame], cohort: Cohort, development: list[str]) -> None:
     if len(detection := cohort.table("detection")):
         tables["detection"] = detection
-        tables["detection_summary"] = beat_scoring.detection_summary(detection, development)
+        tables["detection_summary"] = beats.detection_summary(detection, development)
     if len(types := cohort.table("cluster_types")):
         tables["cluster_types"] = types
-        agreement = tables["agreement"] = beat_scoring.record_agreement(types)
-        tables["agreement_summary"] = beat_scoring.agreement_summary(agreement, development)
+        agreement = tables["agreement"] = beats.record_agreement(types)
+        tables["agreement_summary"] = beats.agreement_summary(agreement, development)
 
 
 def _marks(result: RecordResult) -> Annotations:
@@ -71,7 +71,7 @@ def _marks(result: RecordResult) -> Annotations:
     return Annotations(beats.time_s.to_numpy(), symbols[cluster], cluster.astype("U3"))
 
 
-def _most_telling(clusters: pd.DataFrame) -> list[str]:
+def _figure_order(clusters: pd.DataFrame) -> list[str]:
     """First the records with the most kinds of cluster, then those with the most unusual beats."""
     enough = clusters[(clusters.beats >= FEW_BEATS) | (clusters.share >= 0.05)]
     ranks = pd.DataFrame(

@@ -1,14 +1,16 @@
 """Ředina's clustering of the cycles of one strip. Strips are leads by samples, band-passed."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import fft
 
 from cardioclust.arrays import Floats, Ints
-from cardioclust.methods.kmeans import Partitions, partitions
+from cardioclust.methods.kmeans import CONVENTIONS, Partitions, partitions
+from cardioclust.studies.beats.features import STRIP_S, Strip
+from cardioclust.studies.beats.settings import BeatsSettings
 
-BAND_HZ = (1.0, 40.0)
 MIN_CYCLES = 4
 # The paper leaves these three open.
 SEARCH_S = 0.05
@@ -17,6 +19,7 @@ CYCLE_MARGIN_S = 0.01
 # The rule is a mean of 0.9, or a mean of 0.8 with no beat under 0.75.
 MEAN_ALLOWANCE = 0.1
 LEAST_ALLOWANCE = 0.15
+RULE_SCORES = [f"rule_{name.replace('-', '_')}" for name in CONVENTIONS]
 
 
 @dataclass(frozen=True)
@@ -105,3 +108,28 @@ def correlation(waves: Floats, template: Floats) -> Floats:
     scale = np.sqrt(np.vecdot(waves, waves)) * np.sqrt(np.vecdot(template, template))
     r: Floats = np.vecdot(waves, template) / np.maximum(scale, 1e-30)
     return r
+
+
+def paper_on(
+    strip: Strip, fs: float, beats_s: Floats, settings: BeatsSettings, seed: int
+) -> ClusteredStrip | None:
+    """The paper's clustering of a strip, from the beat times of the whole record."""
+    if not strip.leads:
+        return None
+    own = beats_s[slice(*np.searchsorted(beats_s, [strip.start_s, strip.start_s + STRIP_S]))]
+    beats = np.round(own * fs).astype(int) - strip.first
+    rng = np.random.default_rng([seed, strip.first])
+    return cluster_strip(strip.signal, fs, beats, settings.standardise_features, rng)
+
+
+def paper_verdict(clustered: ClusteredStrip, settings: BeatsSettings) -> dict[str, Any]:
+    if not len(clustered.scores):  # identical cycles
+        return {"k": 1, "abnormal": 0}
+    convention = CONVENTIONS.index(settings.silhouette_convention)
+    row = clustered.best_row(convention, settings.silhouette_threshold)
+    abnormal = clustered.scores[row, convention] >= settings.silhouette_threshold
+    return {
+        "k": row + 2 if abnormal else 1,
+        "silhouette": clustered.found.mean_silhouette[row, convention],
+        "abnormal": int(abnormal),
+    }

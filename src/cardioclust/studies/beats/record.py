@@ -11,14 +11,18 @@ from cardioclust.ecg.shapes.cutting import cut_beats
 from cardioclust.ecg.shapes.sorting import SortedBeats, sort_beats
 from cardioclust.errors import InputError
 from cardioclust.recordings import Annotations, Ecg
-from cardioclust.studies.beats import truth
-from cardioclust.studies.beats.example import example_strip
-from cardioclust.studies.beats.portraits import cluster_table, portraits, record_silhouettes
+from cardioclust.studies.beats.details import example_strip, portraits
+from cardioclust.studies.beats.features import STRIP_S, filtered_strips, strip_starts
+from cardioclust.studies.beats.improved.clusters import cluster_table, record_silhouettes
+from cardioclust.studies.beats.improved.screening import MIN_BEATS, beat_scores, improved_verdict
+from cardioclust.studies.beats.paper import RULE_SCORES, paper_on, paper_verdict
+from cardioclust.studies.beats.scoring import truth
 from cardioclust.studies.beats.settings import BeatsSettings
-from cardioclust.studies.beats.strips import screen_strips, strip_starts
 from cardioclust.studies.results import RecordResult
 
 NO_BEATS = "no heartbeat was found: the ECG is flat, too short or only noise"
+TOO_FEW_BEATS, NO_SIGNAL = "too few beats", "no signal"
+SCORES = [*RULE_SCORES, "prematurity", "shape_change"]
 
 
 @dataclass(frozen=True)
@@ -115,3 +119,31 @@ def _score_detection(marks: Annotations, found_s: Floats, scores: pd.DataFrame) 
         np.append(missed_s, false_s), scores.start_s.to_numpy()
     )
     return pd.DataFrame([{"tp": hits, "fn": len(missed_s), "fp": len(false_s)}])
+
+
+def screen_strips(
+    ecg: Ecg, beats_s: Floats, waves: Floats, settings: BeatsSettings, seed: int
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows of `strips.csv`, and each strip's scores, which no threshold has touched."""
+    verdicts, scores = [], []
+    for strip in filtered_strips(ecg, strip_starts(ecg.duration_s)):
+        first, end = np.searchsorted(beats_s, [strip.start_s, strip.start_s + STRIP_S]).tolist()
+        row = {"start_s": strip.start_s, "beats": end - first}
+        unread = {"k": 0, "abnormal": 0, "note": TOO_FEW_BEATS if strip.leads else NO_SIGNAL}
+        by_paper = by_improved = unread
+        if clustered := paper_on(strip, ecg.fs, beats_s, settings, seed):
+            by_paper = paper_verdict(clustered, settings)
+            row |= zip(RULE_SCORES, clustered.scores.max(axis=0, initial=-1), strict=True)
+        if strip.leads and end - first >= MIN_BEATS:
+            before_s = beats_s[max(0, first - 1) : first]
+            early, change = beat_scores(waves[first:end], beats_s[first:end], before_s)
+            by_improved = improved_verdict(early, change, settings)
+            row |= {"prematurity": early.max(), "shape_change": change.max()}
+        scores.append(row)
+        for method, verdict in (("paper", by_paper), ("improved", by_improved)):
+            verdicts.append({"method": method, "start_s": strip.start_s, "note": ""} | verdict)
+    columns = ["method", "start_s", "k", "silhouette", "abnormal", "note"]
+    return (
+        pd.DataFrame(verdicts, columns=columns),
+        pd.DataFrame(scores, columns=["start_s", "beats", *SCORES]),
+    )

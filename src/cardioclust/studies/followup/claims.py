@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cardioclust.studies.followup.replication import PUBLISHED, SCATTERS
+from cardioclust.studies.followup.scoring.replication import PUBLISHED, SCATTERS
 from cardioclust.studies.results import Claim
 
 Tables = dict[str, pd.DataFrame]

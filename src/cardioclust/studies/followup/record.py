@@ -9,9 +9,9 @@ from cardioclust.arrays import Bools, Floats
 from cardioclust.errors import InputError
 from cardioclust.methods.ragged import Ragged, offsets_of
 from cardioclust.recordings import PatientTable, Recording
-from cardioclust.studies.followup.panel import Panel
+from cardioclust.studies.followup.features.panel import Panel
+from cardioclust.studies.followup.features.variables import derived_variables, require_variables
 from cardioclust.studies.followup.settings import FITBIT_NOT_WORN, FollowupSettings
-from cardioclust.studies.followup.variables import derived_variables, require_variables
 from cardioclust.studies.results import RecordResult
 
 
@@ -19,7 +19,7 @@ def analyse_record(recording: Recording, settings: FollowupSettings, seed: int) 
     if isinstance(recording, PatientTable):
         return RecordResult(details={"panel": panel_of(recording, settings)})
     # Imported here, so that a table does not pay for beat detection.
-    from cardioclust.studies.followup.hrv_table import hrv_table
+    from cardioclust.studies.followup.features.hrv_table import hrv_table
 
     panel = panel_of(hrv_table(recording), FollowupSettings())
     return RecordResult(details={"panel": replace(panel, from_beats=True)})

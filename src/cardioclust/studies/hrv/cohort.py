@@ -4,10 +4,10 @@ import pandas as pd
 
 from cardioclust.studies.hrv import STUDY
 from cardioclust.studies.hrv.claims import all_claims
-from cardioclust.studies.hrv.findings import findings, key_numbers
+from cardioclust.studies.hrv.paper.wavelets import INTEGRATION_HZ, wavelets
+from cardioclust.studies.hrv.report import findings, key_numbers
+from cardioclust.studies.hrv.report.tables import summaries
 from cardioclust.studies.hrv.settings import HrvSettings
-from cardioclust.studies.hrv.summaries import summaries
-from cardioclust.studies.hrv.wavelets import INTEGRATION_HZ, wavelets
 from cardioclust.studies.results import Cohort, Results
 
 ALWAYS = ("segments", "silhouette", "cleaning", "fdpv_work")
@@ -29,7 +29,7 @@ def analyse_cohort(cohort: Cohort, settings: HrvSettings) -> Results:
     tables["wavelets"] = _wavelet_table(settings)
     if len(cohort.records) > 1:
         # It loads scikit-learn, which would take longer than all the rest for a single record.
-        from cardioclust.studies.hrv.shared_states import state_tables
+        from cardioclust.studies.hrv.improved.shared_states import state_tables
 
         tables |= state_tables(
             tables["segments"], cohort.samples, settings.shared_states, cohort.seed

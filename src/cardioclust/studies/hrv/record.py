@@ -10,12 +10,20 @@ from cardioclust.recordings import Ecg, Intervals
 from cardioclust.rr.cleaning import CleanIntervals, clean_intervals
 from cardioclust.rr.spans import hrv_measures
 from cardioclust.studies.hrv import scoring
-from cardioclust.studies.hrv.clustering import Clustering, cluster_improved, cluster_paper
-from cardioclust.studies.hrv.constants import LEVEL_COLUMNS
-from cardioclust.studies.hrv.improved import improved_segments, improved_tracks
-from cardioclust.studies.hrv.paper import fdpv_work, paper_segments, paper_tracks
+from cardioclust.studies.hrv.features.clustering import Clustering
+from cardioclust.studies.hrv.features.tracks import LEVEL_COLUMNS, Track
+from cardioclust.studies.hrv.improved.segments import (
+    cluster_improved,
+    improved_segments,
+    improved_tracks,
+)
+from cardioclust.studies.hrv.paper.segments import (
+    cluster_paper,
+    fdpv_work,
+    paper_segments,
+    paper_tracks,
+)
 from cardioclust.studies.hrv.settings import HrvSettings
-from cardioclust.studies.hrv.tracks import Track
 from cardioclust.studies.results import RecordResult, stack_by
 
 SHORTEST_RECORD_S = 120

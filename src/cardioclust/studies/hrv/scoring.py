@@ -6,16 +6,19 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats, Ints
-from cardioclust.evaluation.metrics import adjusted_rand_index, event_confusion, match_events, ratio
-from cardioclust.studies.hrv.constants import (
-    CHANGE_TOLERANCE_S,
-    DAY_HOURS,
-    NIGHT_HOURS,
-    PHASE_TOLERANCE_S,
+from cardioclust.evaluation.metrics import (
+    Confusion,
+    adjusted_rand_index,
+    event_confusion,
+    match_events,
+    ratio,
 )
-from cardioclust.studies.hrv.tracks import Track
+from cardioclust.studies.hrv.features.tracks import Track
 
 STEP_S = 10
+CHANGE_TOLERANCE_S = 60
+PHASE_TOLERANCE_S = 30
+NIGHT_HOURS, DAY_HOURS = (0, 6), (9, 21)
 
 
 def change_scores(tracks: dict[str, Track], labels: dict[str, str]) -> pd.DataFrame:
@@ -108,3 +111,7 @@ def _errors(true_s: Floats, changes_s: Floats) -> Floats:
     nearest = np.searchsorted((changes_s[1:] + changes_s[:-1]) / 2, true_s)
     errors: Floats = changes_s[nearest] - true_s
     return errors
+
+
+def f1_of(scores: pd.DataFrame) -> float:
+    return Confusion(*scores[["found", "missed", "false"]].sum().tolist()).f1

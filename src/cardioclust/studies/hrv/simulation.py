@@ -11,7 +11,7 @@ from scipy.signal import lfilter
 from cardioclust.arrays import Floats
 from cardioclust.recordings import Intervals, Reference
 from cardioclust.seeds import seed_for
-from cardioclust.studies.hrv.constants import DAY_S, SERIES
+from cardioclust.studies.hrv.features.tracks import DAY_S, SERIES
 from cardioclust.studies.results import Simulated
 
 START = time(8, 30)

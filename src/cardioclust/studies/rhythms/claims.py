@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.studies.results import Claim
-from cardioclust.studies.rhythms.maps import FOUR, MERGED, TWO, VF_VT
-from cardioclust.studies.rhythms.parameters import NAMED
+from cardioclust.studies.rhythms.paper.maps import FOUR, MERGED, TWO, VF_VT
+from cardioclust.studies.rhythms.paper.parameters import NAMED
 
 OVERLAPPING, SEPARATE = 0.5, 0.2
 AGREEING_SHARE = 0.8

@@ -9,15 +9,17 @@ from scipy.spatial.distance import cdist
 from cardioclust.arrays import Bools, Ints
 from cardioclust.methods.silhouette import silhouette_rows, silhouette_values
 from cardioclust.studies.results import Cohort, Results
-from cardioclust.studies.rhythms import episodes, paper_tables, scoring, training
 from cardioclust.studies.rhythms.claims import NOT_FITTED, paper_claims
-from cardioclust.studies.rhythms.maps import CANDIDATES, MERGED, TWO
-from cardioclust.studies.rhythms.model import Model, read_model
-from cardioclust.studies.rhythms.parameters import UNITS
-from cardioclust.studies.rhythms.protocols import Calls
+from cardioclust.studies.rhythms.features.windows import Windows
+from cardioclust.studies.rhythms.model import episodes, training
+from cardioclust.studies.rhythms.model.saved import RhythmModel, read_model
+from cardioclust.studies.rhythms.paper import tables as paper_tables
+from cardioclust.studies.rhythms.paper.maps import CANDIDATES, MERGED, TWO
+from cardioclust.studies.rhythms.paper.parameters import UNITS
+from cardioclust.studies.rhythms.report import summarise
+from cardioclust.studies.rhythms.scoring import accuracy
+from cardioclust.studies.rhythms.scoring.protocols import Calls
 from cardioclust.studies.rhythms.settings import RhythmsSettings
-from cardioclust.studies.rhythms.summary import summarise
-from cardioclust.studies.rhythms.windows import Windows
 
 SILHOUETTE_WINDOWS = 300
 WINDOW_COLUMNS = [
@@ -32,30 +34,30 @@ SEGMENT_COLUMNS = [
 def analyse_cohort(cohort: Cohort, settings: RhythmsSettings) -> Results:
     windows, results = Windows.of(cohort), Results()
     datasets = {name: list(own.index) for name, own in cohort.samples.groupby("dataset")}
-    groups = {scoring.EVERYONE: list(cohort.records)}
+    groups = {accuracy.EVERYONE: list(cohort.records)}
     groups |= (datasets if len(datasets) > 1 else {}) | settings.score_groups
     if settings.trains_on([cohort.name, *datasets]):
         training.require_labels(windows, cohort.name)
         model = _reproduce_paper(results, cohort, windows, settings)
         calls = training.cross_validate(windows, settings, cohort.seed)
-        scores = scoring.score_rows(calls, scoring.CROSS_VALIDATED, groups, cohort.seed)
+        scores = accuracy.score_rows(calls, accuracy.CROSS_VALIDATED, groups, cohort.seed)
         for dataset, unseen in training.cross_datasets(windows, settings, cohort.seed).items():
-            scores += scoring.score_rows(unseen, dataset, datasets, cohort.seed)
+            scores += accuracy.score_rows(unseen, dataset, datasets, cohort.seed)
     else:
         model = read_model(settings.model)
         calls = model.apply(windows)
-        scores = scoring.score_rows(calls, scoring.SAVED_MODEL, groups, cohort.seed)
+        scores = accuracy.score_rows(calls, accuracy.SAVED_MODEL, groups, cohort.seed)
         results.claims = [NOT_FITTED]
         results.tables["map_units"] = paper_tables.map_units({MERGED: model.map})
     results.tables |= _call_tables(calls, cohort, settings) | {
-        "scores": pd.DataFrame(scores, columns=scoring.COLUMNS),
+        "scores": pd.DataFrame(scores, columns=accuracy.COLUMNS),
         "parameters": _parameters(windows, model),
         "silhouette": _silhouettes(windows, calls["windows"], model),
     }
     results.details |= {
         "map": model.map,
         "records": {name: result.details for name, result in cohort.records.items()},
-        "figure_records": _most_telling(results.tables["records"]),
+        "figure_records": _figure_order(results.tables["records"]),
     }
     summarise(results, cohort, model)
     return results
@@ -63,7 +65,7 @@ def analyse_cohort(cohort: Cohort, settings: RhythmsSettings) -> Results:
 
 def _reproduce_paper(
     results: Results, cohort: Cohort, windows: Windows, settings: RhythmsSettings
-) -> Model:
+) -> RhythmModel:
     """Add the paper's tables and claims, and return the model of the whole cohort."""
     paper = training.fit_paper_maps(cohort, windows, settings)
     provenance = training.provenance_of(cohort, windows, settings)
@@ -99,11 +101,11 @@ def _call_tables(
         "episodes": found,
         "records": totals,
         "false_alarms": episodes.alarm_rates(totals),
-        "exclusions": scoring.exclusions(calls),
+        "exclusions": accuracy.exclusions(calls),
     }
 
 
-def _parameters(windows: Windows, model: Model) -> pd.DataFrame:
+def _parameters(windows: Windows, model: RhythmModel) -> pd.DataFrame:
     """Each readable window's unit on the map, and its 27 parameters."""
     rows = windows.rows[["record", "start_s", "label"]]
     table = rows.assign(unit=model.map.place(windows.parameters)).join(
@@ -112,7 +114,7 @@ def _parameters(windows: Windows, model: Model) -> pd.DataFrame:
     return table[windows.rows.readable].reset_index(drop=True)
 
 
-def _silhouettes(windows: Windows, calls: pd.DataFrame, model: Model) -> pd.DataFrame:
+def _silhouettes(windows: Windows, calls: pd.DataFrame, model: RhythmModel) -> pd.DataFrame:
     """How well a record's two calls separate among the features of the method that made them."""
     tables = []
     for (record, method), own in calls[calls.readable].groupby(["record", "method"], sort=False):
@@ -152,7 +154,7 @@ def _typical_examples(cohort: Cohort, windows: Windows) -> dict[str, dict[str, A
     return examples
 
 
-def _most_telling(totals: pd.DataFrame) -> list[str]:
+def _figure_order(totals: pd.DataFrame) -> list[str]:
     """Records with the most even mix of VF/VT and other rhythms come first."""
     own = totals[totals.method == "improved"]
     mix = np.minimum(own.episodes_s, own.duration_s - own.episodes_s) + (own.episodes > 0)

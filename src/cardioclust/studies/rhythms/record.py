@@ -8,11 +8,10 @@ from cardioclust.arrays import Bools, Floats
 from cardioclust.errors import InputError
 from cardioclust.recordings import Ecg
 from cardioclust.studies.results import RecordResult
-from cardioclust.studies.rhythms import windowing
-from cardioclust.studies.rhythms.labels import label_windows
-from cardioclust.studies.rhythms.parameters import paper_parameters, paper_windows
-from cardioclust.studies.rhythms.settings import RhythmsSettings
-from cardioclust.studies.rhythms.shape import (
+from cardioclust.studies.rhythms.features import windowing
+from cardioclust.studies.rhythms.features.labels import label_windows
+from cardioclust.studies.rhythms.features.windowing import SEGMENT_WINDOWS, WINDOW, frames
+from cardioclust.studies.rhythms.improved.shape import (
     FRAME_WINDOWS,
     LONG_FRAME,
     above_wander,
@@ -20,7 +19,8 @@ from cardioclust.studies.rhythms.shape import (
     monitor_band,
     shape_features,
 )
-from cardioclust.studies.rhythms.windowing import SEGMENT_WINDOWS, WINDOW, frames
+from cardioclust.studies.rhythms.paper.parameters import paper_parameters, paper_windows
+from cardioclust.studies.rhythms.settings import RhythmsSettings
 
 MIN_FS_HZ = 64
 FLAT_QUANTA = 3
@@ -31,7 +31,7 @@ WANDER_SHARE = 0.005
 FLAT_WINDOWS = 3
 """Fewer quiet windows in a row are a pause between beats."""
 STRIPS = 24
-NEVER = 1e3
+UNREADABLE_SPIKINESS = 1e3
 """The spikiness given to an unreadable window, so that no strip is chosen for it."""
 
 
@@ -133,12 +133,14 @@ def _strips(lead: Floats, fs: float, rows: pd.DataFrame, shape: pd.DataFrame) ->
     The spikiest strip of all stands for the other rhythms.
     """
     length = min(SEGMENT_WINDOWS, len(rows))
-    spikiness = np.where(rows.readable, shape.slope_2s_kurtosis.astype(float), NEVER)
+    spikiness = np.where(rows.readable, shape.slope_2s_kurtosis.astype(float), UNREADABLE_SPIKINESS)
     totals = np.convolve(spikiness, np.ones(length), "valid")
     parts = np.array_split(np.arange(len(totals)), min(STRIPS, len(rows) // length))
     firsts = [int(part[totals[part].argmin()]) for part in parts]
     if len(parts) > 1:
-        firsts.append(int(np.where(totals < NEVER / 2, totals, -NEVER).argmax()))
+        firsts.append(
+            int(np.where(totals < UNREADABLE_SPIKINESS / 2, totals, -UNREADABLE_SPIKINESS).argmax())
+        )
     strips = {}
     for first in firsts:
         samples = frames(windowing.cut_block(lead, fs, first, length).samples, WINDOW).ravel()

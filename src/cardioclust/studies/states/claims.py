@@ -5,8 +5,8 @@ from dataclasses import replace
 import pandas as pd
 
 from cardioclust.studies.results import Claim
-from cardioclust.studies.states.comparison import FEWEST_FOR_A_TEST
-from cardioclust.studies.states.names import METHODS, RIVALS, TIMING_NAMES
+from cardioclust.studies.states.details import METHODS, RIVALS, TIMING_NAMES
+from cardioclust.studies.states.scoring.comparison import FEWEST_FOR_A_TEST
 
 SIGNIFICANT = 0.05
 STEADY_SHARE = 0.8

@@ -3,10 +3,11 @@
 import pandas as pd
 
 from cardioclust.studies.results import Cohort, Results
-from cardioclust.studies.states import STUDY, comparison, validation
+from cardioclust.studies.states import STUDY
 from cardioclust.studies.states.claims import judge
-from cardioclust.studies.states.findings import findings, metrics
-from cardioclust.studies.states.overviews import overviews
+from cardioclust.studies.states.report import findings, metrics
+from cardioclust.studies.states.report.tables import overviews
+from cardioclust.studies.states.scoring import comparison, validation
 from cardioclust.studies.states.settings import StatesSettings
 
 SILHOUETTE = ("record", "method", "k", "silhouette", "chosen")

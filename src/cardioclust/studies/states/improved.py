@@ -51,7 +51,7 @@ class Episodes:
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundStates:
     episodes: Episodes
     tree: Tree
     centres: Floats
@@ -76,7 +76,7 @@ def group_means(points: Floats, groups: Ints) -> Floats:
     return sums / np.bincount(groups)[:, None]
 
 
-def find_states(features: pd.DataFrame, settings: StatesSettings) -> Found:
+def find_states(features: pd.DataFrame, settings: StatesSettings) -> FoundStates:
     """The states of a record that has at least one readable window."""
     episodes = cut_episodes(features, settings)
     places = episodes.centres
@@ -84,7 +84,7 @@ def find_states(features: pd.DataFrame, settings: StatesSettings) -> Found:
     tree = htree_until_distinct(places, episodes.sizes, settings.improved.separation)
     merged = tree.labels()[episodes.episode]
     centres = group_means(episodes.centres[episodes.episode], merged)
-    return Found(episodes, tree, centres, return_tails(episodes, merged, centres, settings))
+    return FoundStates(episodes, tree, centres, return_tails(episodes, merged, centres, settings))
 
 
 def cut_episodes(features: pd.DataFrame, settings: StatesSettings) -> Episodes:

@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 from cardioclust.arrays import Floats, Ints
 from cardioclust.errors import InputError
 from cardioclust.io.models import SavedModel, load_model
-from cardioclust.studies.states.improved import LEVELS, Episodes, Found, return_tails
+from cardioclust.studies.states.improved import LEVELS, Episodes, FoundStates, return_tails
 from cardioclust.studies.states.settings import StatesSettings
 
 EXAMPLES_A_STATE = 200
@@ -27,7 +27,7 @@ class StateModel:
     example_states: Ints
 
     @classmethod
-    def learn(cls, record: str, found: Found) -> "StateModel":
+    def learn(cls, record: str, found: FoundStates) -> "StateModel":
         order = pd.unique(found.states)
         members = [np.flatnonzero(found.states == state) for state in order]
         kept = [rows[:: -(-len(rows) // EXAMPLES_A_STATE)] for rows in members]

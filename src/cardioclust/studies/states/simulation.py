@@ -18,7 +18,7 @@ PROTOCOL = (("rest", 300.0), ("exercise", 180.0), ("rest", 300.0))
 FS_HZ = 250.0
 GRID_HZ = 10.0
 ARTEFACT_SHARE = 0.2
-Protocol = tuple[tuple[str, float], ...]
+Schedule = tuple[tuple[str, float], ...]
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def squats(seed: int) -> Iterator[Simulated]:
         yield Simulated(simulate_subject(name, seed_for(seed, name))[0])
 
 
-def simulate_subject(name: str, seed: int, protocol: Protocol = PROTOCOL) -> tuple[Ecg, Physiology]:
+def simulate_subject(name: str, seed: int, protocol: Schedule = PROTOCOL) -> tuple[Ecg, Physiology]:
     """A single-lead ECG under a protocol of `rest` and `exercise` phases, and the truth."""
     rng = np.random.default_rng(seed)
     phases = pd.DataFrame(protocol, columns=["phase", "length_s"])

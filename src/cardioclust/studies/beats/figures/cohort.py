@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from cardioclust.studies.beats.splits import ALL
-from cardioclust.studies.beats.strip_scoring import FIXED, REGULAR, UNPACED, published_readings
+from cardioclust.studies.beats.scoring.splits import ALL
+from cardioclust.studies.beats.scoring.strips import FIXED, REGULAR, UNPACED, published_readings
 from cardioclust.studies.plotting import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, Plot, panels
 from cardioclust.studies.results import Results
 

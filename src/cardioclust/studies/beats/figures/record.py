@@ -9,8 +9,7 @@ from matplotlib.collections import LineCollection
 
 from cardioclust.arrays import Floats
 from cardioclust.ecg.shapes.cutting import OFFSETS_S
-from cardioclust.studies.beats.example import ExampleStrip
-from cardioclust.studies.beats.portraits import EXAMPLE_OFFSETS_S, Portraits
+from cardioclust.studies.beats.details import EXAMPLE_OFFSETS_S, ExampleStrip, Portraits
 from cardioclust.studies.plotting import GREY, INK, LIGHT_GREY, PALETTE, YELLOW, Plot, panels
 from cardioclust.studies.results import Results
 

@@ -14,7 +14,7 @@ def cohort_figures(results: Results) -> Iterator[Plot]:
     yield plane.trajectories(results)
     for method in METHODS:
         yield clusters.cluster_panels(results, method)
-    if any(len(story.events) for story in results.details["stories"].values()):
+    if any(len(history.events) for history in results.details["histories"].values()):
         yield patients.events(results)
     if "alarm_curve" in tables:
         yield patients.alarm_curve(results)
@@ -28,5 +28,5 @@ def cohort_figures(results: Results) -> Iterator[Plot]:
 
 
 def record_figures(results: Results, record: str) -> Iterator[Plot]:
-    if record in results.details["stories"]:
-        yield patients.story(results, record)
+    if record in results.details["histories"]:
+        yield patients.history(results, record)

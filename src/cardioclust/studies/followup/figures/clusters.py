@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from cardioclust.arrays import Ints
 from cardioclust.methods.ragged import Ragged
-from cardioclust.studies.followup.drawing_data import DRAWN_PER_CLUSTER
+from cardioclust.studies.followup.details import DRAWN_PER_CLUSTER
 from cardioclust.studies.followup.figures import parts
 from cardioclust.studies.plotting import PAGE_WIDTH_IN, Plot
 from cardioclust.studies.results import Results

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cardioclust.studies.followup.drawing_data import Story
+from cardioclust.studies.followup.details import History
+from cardioclust.studies.followup.features.variables import with_unit
 from cardioclust.studies.followup.figures import parts
-from cardioclust.studies.followup.separation import SCORES
-from cardioclust.studies.followup.variables import with_unit
+from cardioclust.studies.followup.scoring.separation import SCORES
 from cardioclust.studies.plotting import (
     BLUE,
     COLUMN_WIDTH_IN,
@@ -27,13 +27,13 @@ MOST_POINTS = 2000
 
 
 def events(results: Results) -> Plot:
-    stories = [(r, s) for r, s in results.details["stories"].items() if len(s.events)]
-    shown = stories[:EVENT_PANELS]
+    histories = [(r, s) for r, s in results.details["histories"].items() if len(s.events)]
+    shown = histories[:EVENT_PANELS]
     figure = Figure(figsize=(PAGE_WIDTH_IN, 2.7), layout="constrained")
     planes = parts.small_planes(figure, len(shown), len(shown), parts.axis_names(results))
     for axes, (record, own) in zip(planes, shown, strict=True):
         axes.update_datalim(np.concatenate([other.trajectory for _, other in shown]))
-        _draw_story(axes, results, own)
+        _draw_history(axes, results, own)
         axes.set_title(record)
     caption = (
         "The records with an adverse event that move most. A circle marks the start, an arrow the "
@@ -43,11 +43,11 @@ def events(results: Results) -> Plot:
     return Plot("events", figure, caption, "trajectories", "Fig. 9")
 
 
-def story(results: Results, record: str) -> Plot:
-    own, model = results.details["stories"][record], results.details["model"]
+def history(results: Results, record: str) -> Plot:
+    own, model = results.details["histories"][record], results.details["model"]
     figure = Figure(figsize=(PAGE_WIDTH_IN, 2.8), layout="constrained")
     axes = figure.subplot_mosaic("pv" if own.scores is None else "pv;ps", width_ratios=[1, 1.2])
-    _draw_story(axes["p"], results, own)
+    _draw_history(axes["p"], results, own)
     parts.as_plane(axes["p"], parts.axis_names(results))
     axes["p"].set_title(
         f"{record}: cluster {own.clusters['paper'] or 'none'} by the paper's method"
@@ -126,7 +126,7 @@ def separation(results: Results) -> Plot:
     return Plot("separation", figure, caption, "held_out")
 
 
-def _draw_story(axes: Axes, results: Results, own: Story) -> None:
+def _draw_history(axes: Axes, results: Results, own: History) -> None:
     parts.draw_background(axes, results.details["model"].clusters["paper"].members)
     axes.plot(*own.trajectory.T, ".-", color=INK, ms=2.5)
     axes.plot(*own.trajectory[0], "o", color=INK, mfc="white", ms=5)

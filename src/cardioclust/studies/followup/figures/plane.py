@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from cardioclust.arrays import Floats
 from cardioclust.methods.ragged import Ragged
 from cardioclust.methods.smca.coding import code, memberships
-from cardioclust.studies.followup.axes import WORDS
+from cardioclust.studies.followup.features.variables import with_unit
 from cardioclust.studies.followup.figures import parts
-from cardioclust.studies.followup.variables import with_unit
+from cardioclust.studies.followup.report.axes import WORDS
 from cardioclust.studies.plotting import (
     BLUE,
     GREY,
@@ -32,11 +32,11 @@ MOST_TRAJECTORIES = 150
 
 def coding(results: Results) -> Plot:
     model, variable = results.details["model"], results.details["shown_variable"]
-    stories = results.details["stories"]
-    record = max(stories, key=lambda record: np.isfinite(stories[record].values).any())
+    histories = results.details["histories"]
+    record = max(histories, key=lambda record: np.isfinite(histories[record].values).any())
     name, knots, window = model.variables[variable], model.plane.knots[variable], model.plane.window
-    story = stories[record]
-    series = Ragged(story.values[:, None], story.times, np.array([0, len(story.times)]))
+    history = histories[record]
+    series = Ragged(history.values[:, None], history.times, np.array([0, len(history.times)]))
     series = series.until(MOST_WINDOWS * window)
     coded = code(series, knots[None], window).windows
     centres = coded.times * window

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.patches import Patch
 
-from cardioclust.studies.hrv.constants import DAY_S, NIGHT_HOURS, PHASE_TOLERANCE_S
+from cardioclust.studies.hrv.features.tracks import DAY_S
 from cardioclust.studies.hrv.figures.record import cluster_keys
+from cardioclust.studies.hrv.scoring import NIGHT_HOURS, PHASE_TOLERANCE_S
 from cardioclust.studies.plotting import INK, LIGHT_GREY, METHOD_COLOURS, Plot, colour, panels
 from cardioclust.studies.results import METHODS, Results
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cardioclust.studies.hrv.constants import VARIABLE_NAMES
-from cardioclust.studies.hrv.wavelets import INTEGRATION_HZ
+from cardioclust.studies.hrv.features.tracks import VARIABLE_NAMES
+from cardioclust.studies.hrv.paper.wavelets import INTEGRATION_HZ
 from cardioclust.studies.plotting import GREEN, METHOD_COLOURS, PURPLE, Plot, panels
 from cardioclust.studies.results import METHODS, Results
 

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
-from cardioclust.studies.hrv.constants import LEVEL_COLUMNS, SERIES
+from cardioclust.studies.hrv.features.tracks import LEVEL_COLUMNS, SERIES
 from cardioclust.studies.plotting import GREY, INK, PALETTE, Plot, colour, panels
 from cardioclust.studies.results import METHODS, Results
 

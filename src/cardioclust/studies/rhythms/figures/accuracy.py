@@ -9,8 +9,8 @@ from cardioclust.arrays import Floats
 from cardioclust.methods.som.training import KERNELS, TRAININGS
 from cardioclust.studies.plotting import GREEN, INK, METHOD_COLOURS, PURPLE, Plot, panels
 from cardioclust.studies.results import Results
-from cardioclust.studies.rhythms.protocols import PROTOCOLS
-from cardioclust.studies.rhythms.scoring import EVERYONE
+from cardioclust.studies.rhythms.scoring.accuracy import EVERYONE
+from cardioclust.studies.rhythms.scoring.protocols import PROTOCOLS
 
 CURVES = (
     ("paper", "", "paper's map", "solid"),

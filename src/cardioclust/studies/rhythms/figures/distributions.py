@@ -9,8 +9,8 @@ from cardioclust.arrays import Floats
 from cardioclust.ecg.wigner import pseudo_wigner_ville
 from cardioclust.studies.plotting import GREY, INK, PAGE_WIDTH_IN, Plot
 from cardioclust.studies.results import Results
-from cardioclust.studies.rhythms.parameters import BAND_EDGES_HZ, BIN_HZ, FLOOR, ROWS
-from cardioclust.studies.rhythms.windowing import FS, WINDOW
+from cardioclust.studies.rhythms.features.windowing import FS, WINDOW
+from cardioclust.studies.rhythms.paper.parameters import BAND_EDGES_HZ, BIN_HZ, FLOOR, ROWS
 
 EXAMPLES = {
     "HP": ("window-normal", "Normal rhythm", "Fig. 4", "The beat is brief and wide in frequency."),

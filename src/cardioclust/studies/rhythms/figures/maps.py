@@ -15,8 +15,8 @@ from cardioclust.studies.plotting import INK, PAGE_WIDTH_IN, RED, Plot, panels
 from cardioclust.studies.results import Results
 from cardioclust.studies.rhythms.figures import hexagons
 from cardioclust.studies.rhythms.figures.hexagons import CLASS_COLOURS, CLASS_NAMES
-from cardioclust.studies.rhythms.maps import FOUR, MERGED, TWO, VF_VT, RhythmMap
-from cardioclust.studies.rhythms.parameters import NAMED, UNITS
+from cardioclust.studies.rhythms.paper.maps import FOUR, MERGED, TWO, VF_VT, RhythmMap
+from cardioclust.studies.rhythms.paper.parameters import NAMED, UNITS
 
 HITS_FIGURES = {
     FOUR: ("hits-four-classes", "Fig. 7"),

@@ -23,12 +23,12 @@ from cardioclust.studies.plotting import (
     panels,
 )
 from cardioclust.studies.results import Results
-from cardioclust.studies.rhythms.episodes import UNREADABLE, VENTRICULAR
+from cardioclust.studies.rhythms.features.labels import VENTRICULAR as VENTRICULAR_LABELS
+from cardioclust.studies.rhythms.features.windowing import FS, SEGMENT_WINDOWS, WINDOW
 from cardioclust.studies.rhythms.figures import hexagons
 from cardioclust.studies.rhythms.figures.maps import outline_ventricular
-from cardioclust.studies.rhythms.labels import VENTRICULAR as VENTRICULAR_LABELS
-from cardioclust.studies.rhythms.maps import RhythmMap
-from cardioclust.studies.rhythms.windowing import FS, SEGMENT_WINDOWS, WINDOW
+from cardioclust.studies.rhythms.model.episodes import UNREADABLE, VENTRICULAR
+from cardioclust.studies.rhythms.paper.maps import RhythmMap
 
 OVERVIEW_RECORDS = 50
 SCORE_POINTS, PATH_POINTS = 2500, 120

@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 
 from cardioclust.studies.plotting import BLUE, GREY, INK, METHOD_COLOURS, PALETTE, Plot, panels
 from cardioclust.studies.results import Results
+from cardioclust.studies.states.details import METHODS, RIVALS, TIMING_NAMES
 from cardioclust.studies.states.figures.common import state_pixels, time_unit
-from cardioclust.studies.states.names import METHODS, RIVALS, TIMING_NAMES
 
 COMPARED = (*RIVALS, "paper", "improved")
 MOST_RASTER_RECORDS = 40

@@ -6,8 +6,8 @@ from matplotlib.patches import Patch
 
 from cardioclust.studies.plotting import BLUE, GREY, INK, RED, Plot, colour, panels
 from cardioclust.studies.results import Results
+from cardioclust.studies.states.details import METHODS, RIVALS
 from cardioclust.studies.states.figures.common import rows_of, state_pixels, time_unit
-from cardioclust.studies.states.names import METHODS, RIVALS
 
 MOST_POINTS = 3000
 CURVES = {

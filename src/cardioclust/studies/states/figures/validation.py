@@ -4,7 +4,7 @@ import numpy as np
 
 from cardioclust.studies.plotting import BLUE, GREY, METHOD_COLOURS, Plot, panels
 from cardioclust.studies.results import Results
-from cardioclust.studies.states.validation import ESTIMATORS, TOLERANCE_S, WAVES
+from cardioclust.studies.states.scoring.validation import ESTIMATORS, TOLERANCE_S, WAVES
 
 ESTIMATOR_TITLES = {"paper": "Paper: autocorrelation", "improved": "Improved: joint spectrum"}
 

@@ -1,0 +1,121 @@
+"""What the figures need besides the tables: typical waveforms, and one strip in full."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.arrays import Floats, Ints
+from cardioclust.ecg.gaps import bridged
+from cardioclust.ecg.shapes.cutting import sample_at
+from cardioclust.ecg.shapes.sorting import by_size
+from cardioclust.methods.kmeans import CONVENTIONS
+from cardioclust.methods.silhouette import silhouette_rows
+from cardioclust.recordings import Ecg
+from cardioclust.studies.beats.features import filtered_strips
+from cardioclust.studies.beats.improved.clusters import (
+    thinned,
+)
+from cardioclust.studies.beats.paper import paper_on
+from cardioclust.studies.beats.settings import BeatsSettings
+
+SHOWN_LEADS = 2
+EXAMPLE_OFFSETS_S = np.arange(-250, 251) * 0.008
+MOST_BEATS = 2000
+
+
+@dataclass(frozen=True)
+class Portraits:
+    """Arrays have a row a cluster."""
+
+    leads: list[str]
+    unit: str
+    duration_s: float
+    quantiles: Floats
+    """Clusters by (10th, 50th, 90th percentile) by leads by `OFFSETS_S`."""
+    examples: Floats
+    """The first shown lead at `EXAMPLE_OFFSETS_S` around each cluster's most typical beat."""
+
+
+def portraits(ecg: Ecg, waves: Floats, cluster: Ints, examples_s: Floats) -> Portraits:
+    leads = _shown_leads(ecg, waves)
+    quantiles = [
+        _quantiles(waves[thinned(np.flatnonzero(cluster == number), MOST_BEATS)][:, leads])
+        for number in range(1, len(examples_s) + 1)
+    ]
+    return Portraits(
+        [ecg.leads[lead] for lead in leads],
+        ecg.unit,
+        ecg.duration_s,
+        np.array(quantiles),
+        np.array([_example(ecg, leads[0], time_s) for time_s in examples_s], np.float32),
+    )
+
+
+def _shown_leads(ecg: Ecg, waves: Floats) -> list[int]:
+    """The live leads, with the rhythm leads II and V1 first."""
+    present = np.isfinite(waves[:, :, 0]).mean(axis=0)
+    live = np.flatnonzero(present >= 0.5 * present.max()).tolist()
+    rank = {"II": 0, "MLII": 0, "V1": 1}
+    return sorted(live, key=lambda lead: rank.get(ecg.leads[lead].upper(), 2))[:SHOWN_LEADS]
+
+
+def _quantiles(waves: Floats) -> Floats:
+    last = np.maximum(np.isfinite(waves).sum(axis=0) - 1, 0)
+    ranks = np.round(np.multiply.outer([0.1, 0.5, 0.9], last)).astype(int)
+    return np.take_along_axis(np.sort(waves, axis=0), ranks, axis=0)
+
+
+def _example(ecg: Ecg, lead: int, time_s: float) -> Floats:
+    first = max(0, int((time_s + EXAMPLE_OFFSETS_S[0]) * ecg.fs))
+    end = int((time_s + EXAMPLE_OFFSETS_S[-1]) * ecg.fs) + 2
+    signal, bad = bridged(ecg.signal[first:end, [lead]], ecg.fs)
+    signal[bad] = np.nan
+    at_s = np.array([time_s - first / ecg.fs])
+    example = sample_at(signal, ecg.fs, at_s, EXAMPLE_OFFSETS_S)[0, 0]
+    inside = np.abs(time_s + EXAMPLE_OFFSETS_S - ecg.duration_s / 2) <= ecg.duration_s / 2
+    return np.where(inside, example, np.nan)
+
+
+@dataclass(frozen=True)
+class ExampleStrip:
+    """Its tallest lead."""
+
+    start_s: float
+    fs: float
+    lead: str
+    signal: Floats
+    peaks: Ints
+    cycles: Floats
+    labels: Ints
+    """From 1; all 1 if the strip is normal."""
+    threshold: float
+    silhouettes: pd.DataFrame
+
+
+def example_strip(
+    ecg: Ecg, beats_s: Floats, strips: pd.DataFrame, settings: BeatsSettings, seed: int
+) -> ExampleStrip | None:
+    """The strip of the highest silhouette, abnormal if any is; None if no strip was read."""
+    read = strips[(strips.method == "paper") & strips.silhouette.notna()]
+    if read.empty:
+        return None
+    best = read.loc[(read.silhouette + 2 * read.abnormal).idxmax()]
+    strip = next(filtered_strips(ecg, np.array([best.start_s])))
+    clustered = paper_on(strip, ecg.fs, beats_s, settings, seed)
+    if clustered is None or len(clustered.scores) < max(1, best.k - 1):
+        return None
+    found, k = clustered.found, int(best.k)
+    means = found.mean_silhouette[:, CONVENTIONS.index(settings.silhouette_convention)]
+    lead = int(np.abs(clustered.cycles).max(axis=2).sum(axis=0).argmax())
+    return ExampleStrip(
+        strip.start_s,
+        ecg.fs,
+        strip.leads[lead],
+        strip.signal[lead].astype(np.float32),
+        clustered.peaks,
+        clustered.cycles[:, lead].astype(np.float32),
+        by_size(found.labels[k - 2]) if k > 1 else np.ones(len(clustered.peaks), int),
+        settings.silhouette_threshold,
+        silhouette_rows("paper", dict(enumerate(means.tolist(), start=2)), k),
+    )

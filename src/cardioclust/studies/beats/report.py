@@ -1,0 +1,182 @@
+"""What the report says of a cohort: findings, key numbers, claims and small tables."""
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.studies.beats.claims import claims
+from cardioclust.studies.beats.scoring.splits import ALL
+from cardioclust.studies.beats.scoring.strips import (
+    CROSS_VALIDATED,
+    FIXED,
+    REGULAR,
+    UNPACED,
+    published_readings,
+)
+from cardioclust.studies.beats.settings import BeatsSettings
+from cardioclust.studies.results import Results, ShownTable
+
+# The peaks of noise scatter over many clusters, of which none is large.
+NOISE_LARGEST_SHARE, NOISE_CLUSTERS = 0.25, 10
+COUNTS = {"tp": "TP", "fn": "FN", "fp": "FP", "tn": "TN"}
+RATES = {"se": "Se", "sp": "Sp", "ppv": "PPV", "npv": "NPV"}
+CLUSTERING = {
+    "split": "Records",
+    "positions": "Beats",
+    "purity": "Purity",
+    "majority_baseline": "Baseline",
+    "mean_k": "Mean k",
+    "mean_ari": "Mean ARI",
+    "ventricular_se": "V Se",
+    "ventricular_ppv": "V PPV",
+    "supraventricular_se": "SV Se",
+    "supraventricular_ppv": "SV PPV",
+}
+
+
+def summarise(results: Results, settings: BeatsSettings) -> None:
+    """Add to results that already hold their tables."""
+    _warn_of_noise(results)
+    _describe(results)
+    paper = None
+    if "agreement_summary" in results.tables:
+        _report_clusters(results)
+    if "contingency" in results.tables:
+        paper = _report_screening(results, settings)
+    if "detection_summary" in results.tables:
+        _report_detection(results)
+    results.claims = claims(paper, results.tables.get("detection_effect", pd.DataFrame()))
+    results.metrics = {name: float(x) for name, x in results.metrics.items() if np.isfinite(x)}
+
+
+def _show(results: Results, name: str, table: pd.DataFrame, caption: str, paper: str = "") -> None:
+    results.tables[name] = table.reset_index(drop=True)
+    results.shown.append(ShownTable(name, caption, paper))
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _warn_of_noise(results: Results) -> None:
+    clusters = results.tables["clusters"].groupby("record")
+    scattered = clusters.share.max().lt(NOISE_LARGEST_SHARE) & clusters.size().ge(NOISE_CLUSTERS)
+    if names := list(scattered.index[scattered]):
+        more = f" and {len(names) - 3} more" if len(names) > 3 else ""
+        results.findings.append(
+            f"No shape is common in {', '.join(names[:3])}{more}: the beats found there may be "
+            "noise, so look at the signal before you use its clusters."
+        )
+
+
+def _describe(results: Results) -> None:
+    """What can be said without a reference."""
+    clusters, strips = results.tables["clusters"], results.tables["strips"]
+    beats, k = len(results.tables["beats"]), clusters.groupby("record").size()
+    kinds = clusters.groupby("description").beats.sum()
+    early = kinds.get("usual shape, early", 0)
+    other = kinds[kinds.index.str.startswith("other")].sum()
+    flagged = strips.groupby("method").abnormal.sum()
+    improved = strips[strips.method == "improved"]
+    unread = int((improved.k == 0).sum())
+    sorted_into = _counted(k.max(), "cluster")
+    if k.min() < k.max():
+        sorted_into = f"{k.min()} to {sorted_into} a record"
+    results.findings.append(
+        f"{_counted(beats, 'beat')} of {_counted(len(k), 'record')} fell into {sorted_into}: "
+        f"{other / beats:.1%} differ in shape from their record's usual beat, and "
+        f"{early / beats:.1%} have its shape but come early. Of "
+        f"{_counted(len(improved), 'ten-second strip')}, the improved method flags "
+        f"{flagged['improved']:,} and the paper's {flagged['paper']:,}"
+        + (f"; {unread:,} had too few beats or no signal to judge." if unread else ".")
+    )
+    results.metrics |= {"beats": beats, "mean_k": k.mean(), "other_shape_share": other / beats}
+    results.metrics |= {f"{m}_flagged_share": n / len(improved) for m, n in flagged.items()}
+    if len(k) == 1:
+        table = pd.DataFrame(
+            {
+                "Cluster": clusters.cluster,
+                "Description": clusters.description,
+                "Beats": clusters.beats,
+                "Share (%)": (100 * clusters.share).round(1),
+                "Interval / expected": clusters.interval_ratio.round(2),
+                "Example at (s)": clusters.example_s.round(1),
+            }
+        )
+        _show(results, "cluster_overview", table, "The record's clusters, largest first.")
+
+
+def _own_rows(results: Results, name: str) -> pd.DataFrame:
+    """The rows for the positions that the results rest on, or for the only ones scored."""
+    table = results.tables[name]
+    own = table[table.positions == results.details["positions"]]
+    return own if len(own) else table[table.positions == table.positions.iloc[0]]
+
+
+def _report_clusters(results: Results) -> None:
+    row = _own_rows(results, "agreement_summary").set_index("split").loc[ALL]
+    results.findings.append(
+        f"With {row.positions} beat positions, {row.purity:.1%} of beats share the reference type "
+        f"of their cluster's majority, against {row.majority_baseline:.1%} with one cluster a "
+        f"record (mean k {row.mean_k:.1f}, mean adjusted Rand index {row.mean_ari:.2f})."
+    )
+    results.metrics |= row[
+        ["purity", "mean_ari", "ventricular_se", "supraventricular_se"]
+    ].to_dict()
+    table = results.tables["agreement_summary"].round({"mean_k": 1})[list(CLUSTERING)]
+    caption = (
+        "Whole-record clusters against the reference beat types. The baseline is the purity of one "
+        "cluster a record; ARI is the adjusted Rand index. For ventricular (V) and "
+        "supraventricular (SV) beats, each cluster takes the type of its majority."
+    )
+    _show(results, "clustering_overview", table.rename(columns=CLUSTERING).round(4), caption)
+
+
+def _report_screening(results: Results, settings: BeatsSettings) -> pd.Series:
+    """Returns the row of the paper's method under the paper's protocol."""
+    table = _own_rows(results, "contingency")
+    rows = table[table.split == ALL].set_index(["strips", "variant"]).sort_index()
+    by_paper = rows.loc[REGULAR, settings.silhouette_convention]
+    validated = (REGULAR, CROSS_VALIDATED) in rows.index
+    improved = rows.loc[REGULAR, CROSS_VALIDATED if validated else FIXED]
+    if np.isfinite([improved.se, improved.sp]).all():
+        results.findings.append(
+            f"Without atrial fibrillation, flutter and pacing, the improved screening flags "
+            f"{improved.se:.1%} of the {_counted(improved.tp + improved.fn, 'strip')} with an "
+            f"ectopic beat and clears {improved.sp:.1%} of the {improved.fp + improved.tn:,} "
+            f"without{' (thresholds chosen on other patients)' if validated else ''}; the paper's "
+            f"method flags {by_paper.se:.1%} and clears {by_paper.sp:.1%}."
+        )
+    for method, row in (("paper", by_paper), ("improved", improved)):
+        results.metrics |= {f"{method}_se": row.se, f"{method}_sp": row.sp}
+
+    ours = table[(table.split == ALL) & (table.strips == UNPACED) & (table.method == "paper")]
+    published = published_readings().rename(index="published, {}".format)
+    beside = pd.concat([published, ours.set_index("variant").rename(index="ours, {}".format)])
+    caption = (
+        "The paper's method on unpaced strips under each silhouette convention, beside both "
+        "readings of the paper: the Se and Sp that it states are its counts' predictive values."
+    )
+    shown = _readable(beside.rename_axis("Source").reset_index(), {"Source": "Source"})
+    _show(results, "paper_overview", shown, caption, "Tables 1 and 2")
+
+    ours = table[(table.strips != UNPACED) & (table.method == "improved")]
+    keys = {"strips": "Strips", "split": "Records", "variant": "Thresholds"}
+    shown = _readable(ours.assign(variant=ours.variant.str.removesuffix(" thresholds")), keys)
+    caption = "The improved screening, with the set thresholds and with those of other patients."
+    _show(results, "screening_overview", shown, caption)
+    return rows.loc[UNPACED, settings.silhouette_convention]
+
+
+def _readable(table: pd.DataFrame, keys: dict[str, str]) -> pd.DataFrame:
+    names = keys | COUNTS | RATES
+    whole = table[list(names)].astype(dict.fromkeys(COUNTS, "Int64"))
+    return whole.rename(columns=names).round(3)
+
+
+def _report_detection(results: Results) -> None:
+    row = results.tables["detection_summary"].set_index("split").loc[ALL]
+    results.metrics |= {"detection_se": row.se, "detection_ppv": row.ppv}
+    results.findings.append(
+        f"The beat detector finds {row.se:.2%} of the reference beats, and {row.ppv:.2%} of its "
+        "detections are beats."
+    )

@@ -1,0 +1,1 @@
+"""Strips, beats and clusters against the reference."""

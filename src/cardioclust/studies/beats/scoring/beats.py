@@ -1,0 +1,76 @@
+"""Score beat detection and the whole-record clusters against the reference."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.evaluation.metrics import Confusion, adjusted_rand, ratio
+from cardioclust.studies.beats.scoring.splits import by_split
+from cardioclust.studies.beats.scoring.truth import SUPRAVENTRICULAR, VENTRICULAR
+
+CLASSES = {"ventricular": VENTRICULAR, "supraventricular": SUPRAVENTRICULAR}
+# With almost one type only, the adjusted Rand index is near 0 unless every beat is right.
+MIXED_SHARE = 0.01
+
+
+def record_agreement(types: pd.DataFrame) -> pd.DataFrame:
+    """From `cluster_types`, a row for each record and source of positions."""
+    return pd.DataFrame(
+        {"record": record, "positions": positions} | _agreement(rows)
+        for (record, positions), rows in types.groupby(["record", "positions"])
+    )
+
+
+def _agreement(rows: pd.DataFrame) -> dict[str, Any]:
+    """Every cluster takes the type of its majority. Unreadable beats count as one more cluster."""
+    table = rows.pivot_table("beats", "cluster", "type", "sum", fill_value=0)
+    counts, symbols = table.to_numpy(), table.columns.to_numpy(str)
+    beats, pure = int(counts.sum()), int(counts.max(axis=1).sum())
+    scores = {
+        "beats": beats,
+        "k": int((table.index > 0).sum()),
+        "purity": pure / beats,
+        "majority_baseline": counts.sum(axis=0).max() / beats,
+        "ari": adjusted_rand(counts),
+    }
+    for name, members in CLASSES.items():
+        true = np.isin(symbols, members)
+        called = true[counts.argmax(axis=1)]
+        scores[f"{name}_tp"] = counts[called][:, true].sum()
+        scores[f"{name}_fn"] = counts[~called][:, true].sum()
+        scores[f"{name}_fp"] = counts[called][:, ~true].sum()
+    return scores
+
+
+def agreement_summary(agreement: pd.DataFrame, development: list[str]) -> pd.DataFrame:
+    """Purity and the class rates count beats; k and the adjusted Rand index count records."""
+    rows = []
+    for split, records in by_split(agreement, development).items():
+        for positions, part in records.groupby("positions"):
+            row = {
+                "split": split,
+                "positions": positions,
+                "records": len(part),
+                "beats": part.beats.sum(),
+                "purity": np.average(part.purity, weights=part.beats),
+                "majority_baseline": np.average(part.majority_baseline, weights=part.beats),
+                "mean_k": part.k.mean(),
+                "max_k": part.k.max(),
+                "mean_ari": part.ari.mean(),
+                "mean_ari_mixed": part.ari[part.majority_baseline <= 1 - MIXED_SHARE].mean(),
+            }
+            for name in CLASSES:
+                counts = Confusion(*(part[f"{name}_{cell}"].sum() for cell in ("tp", "fn", "fp")))
+                row |= {f"{name}_se": counts.se, f"{name}_ppv": counts.ppv}
+            rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def detection_summary(detection: pd.DataFrame, development: list[str]) -> pd.DataFrame:
+    rows = []
+    for split, part in by_split(detection, development).items():
+        tp, fn, fp = part[["tp", "fn", "fp"]].sum()
+        counts = {"records": len(part), "tp": tp, "fn": fn, "fp": fp}
+        rows.append({"split": split, **counts, "se": ratio(tp, tp + fn), "ppv": ratio(tp, tp + fp)})
+    return pd.DataFrame(rows)

@@ -1,0 +1,146 @@
+"""Score the screening of strips against the reference."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.arrays import Bools, Floats
+from cardioclust.evaluation.metrics import Confusion
+from cardioclust.locations import resource
+from cardioclust.methods.kmeans import CONVENTIONS
+from cardioclust.seeds import seed_for
+from cardioclust.studies.beats.paper import RULE_SCORES
+from cardioclust.studies.beats.scoring import truth
+from cardioclust.studies.beats.scoring.splits import by_split
+from cardioclust.studies.beats.settings import BeatsSettings
+
+REGULAR, UNPACED, EVERY = "no AF, flutter or pacing", "no pacing", "all"
+SUBSETS = {
+    REGULAR: [truth.OTHER],
+    UNPACED: [truth.OTHER, truth.FIBRILLATION],
+    EVERY: [truth.OTHER, truth.FIBRILLATION, truth.PACING],
+}
+FIXED, CROSS_VALIDATED = "set thresholds", "cross-validated thresholds"
+SILHOUETTE_SWEEP = np.arange(50, 101) / 100
+PREMATURITY_SWEEP = np.arange(4, 41) / 100
+SHAPE_SWEEP = np.array([0.05, 0.1, 0.15, 0.2, 0.3, 0.5])
+RULE_SCORE_OF = dict(zip(CONVENTIONS, RULE_SCORES, strict=True))
+
+
+def rates(counts: Confusion) -> dict[str, Any]:
+    return asdict(counts) | {name: getattr(counts, name) for name in ("se", "sp", "ppv", "npv")}
+
+
+def published_readings() -> pd.DataFrame:
+    """The paper's Table 1 with the rates that follow from it, and the rates that it states."""
+    values = pd.read_csv(resource("published/beats_tables.csv"), index_col="quantity").value
+    counts = Confusion(*(int(values[cell]) for cell in ("tp", "fn", "fp", "tn")))
+    stated = {name: values[name] for name in ("se", "sp", "ppv", "npv")}
+    return pd.DataFrame([rates(counts), stated], index=["as counted", "as stated"])
+
+
+def flagged(strips: pd.DataFrame, prematurity: float | Floats, shape: float | Floats) -> Bools:
+    """A strip that could not be read has no scores, and is not flagged."""
+    early, changed = strips.prematurity.to_numpy(float), strips.shape_change.to_numpy(float)
+    return np.asarray((early >= prematurity) | (changed >= shape))
+
+
+def cross_validate(
+    strips: pd.DataFrame, patients: pd.Series, folds: int, seed: int
+) -> pd.DataFrame | None:
+    """For each strip, the two thresholds that do best on the other folds' patients.
+
+    Best is the highest sum of sensitivity and specificity without AF, flutter and pacing. None if
+    a fold's other patients lack either class.
+    """
+    people = sorted(set(patients), key=lambda patient: seed_for(seed, patient))
+    fold = patients.map({patient: i % folds for i, patient in enumerate(people)}).to_numpy()
+    grid = np.array([(early, shape) for early in PREMATURITY_SWEEP for shape in SHAPE_SWEEP])
+    flags = np.array([flagged(strips, *pair) for pair in grid])
+    ectopic, regular = strips.ectopic.to_numpy() == 1, (strips.rhythm == truth.OTHER).to_numpy()
+    chosen = np.empty((len(strips), 2))
+    for held_out in np.unique(fold):
+        training = regular & (fold != held_out)
+        if not (training & ectopic).any() or not (training & ~ectopic).any():
+            return None
+        youden = flags[:, training & ectopic].mean(1) - flags[:, training & ~ectopic].mean(1)
+        # Of equally good pairs, the one in their midst has the widest margin.
+        best = grid[youden >= youden.max() - 1e-12]
+        chosen[fold == held_out] = best[np.abs(np.log(best / best.mean(0))).sum(1).argmin()]
+    columns = {"fold": fold + 1, "cv_prematurity": chosen[:, 0], "cv_shape": chosen[:, 1]}
+    return pd.DataFrame(columns, index=strips.index)
+
+
+def _decisions(strips: pd.DataFrame, settings: BeatsSettings) -> Iterator[tuple[str, str, Bools]]:
+    for convention, column in RULE_SCORE_OF.items():
+        yield "paper", convention, strips[column].to_numpy(float) >= settings.silhouette_threshold
+    yield (
+        "improved",
+        FIXED,
+        flagged(strips, settings.prematurity_threshold, settings.shape_threshold),
+    )
+    if "fold" in strips and strips.fold.notna().all():
+        thresholds = strips.cv_prematurity.to_numpy(), strips.cv_shape.to_numpy()
+        yield "improved", CROSS_VALIDATED, flagged(strips, *thresholds)
+
+
+def _subsets(strips: pd.DataFrame) -> Iterator[tuple[dict[str, str], pd.DataFrame]]:
+    for positions, placed in strips.groupby("positions"):
+        for subset, rhythms in SUBSETS.items():
+            yield {"positions": positions, "strips": subset}, placed[placed.rhythm.isin(rhythms)]
+
+
+def contingency(
+    strips: pd.DataFrame, development: list[str], settings: BeatsSettings
+) -> pd.DataFrame:
+    """Counts and rates for every split, source of positions, subset and variant of a method."""
+    return pd.DataFrame(
+        {"split": split, **keys, "method": method, "variant": variant}
+        | rates(Confusion.of(part.ectopic == 1, flags))
+        for split, rows in by_split(strips, development).items()
+        for keys, part in _subsets(rows)
+        for method, variant, flags in _decisions(part, settings)
+    )
+
+
+def threshold_sweep(strips: pd.DataFrame, settings: BeatsSettings) -> pd.DataFrame:
+    """The paper's silhouette threshold and the improved prematurity threshold, each varied."""
+    rows = []
+    for keys, part in _subsets(strips):
+        ectopic = part.ectopic.to_numpy() == 1
+        trials = [
+            ("paper", convention, threshold, scores >= threshold)
+            for convention, scores in zip(
+                CONVENTIONS, part[RULE_SCORES].to_numpy(float).T, strict=True
+            )
+            for threshold in SILHOUETTE_SWEEP
+        ] + [
+            ("improved", FIXED, threshold, flagged(part, threshold, settings.shape_threshold))
+            for threshold in PREMATURITY_SWEEP
+        ]
+        rows += [
+            keys
+            | {"method": method, "variant": variant, "threshold": threshold}
+            | rates(Confusion.of(ectopic, flags))
+            for method, variant, threshold, flags in trials
+        ]
+    return pd.DataFrame(rows)
+
+
+def detection_effect(strips: pd.DataFrame, settings: BeatsSettings) -> pd.DataFrame:
+    """The paper's method with either positions, on unpaced strips with and without errors."""
+    if "detection_errors" not in strips:
+        return pd.DataFrame()
+    both = strips.groupby("record").positions.transform("nunique") == 2
+    strips = strips[both & strips.rhythm.isin(SUBSETS[UNPACED])]
+    errors = strips.groupby(["record", "start_s"]).detection_errors.transform("max")
+    column = RULE_SCORE_OF[settings.silhouette_convention]
+    return pd.DataFrame(
+        {"strips": name, "positions": positions, "count": len(part)}
+        | rates(Confusion.of(part.ectopic == 1, part[column] >= settings.silhouette_threshold))
+        for name, keep in (("all", errors >= 0), ("with a detection error", errors > 0))
+        for positions, part in strips[keep].groupby("positions")
+    )

@@ -1,0 +1,81 @@
+"""What a record's reference says of its strips and beats. Only scoring reads this."""
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.arrays import Bools, Floats, Ints
+from cardioclust.evaluation.metrics import match_events
+from cardioclust.recordings import Annotations, Reference
+from cardioclust.studies.beats.features import STRIP_S
+
+MATCH_S = 0.15
+# The classes of ANSI/AAMI EC57.
+VENTRICULAR = tuple("VEr")
+SUPRAVENTRICULAR = tuple("AaJS")
+ECTOPIC = (*VENTRICULAR, *SUPRAVENTRICULAR, *"Fejn")
+PACED = tuple("/f")
+FIBRILLATION_NOTES = ("(AFIB", "(AFL", "(VFL", "(VF")
+OTHER, FIBRILLATION, PACING = "other", "fibrillation or flutter", "paced"
+
+
+def reference_marks(reference: Reference) -> Annotations | None:
+    """The marks of the first annotator that has beats, `atr` before any other, in time order."""
+    for name in sorted(reference.annotations, key=lambda name: name != "atr"):
+        marks = reference.annotations[name]
+        if len(marks.beats().time_s):
+            order = np.argsort(marks.time_s, kind="stable")
+            return Annotations(marks.time_s[order], marks.symbol[order], marks.note[order])
+    return None
+
+
+def strip_truth(reference: Reference, starts_s: Floats) -> pd.DataFrame:
+    """Whether each strip holds an ectopic beat (NaN if unknown), and its rhythm."""
+    marks = reference_marks(reference)
+    if "scp_codes" in reference.labels and len(starts_s) == 1:
+        codes = set(reference.labels["scp_codes"].split())
+        rhythm = PACING if "PACE" in codes else FIBRILLATION if codes & {"AFIB", "AFLT"} else OTHER
+        return pd.DataFrame({"ectopic": [float(bool(codes & {"PVC", "PAC"}))], "rhythm": rhythm})
+    if marks is None:
+        return pd.DataFrame({"ectopic": np.full(len(starts_s), np.nan), "rhythm": ""})
+    ectopic = per_strip(marks.time_s[np.isin(marks.symbol, ECTOPIC)], starts_s) > 0
+    rhythms = np.where(_fibrillating(marks, starts_s), FIBRILLATION, OTHER)
+    paced = np.isin(marks.symbol, PACED).any()
+    return pd.DataFrame({"ectopic": ectopic.astype(float), "rhythm": PACING if paced else rhythms})
+
+
+def per_strip(times_s: Floats, starts_s: Floats) -> Ints:
+    """How many of the times fall in each strip."""
+    return np.histogram(times_s, np.append(starts_s, starts_s[-1] + STRIP_S - 1e-9))[0]
+
+
+def _fibrillating(marks: Annotations, starts_s: Floats) -> Bools:
+    changes = marks.where(np.char.startswith(marks.note.astype(str), "("))
+    on = np.isin(changes.note, FIBRILLATION_NOTES)
+    at_start = np.append(False, on)[np.searchsorted(changes.time_s, starts_s, side="right")]
+    during: Bools = at_start | (per_strip(changes.time_s[on], starts_s) > 0)
+    return during
+
+
+def in_flutter(marks: Annotations, times_s: Floats) -> Bools:
+    """Between `[` and `]`: ventricular flutter or fibrillation, where no beats are annotated."""
+    brackets = marks.where(np.isin(marks.symbol, ["[", "]"]))
+    inside: Bools = np.append(False, brackets.symbol == "[")[
+        np.searchsorted(brackets.time_s, times_s)
+    ]
+    return inside
+
+
+def detection_errors(marks: Annotations, found_s: Floats) -> tuple[int, Floats, Floats]:
+    """The number of beats found, and the times of the missed and false ones, outside flutter."""
+    true_s = marks.beats().time_s
+    true_s, found_s = true_s[~in_flutter(marks, true_s)], found_s[~in_flutter(marks, found_s)]
+    hit, used = match_events(true_s, found_s, MATCH_S)
+    return len(hit), np.delete(true_s, hit), np.delete(found_s, used)
+
+
+def types_by_cluster(marks: Annotations, beats_s: Floats, cluster: Ints) -> pd.DataFrame:
+    """How many reference beats of each type every cluster holds."""
+    beats = marks.beats()
+    hit, used = match_events(beats.time_s, beats_s, MATCH_S)
+    pairs = pd.DataFrame({"cluster": cluster[used], "type": beats.symbol[hit]})
+    return pairs.groupby(["cluster", "type"]).size().rename("beats").reset_index()

@@ -1,0 +1,114 @@
+"""A cohort from its variables to the plane, the clusters, the alarms and the paper's tests."""
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.arrays import Floats
+from cardioclust.errors import InputError
+from cardioclust.methods.ragged import Ragged
+from cardioclust.seeds import seed_for
+from cardioclust.studies.followup.claims import claims_of
+from cardioclust.studies.followup.cohort.tables import (
+    cluster_tables,
+    eigenvalues_table,
+    modalities_table,
+)
+from cardioclust.studies.followup.details import drawing_data
+from cardioclust.studies.followup.features.panel import Panel, events_of, merge
+from cardioclust.studies.followup.model.fitting import fit_model, place, usable_variables
+from cardioclust.studies.followup.model.saved import FollowupModel, read_model, to_saved
+from cardioclust.studies.followup.report import add_summaries, axes
+from cardioclust.studies.followup.scoring import held_out, replication, separation
+from cardioclust.studies.followup.scoring.alarms import EventTimeline, alarm_tables
+from cardioclust.studies.followup.settings import FollowupSettings
+from cardioclust.studies.results import Cohort, Results
+
+# The paper's tests draw on at most this many records, and on their first windows only.
+TEST_RECORDS, TEST_WINDOWS, FEWEST_TEST_WINDOWS = 200, 26, 4
+
+
+def analyse_cohort(cohort: Cohort, settings: FollowupSettings) -> Results:
+    panel, people = merge(cohort)
+    results = Results()
+    members, constant = None, list[str]()
+    if settings.model:
+        model = read_model(settings.model)
+        panel = model.matching(panel)
+        if not len(panel.records):
+            raise InputError("no record has a value of the model's variables")
+    else:
+        variables, constant = usable_variables(panel, settings)
+        panel = panel.with_variables(variables)
+        model, members = fit_model(panel, settings, cohort.seed)
+        results.models["model"] = to_saved(model)
+    results.skipped = dict.fromkeys(panel.empty_records, "no usable value")
+
+    placed = place(panel.series, model, members)
+    tables = results.tables = cluster_tables(cohort.name, panel, model, placed)
+    tables["modalities"] = modalities_table(model)
+    tables["eigenvalues"] = eigenvalues_table(model.plane)
+    tables["axes"] = axes.axes_table(model.plane, tables["modalities"])
+    scores = _score_unseen(results, panel, people.loc[panel.records], model, settings, cohort.seed)
+    _score_turns(results, panel, placed["paper"].trajectories)
+    if settings.test_seeds and members is not None and len(members) == len(panel.records):
+        _replicate(results, panel.series, model, settings.test_seeds, cohort.seed)
+
+    alarms = tables["alarms"].query("method == 'improved'") if "alarms" in tables else None
+    results.details |= drawing_data(panel, model, placed, scores.get("improved"), alarms)
+    results.details |= {"projected": bool(settings.model), "threshold": settings.alarm_threshold_sd}
+    results.claims = claims_of(tables)
+    add_summaries(results, panel, model, constant)
+    return results
+
+
+def _score_unseen(
+    results: Results,
+    panel: Panel,
+    people: pd.DataFrame,
+    model: FollowupModel,
+    settings: FollowupSettings,
+    seed: int,
+) -> dict[str, Floats]:
+    """Separation and alarms, from the given model or else from fits to the other patients."""
+    groups = separation.known_groups(panel, people.group)
+    if settings.model:
+        folds = [held_out.Fold(np.arange(len(people)), model.plane, model.monitors)]
+    elif groups is not None or model.monitors:
+        watch = bool(model.monitors)
+        folds = held_out.folds_of(panel.series, people.patient, model.plane, watch, seed)
+    else:
+        return {}
+    if groups is not None and folds:
+        positions = groups.join(held_out.mean_positions(panel.series, folds))
+        results.tables["held_out"] = positions
+        results.tables["separation"] = separation.separation_table(positions)
+    scores = held_out.alarm_scores(panel.series, folds)
+    if "improved" in scores:
+        timeline = EventTimeline.of(panel, model.plane.window)
+        results.tables |= alarm_tables(timeline, scores, settings.alarm_threshold_sd)
+    return scores
+
+
+def _score_turns(results: Results, panel: Panel, trajectories: Ragged) -> None:
+    event = np.isin(np.arange(len(trajectories)), events_of(panel).owner)
+    if min(event.sum(), (~event).sum()) >= separation.FEWEST_PER_GROUP:
+        area = separation.auc(event, separation.sharpest_turns(trajectories))
+        results.tables["abrupt_turns"] = pd.DataFrame([area])
+
+
+def _replicate(
+    results: Results, series: Ragged, model: FollowupModel, repeats: int, seed: int
+) -> None:
+    plane = model.plane
+    long = np.flatnonzero(series.ends - series.starts >= (FEWEST_TEST_WINDOWS - 1) * plane.window)
+    if len(long) < replication.ORIGINALS:
+        return
+    source = series.take(held_out.sample_of(long, TEST_RECORDS, seed))
+    source = source.until((TEST_WINDOWS - 1) * plane.window)
+    trajectories = plane.trajectories(plane.code(source), "paper")
+    seeds = [seed_for(seed, "test", repeat) for repeat in range(repeats)]
+    tables, details = results.tables, results.details
+    tables["shape_test"], details["shape_example"] = replication.shape_test(trajectories, seeds)
+    tables["noise_test"], details["noise_example"] = replication.noise_test(
+        source, trajectories, plane, seeds
+    )

@@ -1,0 +1,1 @@
+"""Patients' variables over time, from tables or from heartbeats."""

@@ -1,0 +1,1 @@
+"""A dissimilarity that does not grow with length, and an alarm."""

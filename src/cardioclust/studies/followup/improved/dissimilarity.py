@@ -1,0 +1,32 @@
+"""Dissimilarity by place and by course, whatever the length of a follow-up."""
+
+import numpy as np
+
+from cardioclust.methods.dtw.distances import Shapes, pairwise
+from cardioclust.methods.ragged import Ragged
+
+COURSE_TO_PLACE = 2.0
+COURSE_WEIGHTS = (2.0, 16.0)
+"""The cap keeps noise from counting as a course where patients hardly move."""
+BALANCING_RECORDS = 200
+
+
+def balancing_weight(trajectories: Ragged) -> float:
+    """The weight at which the course counts twice as much as the place, in the median pair."""
+    if len(trajectories) < 2:
+        return 1.0
+    count = min(len(trajectories), BALANCING_RECORDS)
+    few = trajectories.take(np.linspace(0, len(trajectories) - 1, count).astype(int))
+    shapes = improved_shapes(few, 1.0)
+    pairs = np.triu_indices(count, 1)
+    place = np.linalg.norm(shapes.anchors[pairs[0]] - shapes.anchors[pairs[1]], axis=1)
+    course = pairwise(shapes)[pairs] - place
+    weight = COURSE_TO_PLACE * np.median(place) / max(np.median(course), 1e-12)
+    return float(np.clip(weight, *COURSE_WEIGHTS))
+
+
+def improved_shapes(trajectories: Ragged, course_weight: float) -> Shapes:
+    """The mean cost of DTW over the positions relative to the mean, plus the means' distance."""
+    means = trajectories.means()
+    course = course_weight * (trajectories.points - means[trajectories.owner])
+    return Shapes(trajectories.with_points(course), means, averaged=True)

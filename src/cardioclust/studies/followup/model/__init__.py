@@ -1,0 +1,1 @@
+"""The plane, the clusters and the alarm as one fitted model."""

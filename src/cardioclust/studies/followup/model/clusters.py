@@ -1,0 +1,78 @@
+"""Clusters of trajectories by either method, and the assignment of others to them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cardioclust.arrays import Floats, Ints
+from cardioclust.methods.dtw.clusters import Partition, bootstrap_jaccard, partition
+from cardioclust.methods.dtw.distances import Shapes, nearest, pairwise
+from cardioclust.methods.ragged import Ragged
+from cardioclust.studies.followup.improved.dissimilarity import (
+    balancing_weight,
+    improved_shapes,
+)
+from cardioclust.studies.followup.paper import paper_shapes
+from cardioclust.studies.followup.settings import FollowupSettings
+
+LINKS = {"paper": "complete", "improved": "ward"}
+FAR_QUANTILE, FAR_FACTOR = 0.95, 2.0
+"""Far means twice as far from every member as 95% of the members are from their neighbour."""
+
+
+@dataclass(frozen=True)
+class Clusters:
+    """The clustered trajectories, which is all that placing a new one needs."""
+
+    method: str
+    members: Ragged
+    labels: Ints
+    """From 1, left to right on the plane."""
+    course_weight: float
+    far: float
+    tree: Floats
+    silhouettes: dict[int, float]
+    stability: Floats
+    """Each cluster's mean bootstrap Jaccard index."""
+
+    @property
+    def k(self) -> int:
+        return int(self.labels.max())
+
+    def closest(self, trajectories: Ragged) -> tuple[Ints, Floats]:
+        """The cluster of the most similar member, and the dissimilarity to that member."""
+        member, dissimilarity = nearest(
+            shapes_of(trajectories, self.method, self.course_weight),
+            shapes_of(self.members, self.method, self.course_weight),
+        )
+        return self.labels[member], dissimilarity
+
+
+def shapes_of(trajectories: Ragged, method: str, course_weight: float = 1.0) -> Shapes:
+    if method == "paper":
+        return paper_shapes(trajectories)
+    return improved_shapes(trajectories, course_weight)
+
+
+def cut(distances: Floats, method: str, max_k: int, k: int | None = None) -> Partition:
+    """Where the silhouette is flat, the improved method prefers the finer clusters."""
+    return partition(distances, LINKS[method], max_k, k, finest=method == "improved")
+
+
+def fit_clusters(members: Ragged, method: str, settings: FollowupSettings, seed: int) -> Clusters:
+    weight = balancing_weight(members) if method == "improved" else 1.0
+    distances = pairwise(shapes_of(members, method, weight))
+    found = cut(distances, method, settings.max_clusters, settings.clusters)
+    labels = _left_to_right(found.labels, members)
+    rng = np.random.default_rng(seed)
+    stability = bootstrap_jaccard(
+        distances, labels, LINKS[method], settings.bootstrap_resamples, rng
+    )
+    neighbour = np.partition(distances, 1)[:, 1] if len(members) > 1 else np.zeros(1)
+    far = FAR_FACTOR * float(np.quantile(neighbour, FAR_QUANTILE))
+    return Clusters(method, members, labels, weight, far, found.tree, found.silhouettes, stability)
+
+
+def _left_to_right(labels: Ints, members: Ragged) -> Ints:
+    centres = np.bincount(labels, members.means()[:, 0])[1:] / np.bincount(labels)[1:]
+    return np.argsort(np.argsort(centres, kind="stable"))[labels - 1] + 1

@@ -1,0 +1,1 @@
+"""Patients left out of the fit, and the paper's tests on simulated sets."""

@@ -1,0 +1,86 @@
+"""Positions and alarm scores of each patient, on a plane that was fitted without that patient."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.arrays import Floats, Ints
+from cardioclust.methods.ragged import Ragged
+from cardioclust.methods.smca.plane import Plane, fit_plane
+from cardioclust.seeds import seed_for
+from cardioclust.studies.followup.improved.alarm import (
+    Monitor,
+    fit_monitors,
+    leading_variable,
+)
+
+FOLDS = 5
+FITTED_RECORDS = 500
+SCORED_AT_ONCE = 1000
+
+
+@dataclass(frozen=True)
+class Fold:
+    records: Ints
+    """Those that `plane` and `monitors` have not seen."""
+    plane: Plane
+    monitors: dict[str, Monitor]
+
+
+def sample_of(indices: Ints, limit: int, seed: int) -> Ints:
+    """At most `limit` of them, drawn at random and kept in order."""
+    if len(indices) <= limit:
+        return indices
+    return np.sort(np.random.default_rng(seed).choice(indices, limit, replace=False))
+
+
+def folds_of(
+    series: Ragged, patients: pd.Series, whole: Plane, alarms: bool, seed: int
+) -> list[Fold]:
+    """Five folds by patient; none for fewer than five patients."""
+    names = sorted(set(patients), key=lambda name: (seed_for(seed, "fold", name), name))
+    if len(names) < FOLDS:
+        return []
+    fold = patients.map({name: place % FOLDS for place, name in enumerate(names)}).to_numpy()
+    folds = []
+    for number in range(FOLDS):
+        others = series.take(sample_of(np.flatnonzero(fold != number), FITTED_RECORDS, seed))
+        plane = fit_plane(others, whole.window, whole.signs)[0].facing(whole)
+        monitors = fit_monitors(others, plane, leading_variable(whole)) if alarms else {}
+        folds.append(Fold(np.flatnonzero(fold == number), plane, monitors))
+    return folds
+
+
+def alarm_scores(series: Ragged, folds: list[Fold]) -> dict[str, Floats]:
+    """By method: the turn and the drift score of each observation."""
+    scores: dict[str, Floats] = {}
+    for fold, records in _batches(folds):
+        part, rows = series.take(records), series.rows_of(records)
+        for method, monitor in fold.monitors.items():
+            if method not in scores:
+                scores[method] = np.full((2, len(series.times)), np.nan, np.float32)
+            scores[method][:, rows] = monitor.scores(part, fold.plane)
+    return scores
+
+
+def mean_positions(series: Ragged, folds: list[Fold]) -> pd.DataFrame:
+    """Each record's mean place, and how unfavourable each method takes it to be.
+
+    The paper reads the plane from left to right; the improved method goes along the direction in
+    which all variables worsen.
+    """
+    positions = np.zeros((len(series), 3))
+    for fold, records in _batches(folds):
+        coded = fold.plane.code(series.take(records))
+        positions[records, :2] = fold.plane.trajectories(coded, "paper").means()
+        direction = fold.plane.worse_direction() if fold.plane.signs.any() else np.array([1, 0])
+        positions[records, 2] = fold.plane.trajectories(coded, "improved").means() @ direction
+    return pd.DataFrame(positions, columns=["axis1", "axis2", "unfavourable"])
+
+
+def _batches(folds: list[Fold]) -> Iterator[tuple[Fold, Ints]]:
+    for fold in folds:
+        for start in range(0, len(fold.records), SCORED_AT_ONCE):
+            yield fold, fold.records[start : start + SCORED_AT_ONCE]

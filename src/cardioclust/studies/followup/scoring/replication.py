@@ -1,0 +1,156 @@
+"""The paper's two tests on simulated sets, built from the cohort's own records."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.arrays import Floats, Ints
+from cardioclust.methods.dtw.clusters import Partition, same_groups
+from cardioclust.methods.dtw.distances import Shapes, derivatives, pairwise
+from cardioclust.methods.ragged import Ragged
+from cardioclust.methods.smca.plane import Plane, fit_plane
+from cardioclust.studies.followup.improved.dissimilarity import balancing_weight
+from cardioclust.studies.followup.model.clusters import cut, shapes_of
+
+MAX_K = 15
+COPIES_PER_PLACE = (3, 2, 4)
+"""At each of three places, which makes the paper's 9, 6 and 12 trajectories."""
+PLACES = 3
+JITTER_PER_STEP = 0.1
+SCATTERS = (0.0, 0.2)
+"""The SD of a whole copy's offset, as a share of the places' radius. The paper mentions none."""
+ORIGINALS, NOISY_COPIES = 7, 10
+DISSIMILARITIES = ("coordinates", "derivatives", "derivatives and means", "improved")
+
+
+@dataclass(frozen=True)
+class Condition:
+    """The defaults are the paper's."""
+
+    snr_db: float = 3.0
+    window_factor: float = 1.0
+    analysis: str = "SMCA"
+    signal_power: str = "variance"
+
+
+PUBLISHED = Condition()
+CONDITIONS = (
+    PUBLISHED,
+    *(Condition(snr_db=snr_db) for snr_db in (-15, -9, -3, 0, 9)),
+    *(Condition(window_factor=factor) for factor in (0.5, 2)),
+    Condition(analysis="MCA"),
+    Condition(signal_power="mean square"),
+)
+
+
+@dataclass(frozen=True)
+class Example:
+    """One run of a test, for the figures."""
+
+    trajectories: Ragged
+    truth: Ints
+    partitions: dict[str, Partition]
+
+
+def shape_test(trajectories: Ragged, seeds: list[int]) -> tuple[pd.DataFrame, Example]:
+    """27 trajectories: three courses at three places, clustered with each dissimilarity."""
+    rows, examples = [], []
+    for scatter, (repeat, seed) in product(SCATTERS, enumerate(seeds, 1)):
+        made, course, place = _shape_set(trajectories, scatter, np.random.default_rng(seed))
+        both = course * PLACES + place
+        nowhere = np.zeros((len(made), 2))
+        cases = (
+            (Shapes(made, nowhere), "paper", place),
+            (Shapes(derivatives(made), nowhere), "paper", course),
+            (shapes_of(made, "paper"), "paper", both),
+            (shapes_of(made, "improved", balancing_weight(made)), "improved", both),
+        )
+        found = {}
+        for name, (shapes, method, truth) in zip(DISSIMILARITIES, cases, strict=True):
+            found[name] = cut(pairwise(shapes), method, MAX_K)
+            case = {"repeat": repeat, "scatter": scatter, "dissimilarity": name}
+            rows.append(case | _outcome(found[name], truth))
+        examples.append(Example(made, course + 1, found))
+    return pd.DataFrame(rows), examples[0]
+
+
+def noise_test(
+    series: Ragged, trajectories: Ragged, plane: Plane, seeds: list[int]
+) -> tuple[pd.DataFrame, Example]:
+    """77 records: seven unlike ones and ten noisy copies of each, through the whole method."""
+    distances = pairwise(shapes_of(trajectories, "paper"))
+    truth = np.repeat(np.arange(ORIGINALS), NOISY_COPIES + 1)
+    rows, examples = [], []
+    for repeat, seed in enumerate(seeds, 1):
+        rng = np.random.default_rng(seed)
+        copies = series.take(_most_unlike(distances, rng)[truth])
+        for condition, noisy in _noisy_sets(copies, rng):
+            window = plane.window * condition.window_factor
+            _, made = fit_plane(noisy, window, plane.signs, smoothed=condition.analysis == "SMCA")
+            found = cut(pairwise(shapes_of(made, "paper")), "paper", MAX_K)
+            rows.append({"repeat": repeat, **vars(condition), **_outcome(found, truth)})
+            if condition == PUBLISHED:
+                examples.append(Example(made, truth + 1, {"paper": found}))
+    return pd.DataFrame(rows), examples[0]
+
+
+def _outcome(found: Partition, truth: Ints) -> dict[str, float]:
+    return {
+        "expected_k": len(np.unique(truth)),
+        "k": found.k,
+        "silhouette": found.silhouettes.get(found.k, np.nan),
+        "recovered": int(same_groups(found.labels, truth)),
+    }
+
+
+def _shape_set(
+    trajectories: Ragged, scatter: float, rng: np.random.Generator
+) -> tuple[Ragged, Ints, Ints]:
+    """The paper gives neither places nor noise. Ours lie as far out as the cohort's records do."""
+    first, second = _prototypes(trajectories, rng)
+    courses = [points - points.mean(axis=0) for points in (first, second, first[::-1])]
+    radius = np.sqrt((trajectories.means() ** 2).sum(axis=1).mean())
+    angles = 2 * np.pi * (rng.random() + np.arange(PLACES) / PLACES)
+    places = radius * np.stack([np.cos(angles), np.sin(angles)], axis=1)
+    steps = np.concatenate([np.diff(points, axis=0) for points in (first, second)])
+    jitter = JITTER_PER_STEP * np.linalg.norm(steps, axis=1).mean()
+    course = np.repeat(np.arange(len(courses)), np.multiply(COPIES_PER_PLACE, PLACES))
+    place = np.arange(len(course)) % PLACES
+    centres = places[place] + scatter * radius * rng.normal(size=(len(place), 2))
+    made = [
+        courses[own] + centre + rng.normal(0, jitter, courses[own].shape)
+        for own, centre in zip(course, centres, strict=True)
+    ]
+    return Ragged.of(made), course, place
+
+
+def _prototypes(trajectories: Ragged, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """From the quarter that moves furthest: one at random, and the one least like it either way."""
+    travel = np.linalg.norm(trajectories.displacements(), axis=1)
+    movers = rng.permutation(np.argsort(-travel, kind="stable")[: max(2, len(travel) // 4)])
+    first, *others = (trajectories[index] for index in movers)
+    candidates = Ragged.of([first, first[::-1], *others])
+    apart = pairwise(Shapes(derivatives(candidates), np.zeros((len(candidates), 2))))
+    return first, others[int(apart[:2, 2:].min(axis=0).argmax())]
+
+
+def _most_unlike(distances: Floats, rng: np.random.Generator) -> Ints:
+    """One record at random, then each time the one furthest from those chosen."""
+    chosen = [int(rng.integers(len(distances)))]
+    while len(chosen) < ORIGINALS:
+        chosen.append(int(distances[chosen].min(axis=0).argmax()))
+    return np.array(chosen)
+
+
+def _noisy_sets(copies: Ragged, rng: np.random.Generator) -> Iterator[tuple[Condition, Ragged]]:
+    """One draw of noise, scaled for each condition. Each first copy stays as it is."""
+    by_record = pd.DataFrame(copies.points).groupby(copies.owner)
+    variance, mean = by_record.var(ddof=0).to_numpy(), by_record.mean().to_numpy()
+    powers = {"variance": variance, "mean square": variance + mean**2}
+    noise = rng.normal(size=copies.points.shape) * (copies.owner % (NOISY_COPIES + 1) > 0)[:, None]
+    for condition in CONDITIONS:
+        sizes = np.sqrt(powers[condition.signal_power] / 10 ** (condition.snr_db / 10))
+        yield condition, replace(copies, points=copies.points + noise * sizes[copies.owner])

@@ -1,0 +1,1 @@
+"""What both methods share: three series with their change points, and clusters of segments."""

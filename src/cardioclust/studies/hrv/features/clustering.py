@@ -1,0 +1,109 @@
+"""Clusters of one record's segments, and which variables tell them apart."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import cdist
+from sklearn.cluster import KMeans
+from sklearn.decomposition import PCA
+
+from cardioclust.arrays import Floats, Ints
+from cardioclust.methods.silhouette import silhouette_values
+from cardioclust.studies.hrv.features.tracks import LEVEL_COLUMNS
+
+MOST_CLUSTERS = 8
+# The silhouette costs the square of this, so records of many days are thinned evenly.
+MOST_SILHOUETTE_POINTS = 1000
+PROFILE = list(LEVEL_COLUMNS.values())
+# Scaling never goes below these spreads of log RR, log LF and log HF, or a series that is in fact
+# constant would have its noise blown up to a full dimension.
+LEAST_SPREADS = np.array([0.05, 0.4, 0.4])
+
+
+@dataclass(frozen=True)
+class Clustering:
+    segments: pd.DataFrame
+    """With `cluster` (1 has the slowest heart, 0 has no data), `pc1` and `pc2`."""
+    silhouettes: dict[int, float]
+    components: pd.DataFrame
+    ranking: pd.DataFrame
+
+
+def log_profiles(segments: pd.DataFrame) -> Floats:
+    return np.column_stack([np.log(segments.rr_ms), segments.log_lf, segments.log_hf])
+
+
+def weighted_scale(logs: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """The centre and spread of `log_profiles`."""
+    centre = np.average(logs, axis=0, weights=weights)
+    spread = np.sqrt(np.average((logs - centre) ** 2, axis=0, weights=weights))
+    return centre, np.maximum(spread, LEAST_SPREADS)
+
+
+def weighted_kmeans(points: Floats, weights: Floats, k: int, seed: int, starts: int = 4) -> Ints:
+    model = KMeans(k, n_init=starts, random_state=seed)
+    labels: Ints = model.fit_predict(points, sample_weight=weights)
+    return labels
+
+
+def weighted_means(values: Floats, weights: Floats, labels: Ints) -> Floats:
+    """The mean row of each label from 0 up."""
+    members = np.eye(labels.max() + 1)[labels].T * weights
+    means: Floats = members @ values / members.sum(axis=1, keepdims=True)
+    return means
+
+
+def ks_to_try(points: Floats, wanted: int) -> list[int]:
+    distinct = len(np.unique(points.round(9), axis=0))
+    if wanted or distinct <= 2:
+        return [min(wanted or 2, distinct)]
+    return list(range(2, min(MOST_CLUSTERS, distinct - 1) + 1))
+
+
+def principal_components(scaled: pd.DataFrame) -> tuple[Floats, pd.DataFrame]:
+    """The scores, with at least two columns, and each component's variance share and loadings."""
+    if len(scaled) < 2 or not np.ptp(scaled.to_numpy(), axis=0).any():
+        return np.zeros((len(scaled), 2)), pd.DataFrame(columns=["component", "variance_share"])
+    # Centring uses up one dimension; a component beyond that would be rounding noise.
+    pca = PCA(min(len(scaled) - 1, scaled.shape[1]), svd_solver="full")
+    scores = pca.fit_transform(scaled.to_numpy())
+    components = pd.DataFrame(pca.components_, columns=[f"loading_{c}" for c in scaled.columns])
+    components.insert(0, "variance_share", pca.explained_variance_ratio_)
+    components.insert(0, "component", components.index + 1)
+    return np.pad(scores, ((0, 0), (0, max(2 - scores.shape[1], 0)))), components
+
+
+def best_clustering(
+    segments: pd.DataFrame,
+    data: pd.DataFrame,
+    weights: Floats,
+    points: Floats,
+    partitions: dict[int, Ints],
+    scores: Floats,
+    components: pd.DataFrame,
+) -> Clustering:
+    some = slice(None, None, -(-len(points) // MOST_SILHOUETTE_POINTS))
+    distances = cdist(points[some], points[some])
+    silhouettes = {
+        k: float(np.average(silhouette_values(distances, labels[some]), weights=weights[some]))
+        for k, labels in partitions.items()
+    }
+    best = max(silhouettes, key=lambda k: np.nan_to_num(silhouettes[k]))
+    labels = np.unique(partitions[best], return_inverse=True)[1]
+    rr_ms = weighted_means(data[["rr_ms"]].to_numpy(), weights, labels)[:, 0]
+    numbers = np.argsort(np.argsort(-rr_ms, kind="stable")) + 1
+    found = pd.DataFrame({"pc1": scores[:, 0], "pc2": scores[:, 1]}, index=data.index)
+    clusters = pd.Series(numbers[labels], data.index).reindex(segments.index, fill_value=0)
+    clustered = segments.assign(cluster=clusters).join(found)
+    return Clustering(clustered, silhouettes, components, _ranking(data, weights, labels))
+
+
+def _ranking(data: pd.DataFrame, weights: Floats, labels: Ints) -> pd.DataFrame:
+    """Each variable's share of variance that lies between the clusters (eta squared)."""
+    centred = data.to_numpy() - np.average(data, axis=0, weights=weights)
+    between = weights @ weighted_means(centred, weights, labels)[labels] ** 2
+    total = weights @ centred**2
+    table = pd.DataFrame({"variable": data.columns, "eta_squared": between / (total + 1e-9)})
+    table = table.sort_values("eta_squared", ascending=False, kind="stable", ignore_index=True)
+    return table.assign(rank=table.index + 1) if labels.any() else table.iloc[:0]

@@ -1,0 +1,1 @@
+"""Calibrated change points in cleaned intervals, and the states that a cohort shares."""

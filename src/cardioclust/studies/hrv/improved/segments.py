@@ -1,0 +1,183 @@
+"""Change points from cleaned intervals, flat band filters and the calibrated FDpV."""
+
+import numpy as np
+import pandas as pd
+from scipy import ndimage
+
+from cardioclust.arrays import Bools, Floats
+from cardioclust.methods.fdpv.calibrated import Changes, calibrated_fdpv
+from cardioclust.methods.fdpv.step_timing import sudden_step, whitening_filter
+from cardioclust.rr.band_power import band_power
+from cardioclust.rr.cleaning import CleanIntervals
+from cardioclust.studies.hrv.features.clustering import (
+    PROFILE,
+    Clustering,
+    best_clustering,
+    ks_to_try,
+    log_profiles,
+    principal_components,
+    weighted_kmeans,
+    weighted_scale,
+)
+from cardioclust.studies.hrv.features.tracks import DAY_S, LEVEL_COLUMNS, Track
+from cardioclust.studies.hrv.settings import HrvSettings, ImprovedSettings
+
+RESAMPLING_HZ = 2
+LONGEST_STEP_S = 10
+FEWEST_STEPS = 6
+"""In a shortest segment."""
+TIMING_REACH_S = 180
+# The straight line across a gap has no power, and dims the filters for this long beside it.
+GAP_MARGIN_S = 3.0
+# Below this, power is the rounding of beat times.
+LEAST_POWER_MS2 = 0.1
+# The long-run variance of log power is taken as at least this share of what Gaussian noise has.
+LEAST_NOISE_SHARE = 0.5
+NULL_FILLING_SHARE = 0.4
+
+
+def improved_tracks(clean: CleanIntervals, settings: HrvSettings) -> dict[str, Track]:
+    return {"rr": rr_track(clean, settings.improved), **power_tracks(clean, settings)}
+
+
+def rr_track(clean: CleanIntervals, settings: ImprovedSettings) -> Track:
+    step = step_s(settings)
+    grid_s = _grid(clean, step, 1)
+    # Block means alone would fold LF oscillations down to slow ones.
+    smooth = ndimage.uniform_filter1d(np.interp(grid_s, clean.time_s, 1000 * clean.rr_s), step)
+    series = _block_means(smooth, clean.covers(grid_s), step)
+    found = _detect(series, settings, settings.smallest_rr_jump_ms, 0.0)
+    return _track(series, found, _timed_to_the_beat(found, clean, settings), clean, settings)
+
+
+def power_tracks(clean: CleanIntervals, settings: HrvSettings) -> dict[str, Track]:
+    step = step_s(settings.improved)
+    grid_s = _grid(clean, step, RESAMPLING_HZ)
+    interval = np.searchsorted(clean.time_s, grid_s).clip(max=len(clean.time_s) - 1)
+    measured = clean.covers(grid_s, GAP_MARGIN_S) & ~clean.corrected[interval]
+    even_ms = 1000 * clean.at(grid_s)
+    jump = float(np.log(settings.improved.smallest_power_ratio))
+    tracks = {}
+    for name, (low, high) in settings.bands_hz.items():
+        power = band_power(even_ms, RESAMPLING_HZ, low, high)
+        series = np.log(_block_means(power, measured, step * RESAMPLING_HZ) + LEAST_POWER_MS2)
+        floor = LEAST_NOISE_SHARE / ((high - low) * step)
+        found = _detect(_without_nulls(series, settings.improved), settings.improved, jump, floor)
+        tracks[name] = _track(series, found, found.places * step, clean, settings.improved)
+    return tracks
+
+
+def improved_segments(
+    tracks: dict[str, Track], clean: CleanIntervals, settings: ImprovedSettings
+) -> pd.DataFrame:
+    """The record cut at every change, with a row of its own, without levels, for each long gap.
+
+    Changes closer together than the shortest segment are one event, timed by the sharpest series.
+    """
+    starts, ends = long_gaps(clean, settings)
+    edges = np.unique(np.r_[0, starts, ends, clean.duration_s])
+    for name in ("rr", "hf", "lf"):
+        changes = tracks[name].changes_s
+        after = np.searchsorted(edges, changes)
+        room = np.minimum(changes - edges[after - 1], edges[after] - changes)
+        edges = np.union1d(edges, changes[room >= settings.shortest_segment_s])
+    table = pd.DataFrame({"start_s": edges[:-1], "end_s": edges[1:], "duration_s": np.diff(edges)})
+    in_gap = np.isin(edges[:-1], starts)
+    for name, track in tracks.items():
+        table[LEVEL_COLUMNS[name]] = np.where(in_gap, np.nan, track.means(edges))
+    return table
+
+
+def long_gaps(clean: CleanIntervals, settings: ImprovedSettings) -> tuple[Floats, Floats]:
+    """The starts and ends of the gaps that could hide a whole segment."""
+    long = clean.gap_ends_s - clean.gap_starts_s >= settings.shortest_segment_s
+    return clean.gap_starts_s[long], clean.gap_ends_s[long]
+
+
+def step_s(settings: ImprovedSettings) -> int:
+    """The seconds between two samples of a track."""
+    return min(LONGEST_STEP_S, int(settings.shortest_segment_s / FEWEST_STEPS))
+
+
+def _grid(clean: CleanIntervals, step: int, fs: int) -> Floats:
+    return (np.arange(max(int(clean.duration_s / step), 1) * step * fs) + 0.5) / fs
+
+
+def _block_means(values: Floats, usable: Bools, size: int) -> Floats:
+    """NaN for a block of which less than half is usable."""
+    counts = usable.reshape(-1, size).sum(axis=1)
+    totals = (values * usable).reshape(-1, size).sum(axis=1)
+    means: Floats = totals / np.where(2 * counts >= size, counts, np.nan)
+    return means
+
+
+def _without_nulls(log_power: Floats, settings: ImprovedSettings) -> Floats:
+    """Add a share of the local power: on a log scale, a chance null looks like a change."""
+    present = np.isfinite(log_power)
+    reach = 2 * round(settings.shortest_segment_s / step_s(settings)) + 1
+    local = ndimage.median_filter(log_power[present], reach, mode="mirror")
+    raised = log_power.copy()
+    raised[present] = np.logaddexp(log_power[present], local + np.log(NULL_FILLING_SHARE))
+    return raised
+
+
+def _detect(series: Floats, settings: ImprovedSettings, jump: float, floor: float) -> Changes:
+    shortest = int(np.ceil(settings.shortest_segment_s / step_s(settings)))
+    p_value = settings.false_alarms_per_day * settings.shortest_segment_s / DAY_S
+    return calibrated_fdpv(series, shortest, jump, p_value, floor)
+
+
+def _timed_to_the_beat(found: Changes, clean: CleanIntervals, settings: ImprovedSettings) -> Floats:
+    """The times of the changes; sudden steps between two levels are timed from the beats."""
+    step, curve = step_s(settings), found.curve
+    times_s = found.places * step
+    if not len(times_s):
+        return times_s
+    rr_ms = 1000 * clean.rr_s
+    residuals = rr_ms - curve[(clean.time_s / step).astype(int).clip(0, len(curve) - 1)]
+    taps = whitening_filter(np.nan_to_num(residuals))
+    # Neighbours share what lies between them, and so stay a shortest segment apart.
+    room = (np.diff(np.r_[0, times_s, clean.duration_s]) - settings.shortest_segment_s) / 2
+    room = room.clip(0, TIMING_REACH_S)
+    firsts, lasts = np.searchsorted(clean.time_s, [times_s - room[:-1], times_s + room[1:]])
+    before, after = curve[found.before], curve[found.after]
+    between_levels = (before == curve[found.before - 1]) & (after == curve[found.after + 1])
+    for index in np.flatnonzero(between_levels):
+        beat = sudden_step(rr_ms[firsts[index] : lasts[index]], before[index], after[index], taps)
+        if beat is not None:
+            times_s[index] = clean.time_s[firsts[index] + beat - 1]
+    return times_s
+
+
+def _track(
+    series: Floats,
+    found: Changes,
+    times_s: Floats,
+    clean: CleanIntervals,
+    settings: ImprovedSettings,
+) -> Track:
+    step = step_s(settings)
+    # A change that a long gap hides has no time, so it is not reported.
+    timed = (found.after - found.before - 1) * step < settings.shortest_segment_s
+    present = np.flatnonzero(np.isfinite(series))
+    return Track((present + 0.5) * step, series[present], _out_of_gaps(times_s[timed], clean))
+
+
+def _out_of_gaps(times_s: Floats, clean: CleanIntervals) -> Floats:
+    """Times inside a gap move on to the first beat after it."""
+    following = np.searchsorted(clean.time_s, times_s).clip(max=len(clean.time_s) - 1)
+    return np.where(clean.covers(times_s), times_s, clean.time_s[following])
+
+
+def cluster_improved(segments: pd.DataFrame, settings: HrvSettings, seed: int) -> Clustering:
+    """k-means on the three levels, with each segment weighted by its duration."""
+    data = segments[PROFILE].dropna(axis=1, how="all").dropna()
+    weights = segments.duration_s[data.index].to_numpy()
+    logs = log_profiles(data.reindex(columns=PROFILE, fill_value=0.0))
+    centre, spread = weighted_scale(logs, weights)
+    points = (logs - centre) / spread
+    scores, components = principal_components(pd.DataFrame(points, columns=PROFILE))
+    partitions = {
+        k: weighted_kmeans(points, weights, k, seed) for k in ks_to_try(points, settings.clusters)
+    }
+    return best_clustering(segments, data, weights, points, partitions, scores, components)

@@ -1,0 +1,1 @@
+"""Gabor energies cut by FDpV, and the segments clustered on their principal components."""

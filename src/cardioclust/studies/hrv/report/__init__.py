@@ -1,0 +1,116 @@
+"""What a run found, in sentences and in key numbers."""
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.studies.hrv.claims import work_exponent
+from cardioclust.studies.hrv.report.tables import Tables
+from cardioclust.studies.hrv.scoring import CHANGE_TOLERANCE_S, PHASE_TOLERANCE_S, f1_of
+from cardioclust.studies.results import METHODS
+
+# Above this share of corrected beats, the rhythm may not be sinus at all.
+DOUBTFUL_SHARE = 0.1
+MOST_NAMED = 3
+
+
+def key_numbers(tables: Tables) -> dict[str, float]:
+    numbers = {
+        "records": len(tables["cleaning"]),
+        "median_corrected_share": tables["cleaning"].corrected_share.median(),
+        "lowest_energy_in_band": tables["wavelets"].energy_in_band.min(),
+        "fdpv_work_exponent": work_exponent(tables["fdpv_work"]),
+    }
+    for method in METHODS:
+        own = {name: t[t.method == method] for name, t in tables.items() if "method" in t}
+        numbers[f"{method}_changes"] = len(own["changepoints"])
+        numbers[f"{method}_mean_clusters"] = own["segments"].groupby("record").cluster.max().mean()
+        if "change_scores" in own:
+            numbers[f"{method}_f1"] = f1_of(own["change_scores"])
+        if "phase_boundaries" in own:
+            numbers[f"{method}_phase_changes_found"] = own["phase_boundaries"].found.mean()
+        if "day_night" in own:
+            numbers[f"{method}_day_night_auc"] = own["day_night"].auc.mean()
+    return {name: float(value) for name, value in numbers.items() if np.isfinite(value)}
+
+
+def findings(tables: Tables) -> list[str]:
+    sentences = []
+    if "change_scores" in tables:
+        sentences.append(_known_changes(tables["change_scores"]))
+    elif "phase_boundaries" in tables:
+        sentences.append(_phases(tables["phase_boundaries"]))
+    if "auc" in tables.get("group_comparison", ()):
+        sentences.append(_groups(tables["group_comparison"], tables["states"]))
+    if "day_night" in tables:
+        sentences.append(_night(tables["day_night"]))
+    return [*sentences[:2], _segments(tables["segments"]), _cleaning(tables["cleaning"])]
+
+
+def _known_changes(scores: pd.DataFrame) -> str:
+    totals = scores.groupby("method")[["found", "missed", "false"]].sum()
+    ours, paper = totals.loc["improved"], totals.loc["paper"]
+    return (
+        f"Of {ours.found + ours.missed} known changes in heart rate and its variability, the"
+        f" improved method found {ours.found} within {CHANGE_TOLERANCE_S} s and reported"
+        f" {ours.false} false ones; the paper's method found {paper.found} and reported"
+        f" {paper.false} false ones."
+    )
+
+
+def _phases(boundaries: pd.DataFrame) -> str:
+    found = boundaries.pivot_table("found", "boundary", "method", "sum")
+    cases = boundaries.boundary[boundaries.method == "improved"].value_counts()[:MOST_NAMED]
+    parts = [
+        f"{name} in {found.improved[name]} of {count} cases (paper's method: {found.paper[name]})"
+        for name, count in cases.items()
+    ]
+    passages = ", and from ".join(parts)
+    return f"A change point marks, within {PHASE_TOLERANCE_S} s, the passage from {passages}."
+
+
+def _groups(comparison: pd.DataFrame, states: pd.DataFrame) -> str:
+    row, state = comparison.iloc[len(states) - 1], states.iloc[-1]
+    first, second = (name for name in comparison.columns if name.startswith("median_"))
+    return (
+        f"The least variable of {len(states)} shared states ({state['name']}) takes a median"
+        f" {row[second]:.0f}% of the time in the group '{second.removeprefix('median_')}' and"
+        f" {row[first]:.0f}% in '{first.removeprefix('median_')}' (p = {row.p_value:.1g})."
+    )
+
+
+def _night(day_night: pd.DataFrame) -> str:
+    ours = day_night[day_night.method == "improved"]
+    return (
+        f"The cluster with the slowest heart fills {ours.night_in_cluster_1.mean():.0%} of the"
+        f" night and {ours.day_in_cluster_1.mean():.0%} of the day."
+    )
+
+
+def _segments(segments: pd.DataFrame) -> str:
+    assigned = segments[segments.cluster > 0]
+    counts = assigned.groupby(["method", "record"]).size().groupby("method").median()
+    ours = assigned[assigned.method == "improved"]
+    if len(ours) == ours.record.nunique():
+        return "Heart rate and its variability show no change beyond their own fluctuation."
+    paper = f"the paper's method finds {counts['paper']:.0f}."
+    if ours.record.nunique() > 1:
+        return f"The median number of segments in a record is {counts['improved']:.0f}; {paper}"
+    return (
+        f"Changes in heart rate and its variability cut the record into {len(ours)} segments, with"
+        f" rates from {ours.mean_hr_bpm.min():.0f} to {ours.mean_hr_bpm.max():.0f} bpm; {paper}"
+    )
+
+
+def _cleaning(cleaning: pd.DataFrame) -> str:
+    shares = cleaning.set_index("record").corrected_share
+    sentence = f"Cleaning corrected {shares.median():.1%} of the intervals"
+    sentence += " in the median record" if len(shares) > 1 else ""
+    doubtful = shares[shares > DOUBTFUL_SHARE].sort_values(ascending=False, kind="stable").index
+    if doubtful.empty:
+        return f"{sentence}."
+    names = ", ".join(doubtful[:MOST_NAMED])
+    names += f" and {len(doubtful) - MOST_NAMED} more" if len(doubtful) > MOST_NAMED else ""
+    return (
+        f"{sentence}; read {names} with care, since over {DOUBTFUL_SHARE:.0%} needed correction,"
+        " as in frequent ectopy, atrial fibrillation or a noisy recording."
+    )

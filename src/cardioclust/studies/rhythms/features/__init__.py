@@ -1,0 +1,1 @@
+"""The windows that both methods judge, and their reference labels."""

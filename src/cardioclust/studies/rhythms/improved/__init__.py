@@ -1,0 +1,1 @@
+"""A detector of VF and VT from the signal's shape and its context."""

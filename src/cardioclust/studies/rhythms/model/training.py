@@ -1,0 +1,137 @@
+"""Fitting a model, and testing it on patients that none of its parts has seen."""
+
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.errors import InputError
+from cardioclust.methods.som.search import Recipe, best_recipe, recipes
+from cardioclust.seeds import seed_for
+from cardioclust.studies.results import Cohort
+from cardioclust.studies.rhythms.features.windows import Windows
+from cardioclust.studies.rhythms.improved.detector import fit_detector
+from cardioclust.studies.rhythms.model.saved import RhythmModel
+from cardioclust.studies.rhythms.paper import maps
+from cardioclust.studies.rhythms.paper.maps import MERGED, Experiment, RhythmMap
+from cardioclust.studies.rhythms.scoring.protocols import (
+    Calls,
+    fit_thresholds,
+    join_calls,
+    tabulate,
+)
+from cardioclust.studies.rhythms.settings import RhythmsSettings
+
+INNER_FOLDS = 4
+FEWEST_PATIENTS = 4
+"""With VF/VT, and with other rhythms: enough to keep both in every inner fold of every fold."""
+
+
+@dataclass(frozen=True)
+class PaperMaps:
+    """The paper's analysis of a whole cohort."""
+
+    dropped: list[str]
+    search: pd.DataFrame
+    maps: dict[str, RhythmMap]
+
+
+def require_labels(windows: Windows, name: str) -> None:
+    if (found := windows.patients_of_rarer_side()) < FEWEST_PATIENTS:
+        raise InputError(
+            f"cannot train on {name}: it needs {FEWEST_PATIENTS} patients with VF or VT marks in "
+            f"an .atr file and {FEWEST_PATIENTS} with other rhythms, and has {found} of one kind. "
+            "Take it out of rhythms.train_on to score it with the shipped model."
+        )
+
+
+def search_part(cohort: Cohort, settings: RhythmsSettings, part: int) -> pd.DataFrame:
+    """One job's share of the map search."""
+    if (
+        not cohort.records
+        or (windows := Windows.of(cohort)).patients_of_rarer_side() < FEWEST_PATIENTS
+    ):
+        # The cohort step says why.
+        return pd.DataFrame()
+    kept = maps.kept_parameters(maps.dropped_parameters(windows, settings, cohort.seed))
+    experiments = maps.experiments_of(windows, kept, cohort.seed, settings.engine)
+    return maps.search_maps(experiments, settings.random_starts, part, settings.search_jobs())
+
+
+def fit_paper_maps(cohort: Cohort, windows: Windows, settings: RhythmsSettings) -> PaperMaps:
+    """Search here unless other jobs have, then train each experiment's best map again."""
+    dropped = maps.dropped_parameters(windows, settings, cohort.seed)
+    kept = maps.kept_parameters(dropped)
+    experiments = maps.experiments_of(windows, kept, cohort.seed, settings.engine)
+    parts = [part for part in cohort.steps.values() if len(part)]
+    search = pd.concat(parts) if parts else maps.search_maps(experiments, settings.random_starts)
+    search = search.set_index(["experiment", *Recipe._fields]).sort_index()
+    best = {name: best_recipe(search.loc[name].reset_index()) for name in experiments}
+    search["chosen"] = search.index.isin([(name, *best[name]) for name in best]).astype(int)
+    trained = {name: experiment.train(best[name]) for name, experiment in experiments.items()}
+    return PaperMaps(dropped, search.reset_index(), trained)
+
+
+def complete_model(
+    windows: Windows, rhythm_map: RhythmMap, provenance: dict[str, Any]
+) -> RhythmModel:
+    """Add the detector and the thresholds, the detector's from an inner cross-validation."""
+    folds = windows.folds(INNER_FOLDS)
+    inner = [
+        fit_detector(windows.where(folds != fold)).score(windows.where(folds == fold))
+        for fold in np.unique(folds)
+        if windows.where(folds != fold).patients_of_rarer_side()
+    ]
+    scores = {"paper": rhythm_map.score(windows), "improved": pd.concat(inner)}
+    thresholds = {m: fit_thresholds(tabulate(windows, own, m)) for m, own in scores.items()}
+    return RhythmModel(
+        rhythm_map, fit_detector(windows), list(windows.shape), thresholds, provenance
+    )
+
+
+def fit_model(windows: Windows, settings: RhythmsSettings, seed: int) -> RhythmModel:
+    """Everything from these windows alone. The map is the best of the eight linear starts."""
+    kept = maps.kept_parameters(maps.dropped_parameters(windows, settings, seed))
+    experiment = Experiment(MERGED, windows, kept, seed, settings.engine)
+    rhythm_map = experiment.train(best_recipe(experiment.trainer.search(recipes(0))))
+    return complete_model(windows, rhythm_map, {})
+
+
+def cross_validate(windows: Windows, settings: RhythmsSettings, seed: int) -> Calls:
+    """Each patient's calls, by a model fitted on the other folds."""
+    folds = windows.folds(settings.folds)
+    parts = []
+    for fold in np.unique(folds).tolist():
+        training = windows.where(folds != fold)
+        if not training.patients_of_rarer_side():
+            raise InputError("one fold holds all the patients of one kind; raise rhythms.folds")
+        model = fit_model(training, settings, seed_for(seed, "fold", fold))
+        calls = model.apply(windows.where(folds == fold))
+        parts.append({name: table.assign(fold=fold + 1) for name, table in calls.items()})
+    return join_calls(parts)
+
+
+def cross_datasets(windows: Windows, settings: RhythmsSettings, seed: int) -> dict[str, Calls]:
+    """By training dataset, the calls on the patients who are only in the pool's other datasets."""
+    calls = {}
+    for dataset in sorted(windows.rows.dataset.unique()):
+        training = windows.where((windows.rows.dataset == dataset).to_numpy())
+        unseen = ~windows.rows.patient.isin(training.rows.patient).to_numpy()
+        if unseen.any() and training.patients_of_rarer_side() >= FEWEST_PATIENTS:
+            model = fit_model(training, settings, seed_for(seed, "dataset", dataset))
+            calls[dataset] = model.apply(windows.where(unseen))
+    return calls
+
+
+def provenance_of(cohort: Cohort, windows: Windows, settings: RhythmsSettings) -> dict[str, Any]:
+    fitted_by = {"kept_parameters", "selection_resamples", "random_starts", "engine"}
+    return {
+        "cohort": cohort.name,
+        "simulated": cohort.simulated,
+        "seed": cohort.seed,
+        "windows_by_record": {r: int(n) for r, n in windows.rows.groupby("record").size().items()},
+        "settings": settings.model_dump(include=fitted_by),
+        "versions": {name: version(name) for name in ("numpy", "scipy", "scikit-learn", "numba")},
+    }

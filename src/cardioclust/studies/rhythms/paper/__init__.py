@@ -1,0 +1,1 @@
+"""Pseudo Wigner-Ville parameters on a supervised self-organising map."""

@@ -1,0 +1,102 @@
+"""The numbers behind the paper's table and pictures."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.arrays import Ints
+from cardioclust.locations import resource
+from cardioclust.methods.som.grid import u_matrix
+from cardioclust.studies.rhythms.features.labels import CLASSES
+from cardioclust.studies.rhythms.features.windows import Windows
+from cardioclust.studies.rhythms.paper.maps import RhythmMap
+from cardioclust.studies.rhythms.paper.parameters import (
+    CURVE_READINGS,
+    GAIN_DEPENDENT,
+    NAMED,
+    UNITS,
+)
+
+SHUFFLES = 20
+
+
+def parameters_by_class(windows: Windows) -> pd.DataFrame:
+    """Table 1, one row for each parameter and class, beside the published mean and SD."""
+    published = pd.read_csv(resource("published/rhythms_table1.csv"), comment="#")
+    groups = windows.parameters.astype(float).groupby(windows.classes)
+    ours = pd.DataFrame({"mean": groups.mean().unstack(), "sd": groups.std().unstack()})
+    table = published.join(ours, on=["parameter", "class"])
+    table.insert(1, "unit", table.parameter.map(UNITS))
+    return table
+
+
+def curve_readings(windows: Windows) -> pd.DataFrame:
+    """The class means of `curve` under each way of fitting its parabola."""
+    means = windows.parameters[list(CURVE_READINGS)].astype(float).groupby(windows.classes).mean()
+    table = means.reindex(CLASSES).T.rename_axis("reading").reset_index()
+    table.insert(1, "fitted_over", table.reading.map(CURVE_READINGS))
+    return table
+
+
+def selection(dropped: list[str]) -> pd.DataFrame:
+    def outcome(name: str) -> str:
+        if name in GAIN_DEPENDENT:
+            return "depends on gain"
+        return "named in the paper" if name in NAMED else "dropped" if name in dropped else "kept"
+
+    steps = [dropped.index(name) + 1 if name in dropped else None for name in UNITS]
+    return pd.DataFrame(
+        {
+            "parameter": list(UNITS),
+            "outcome": [outcome(name) for name in UNITS],
+            "dropped_at_step": pd.array(steps, "Int64"),
+        }
+    )
+
+
+def map_units(maps: dict[str, RhythmMap]) -> pd.DataFrame:
+    """Every unit's place, U-matrix height, parameters in their own units, and hits."""
+    tables = []
+    for name, own in maps.items():
+        x, y = own.grid.positions.T
+        columns = {"experiment": name, "unit": np.arange(own.grid.units), "x": x, "y": y}
+        columns["u_height"] = u_matrix(own.grid, own.planes)
+        columns |= dict(zip(own.parameters, (own.planes * own.scale + own.centre).T, strict=True))
+        hits = {f"hits_{c}": pd.array(own.hits[:, i], "Int64") for i, c in enumerate(own.classes)}
+        tables.append(pd.DataFrame(columns | hits))
+    return pd.concat(tables, ignore_index=True)
+
+
+def overlap(first: Ints, second: Ints) -> float:
+    """The share that two classes' hits have in common: 0 if apart, 1 if spread alike."""
+    return float(np.minimum(first / first.sum(), second / second.sum()).sum())
+
+
+def overlaps(maps: dict[str, RhythmMap], seed: int) -> pd.DataFrame:
+    """Each pair's overlap, also against shuffled labels: few hits a unit never overlap fully."""
+    rng, rows = np.random.default_rng(seed), []
+    for name, own in maps.items():
+        for a, b in combinations(range(len(own.classes)), 2):
+            first, second = own.hits[:, a], own.hits[:, b]
+            both = first + second
+            draws = rng.multivariate_hypergeometric(both, first.sum(), SHUFFLES)
+            found, chance = overlap(first, second), np.mean([overlap(d, both - d) for d in draws])
+            relative = found / chance if chance else np.nan
+            rows.append((name, own.classes[a], own.classes[b], found, chance, relative))
+    names = ["experiment", "first", "second", "overlap", "shuffled_overlap", "relative_overlap"]
+    return pd.DataFrame(rows, columns=names)
+
+
+def plane_ranks(two_class: RhythmMap) -> pd.DataFrame:
+    """How closely each component plane follows the VFVT plane, units weighted by their hits."""
+    columns = np.column_stack([two_class.share("VFVT"), two_class.planes])
+    covariance = np.cov(columns.T, aweights=two_class.hits.sum(axis=1))
+    spread = np.sqrt(np.maximum(np.diag(covariance), 1e-12))
+    correlation = covariance[0, 1:] / (spread[0] * spread[1:])
+    table = pd.DataFrame({"parameter": two_class.parameters, "correlation": correlation})
+    means = two_class.hits.T @ two_class.planes / two_class.hits.sum(axis=0)[:, None]
+    for name, mean in zip(two_class.classes, means, strict=True):
+        table[f"mean_under_{name}"] = mean * two_class.scale + two_class.centre
+    table = table.iloc[np.argsort(-np.abs(correlation), kind="stable")]
+    return table.assign(rank=np.arange(1, len(table) + 1))

@@ -1,0 +1,1 @@
+"""What is scored, and how well the methods do."""

@@ -1,0 +1,119 @@
+"""What is scored: windows and 8 s segments, their truth, and why some are left out."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.evaluation.thresholds import fit_threshold
+from cardioclust.studies.rhythms.features.windowing import SEGMENT_WINDOWS
+from cardioclust.studies.rhythms.features.windows import Windows
+from cardioclust.studies.rhythms.improved.shape import FRAME_WINDOWS
+
+SLOW_VT_BPM = 150
+FINE_VF_MV = 0.2
+SHOCK_SPECIFICITY = 0.988
+"""The best published with a patient split (Figuera et al. 2016), asked of the training patients."""
+KEYS = ["record", "dataset", "patient", "start_s"]
+
+
+class Protocol(NamedTuple):
+    table: str
+    score: str
+    decision: str
+    excluded: str = "excluded"
+    least_specificity: float = 0.0
+
+    def scored(self, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+        rows = tables[self.table]
+        return rows[rows[self.excluded] == ""]
+
+
+_SHOCK = ("shock_excluded", SHOCK_SPECIFICITY)
+PROTOCOLS = {
+    "window": Protocol("windows", "score", "predicted"),
+    "8 s": Protocol("segments", "score", "predicted"),
+    "8 s alone": Protocol("segments", "score_alone", "predicted_alone"),
+    "shockable": Protocol("segments", "score", "shock", *_SHOCK),
+    "shockable alone": Protocol("segments", "score_alone", "shock_alone", *_SHOCK),
+}
+"""`alone` means from the segment's own signal, without the rest of the record."""
+
+Calls = dict[str, pd.DataFrame]
+"""The tables `windows` and `segments`."""
+
+
+def tabulate(windows: Windows, scores: pd.DataFrame, method: str) -> Calls:
+    """One method's scores beside the truth, by window and by segment."""
+    rows = windows.rows.join(scores).assign(method=method, truth=windows.ventricular)
+    causes = {
+        "unreadable": ~rows.readable,
+        "unlabelled": rows.label == "",
+        "noise": rows.label == "NOISE",
+    }
+    rows["excluded"] = _first_cause(causes)
+    return {"windows": rows, "segments": _segments(rows, method)}
+
+
+def fit_thresholds(calls: Calls) -> dict[str, float]:
+    thresholds = {}
+    for name, protocol in PROTOCOLS.items():
+        rows = protocol.scored(calls)
+        truth, scores = rows.truth.to_numpy(bool), rows[protocol.score].to_numpy()
+        thresholds[name] = fit_threshold(truth, scores, protocol.least_specificity)
+    return thresholds
+
+
+def decide(calls: Calls, thresholds: dict[str, float]) -> Calls:
+    """Add each protocol's decision: 0, 1, or missing where the signal is unreadable."""
+    for name, protocol in PROTOCOLS.items():
+        scores = calls[protocol.table][protocol.score]
+        decisions = (scores >= thresholds[name]).astype("Int8").mask(scores.isna())
+        calls[protocol.table][protocol.decision] = decisions
+    calls["windows"]["sure"] = calls["windows"].score >= thresholds["shockable"]
+    return calls
+
+
+def join_calls(parts: list[Calls]) -> Calls:
+    return {
+        name: pd.concat([part[name] for part in parts]).sort_values(
+            ["record", "method", "start_s"], ascending=[True, False, True]
+        )
+        for name in parts[0]
+    }
+
+
+def _first_cause(causes: dict[str, pd.Series]) -> list[str]:
+    names: list[str] = np.select(list(causes.values()), list(causes), "").tolist()
+    return names
+
+
+def _segments(rows: pd.DataFrame, method: str) -> pd.DataFrame:
+    """Consecutive runs of eight windows. A segment is VF/VT if at least half of it is."""
+    place = rows.window % SEGMENT_WINDOWS
+    # The detector's frames must lie inside the segment for its score to stand alone.
+    edge = FRAME_WINDOWS // 2 if method == "improved" else 0
+    flags = {label: rows.label == label for label in ("", "NOISE", "ASYS", "VT", "VF")}
+    marked = rows.assign(
+        score_alone=rows.score_alone.where(place.between(edge, SEGMENT_WINDOWS - 1 - edge)),
+        **{f"has_{label}": flag for label, flag in flags.items()},
+    )
+    groups = marked.groupby((place == 0).cumsum().to_numpy())
+    whole = groups.size() == SEGMENT_WINDOWS
+    segments = groups[[*KEYS, "method"]].first()[whole]
+    means = groups[["score", "score_alone", "truth", "readable"]].mean()[whole]
+    has = groups[["mixed", *(f"has_{label}" for label in flags)]].any()[whole]
+    middle = groups[["rate_bpm", "amplitude_mv"]].median()[whole]
+    causes = {"unreadable": means.readable < 1, "unlabelled": has.has_, "noise": has.has_NOISE}
+    shock_causes = causes | {
+        "transition": has.mixed | (groups.label.nunique()[whole] > 1),
+        "asystole": has.has_ASYS,
+        "slow VT": has.has_VT & (middle.rate_bpm < SLOW_VT_BPM),
+        "fine VF": has.has_VF & (middle.amplitude_mv < FINE_VF_MV),
+    }
+    scores = means[["score", "score_alone"]].where(means.readable >= 0.5, axis=0)
+    return segments.join([scores, middle]).assign(
+        truth=means.truth >= 0.5,
+        excluded=_first_cause(causes),
+        shock_excluded=_first_cause(shock_causes),
+    )

@@ -1,0 +1,1 @@
+"""The measures of each window, and series of state labels."""

@@ -1,0 +1,166 @@
+"""One record: its features, its states by every method, and their scores."""
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.arrays import Floats, Ints
+from cardioclust.ecg.delineation.averaging import MARGIN
+from cardioclust.errors import InputError
+from cardioclust.methods.htree.tree import whiten
+from cardioclust.recordings import Ecg, Intervals, Reference
+from cardioclust.studies.results import RecordResult, stack_by
+from cardioclust.studies.states import paper
+from cardioclust.studies.states.features.labels import count_states, numbered
+from cardioclust.studies.states.features.windows import Beats, measure_beats, window_features
+from cardioclust.studies.states.improved import find_states
+from cardioclust.studies.states.model import StateModel
+from cardioclust.studies.states.record.tables import (
+    assignment,
+    profile,
+    silhouettes,
+    transitions,
+    tree_top,
+)
+from cardioclust.studies.states.scoring import validation
+from cardioclust.studies.states.scoring.phases import KnownPhases
+from cardioclust.studies.states.settings import StatesSettings
+
+SWEPT_THRESHOLDS = tuple(step / scale for scale in (100, 10) for step in range(1, 9))
+FEWEST_WINDOWS = 3
+STRIP_S = 10.0
+
+
+def analyse_record(recording: Ecg | Intervals, settings: StatesSettings, seed: int) -> RecordResult:
+    model = StateModel.load(settings.model) if settings.model else None
+    beats = measure_beats(recording)
+    result = _delineation(beats, recording.reference, getattr(recording, "unit", ""))
+    if beats.duration_s < 2 * settings.window_s:
+        cause = f"{beats.duration_s:.0f} s is too short for states, which take"
+        result.details["no_states"] = f"{cause} {2 * settings.window_s:g} s"
+        if not beats.fiducials:
+            raise InputError(result.details["no_states"])
+        return result
+    features = result.tables["features"] = window_features(beats, settings)
+    breaths = recording.reference.annotations.get("breath")
+    if breaths:
+        errors = validation.breathing_errors(breaths, features, settings.window_s)
+        result.tables["respiration_errors"] = errors
+    if features.readable.sum() >= FEWEST_WINDOWS:
+        _add_states(result, recording, model, settings, seed)
+        return result
+    result.details["no_states"] = "no stretch is readable: it is noise, or not sinus rhythm"
+    # A validation record stays in, so that what could not be read counts against us.
+    if not breaths:
+        raise InputError(result.details["no_states"])
+    return result
+
+
+def _delineation(beats: Beats, reference: Reference, unit: str) -> RecordResult:
+    result = RecordResult()
+    if not (beats.fiducials and beats.lead):
+        return result
+    result.tables["fiducials"] = pd.DataFrame(
+        vars(beats.fiducials) | {"in_noise": np.asarray(beats.noisy, int)}
+    )
+    marked = validation.marked_boundaries(reference)
+    if marked:
+        found = {"qrs_onset": beats.fiducials.qrs_onset_s, "t_end": beats.fiducials.t_end_s}
+        result.tables["delineation_errors"] = validation.boundary_errors(marked, found)
+    fs = beats.lead.fs
+    first = round(max(beats.duration_s - STRIP_S, 0) / 2 * fs)
+    strip = beats.lead.signal[MARGIN:-MARGIN][first : first + round(STRIP_S * fs)]
+    result.details["strip"] = {
+        "start_s": first / fs,
+        "fs": fs,
+        "unit": unit,
+        "signal": strip.copy(),
+    }
+    return result
+
+
+def _add_states(
+    result: RecordResult,
+    recording: Ecg | Intervals,
+    model: StateModel | None,
+    settings: StatesSettings,
+    seed: int,
+) -> None:
+    features, tables = result.tables["features"], result.tables
+    readable, time_s = features.readable.to_numpy(bool), features.time_s.to_numpy()
+    points = paper.paper_points(features)
+    tree, found = paper.paper_tree(points, settings.paper), find_states(features, settings)
+    labels = {"paper": tree.labels(), "improved": found.states}
+    labels |= paper.paper_baselines(points, settings.paper.baseline_clusters, seed)
+    protocol = KnownPhases.of(recording.reference.phases, time_s)
+    if protocol:
+        labels |= paper.told_k_baselines(found.episodes.points, protocol.kinds, seed)
+        labels["thirds"] = (3 * time_s[readable] / recording.duration_s).astype(int)
+    states = {method: numbered(own, readable) for method, own in labels.items()}
+    if model:
+        states["model"], distance = np.zeros(len(time_s), int), np.full(len(time_s), np.nan)
+        states["model"][readable], distance[readable] = model.assign(found.episodes, settings)
+        tables["assignment"] = assignment(features, states["model"], distance)
+        result.details["assigned_to"] = model.record
+    tables["states"] = pd.DataFrame(
+        {
+            "method": [method for method in states for _ in range(len(time_s))],
+            "time_s": np.tile(time_s, len(states)),
+            "state": np.concatenate(list(states.values())),
+        }
+    )
+    described = {m: states[m] for m in ("paper", "improved", "model") if np.any(states.get(m, 0))}
+    tables["profiles"] = stack_by(
+        "method", {m: profile(features, s, settings.step_s) for m, s in described.items()}
+    )
+    tables["transitions"] = stack_by(
+        "method", {m: transitions(features, s) for m, s in described.items()}
+    )
+    white = whiten(points)
+    tables["silhouette"] = pd.concat(
+        [
+            silhouettes("paper", white, tree, np.arange(len(white)), labels["paper"]),
+            silhouettes(
+                "improved", found.episodes.points, found.tree, found.episodes.episode, found.states
+            ),
+        ]
+    )
+    tables["tree"] = tree_top(tree, time_s[readable])
+    result.details["model"] = StateModel.learn(recording.name, found).saved()
+    if protocol:
+        _add_scores(result, protocol, states, points, settings)
+
+
+def _add_scores(
+    result: RecordResult,
+    protocol: KnownPhases,
+    states: dict[str, Ints],
+    points: Floats,
+    settings: StatesSettings,
+) -> None:
+    features, tables = result.tables["features"], result.tables
+    readable = features.readable.to_numpy(bool)
+    tables["scores"] = pd.DataFrame(
+        [{"method": method, **protocol.scores(own)} for method, own in states.items()]
+    )
+    swept = {
+        start: numbered(paper.paper_tree(points, settings.paper, start).labels(), readable)
+        for start in SWEPT_THRESHOLDS
+    }
+    tables["sweep"] = pd.DataFrame(
+        [
+            {"threshold": start, "states": count_states(own), **protocol.timings(own)}
+            for start, own in swept.items()
+        ]
+    )
+    phases = {"phase": protocol.names, "start_s": protocol.starts_s, "end_s": protocol.ends_s}
+    medians = features[list(paper.FEATURES)].groupby(protocol.phase).median()
+    tables["phases"] = pd.DataFrame(phases).join(medians)
+    whole_windows = (features.time_s + settings.window_s / 2 <= protocol.ends_s[0]).to_numpy()
+    rest = features[(protocol.phase == 0) & whole_windows]
+    if protocol.names[0].lower() == "rest" and rest.readable.sum() >= FEWEST_WINDOWS:
+        alone = {
+            "paper": paper.paper_tree(paper.paper_points(rest), settings.paper).labels(),
+            "improved": find_states(rest, settings).states,
+        }
+        counts = [len(np.unique(own)) for own in alone.values()]
+        tables["rest_alone"] = pd.DataFrame({"method": list(alone), "states": counts})

@@ -1,0 +1,91 @@
+"""The tables that describe a record's states: what each is like, their order, and their tree."""
+
+from itertools import repeat
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import cdist
+
+from cardioclust.arrays import Floats, Ints
+from cardioclust.methods.htree.tree import Tree
+from cardioclust.methods.silhouette import silhouette_rows, silhouette_values
+from cardioclust.methods.windows import row_medians
+from cardioclust.studies.states.features.labels import visits
+
+MEASURES = (
+    "heart_rate_bpm",
+    "hr_drop_bpm",
+    "rr_step_ms",
+    "sdnn_ms",
+    "resp_rate_per_min",
+    "resp_depth_percent",
+    "qte_ms",
+)
+SILHOUETTE_WINDOWS = 400
+SILHOUETTE_MOST_K = 12
+TREE_LEAVES = 30
+
+
+def profile(features: pd.DataFrame, states: Ints, step_s: float) -> pd.DataFrame:
+    """One row a state: its time, its stays, and the median of each measure."""
+    measures = features[list(MEASURES)].to_numpy().T
+    stays = np.bincount(states[visits(states)[0]])
+    rows = []
+    for state in np.flatnonzero(stays):
+        own = measures[:, states == state]
+        heart_range = np.percentile(own[0], [10, 90])
+        rows.append((state, own.shape[1] * step_s, stays[state], *row_medians(own), *heart_range))
+    columns = ["state", "duration_s", "visits", *MEASURES]
+    return pd.DataFrame(rows, columns=[*columns, "heart_rate_p10_bpm", "heart_rate_p90_bpm"])
+
+
+def transitions(features: pd.DataFrame, states: Ints) -> pd.DataFrame:
+    """One row for each ordered pair of states that occurs, with the time of its first passage."""
+    firsts, _ = visits(states)
+    pairs = np.column_stack([states[firsts[:-1]], states[firsts[1:]]])
+    distinct, first, counts = np.unique(pairs, axis=0, return_index=True, return_counts=True)
+    return pd.DataFrame(
+        {
+            "from_state": distinct[:, 0],
+            "to_state": distinct[:, 1],
+            "count": counts,
+            "first_s": features.time_s.to_numpy()[firsts[1:][first]],
+        }
+    )
+
+
+def assignment(features: pd.DataFrame, states: Ints, distance: Floats) -> pd.DataFrame:
+    status = np.select([states > 0, features.readable == 1], ["fits", "fits none"], "unreadable")
+    return pd.DataFrame(
+        {"time_s": features.time_s, "state": states, "status": status, "distance": distance}
+    )
+
+
+def silhouettes(method: str, points: Floats, tree: Tree, leaf: Ints, final: Ints) -> pd.DataFrame:
+    """The mean silhouette at the top levels of a tree, on evenly spaced windows."""
+    few = slice(None, None, -(-len(points) // SILHOUETTE_WINDOWS))
+    distances = cdist(points[few], points[few])
+    counts = {int(parent.max()) + 1: rounds for rounds, parent in enumerate(tree.parents, 1)}
+    levels = {
+        k: tree.labels(rounds)[leaf] for k, rounds in counts.items() if k <= SILHOUETTE_MOST_K
+    }
+    chosen = len(np.unique(final))
+    by_k = {
+        k: float(silhouette_values(distances, own[few]).mean())
+        for k, own in (levels | {chosen: final}).items()
+    }
+    return silhouette_rows(method, by_k, chosen)
+
+
+def tree_top(tree: Tree, time_s: Floats) -> pd.DataFrame:
+    """The clusters of each iteration in which some merge, from when few enough are left to draw."""
+    rows: list[tuple[int, Ints]] = []
+    for iteration, parent in enumerate(tree.parents, 1):
+        k = int(parent.max()) + 1
+        if (k <= TREE_LEAVES and (k < len(parent) or not rows)) or iteration == len(tree.parents):
+            rows.append((iteration, tree.labels(iteration)))
+    levels: list[tuple[float, ...]] = []
+    for (iteration, own), (_, above) in zip(rows, [*rows[1:], rows[-1]], strict=True):
+        _, first, sizes = np.unique(own, return_index=True, return_counts=True)
+        levels += zip(repeat(iteration), own[first] + 1, above[first] + 1, sizes, time_s[first])
+    return pd.DataFrame(levels, columns=["iteration", "cluster", "parent", "windows", "first_s"])

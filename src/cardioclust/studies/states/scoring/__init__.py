@@ -1,0 +1,1 @@
+"""States against known phases, and the features against a database's own marks."""

@@ -1,0 +1,90 @@
+"""States against the known phases of a protocol."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.arrays import Floats, Ints
+from cardioclust.evaluation.metrics import adjusted_rand_index
+from cardioclust.studies.states.features.labels import count_states, dominant, visits
+
+TIMINGS = ("td1_s", "td2_s", "dt1_s", "dt2_s")
+NOWHERE = (np.nan, np.nan)
+
+
+@dataclass(frozen=True)
+class KnownPhases:
+    """The phases of one record in order. The first three are taken as rest, exercise, rest."""
+
+    names: list[str]
+    starts_s: Floats
+    ends_s: Floats
+    time_s: Floats
+    phase: Ints
+    """The phase of each window's centre; -1 outside all of them."""
+
+    @classmethod
+    def of(cls, phases: pd.DataFrame | None, time_s: Floats) -> "KnownPhases | None":
+        """None unless the windows fall into phases of at least two kinds."""
+        if phases is None or phases.empty:
+            return None
+        ordered = phases.sort_values("start_s")
+        starts_s, ends_s = ordered.start_s.to_numpy(float), ordered.end_s.to_numpy(float)
+        phase = np.searchsorted(starts_s, time_s, side="right") - 1
+        phase[time_s > ends_s[phase]] = -1
+        protocol = cls(ordered.phase.astype(str).tolist(), starts_s, ends_s, time_s, phase)
+        return protocol if protocol.kinds > 1 else None
+
+    @property
+    def kinds(self) -> int:
+        """How many differently named phases have windows: the k that baselines are told."""
+        return len({self.names[phase] for phase in np.unique(self.phase[self.phase >= 0])})
+
+    def agreement(self, states: Ints) -> float:
+        """The adjusted Rand index. Unreadable windows count, as one more cluster."""
+        inside = self.phase >= 0
+        kind = np.unique(self.names, return_inverse=True)[1]
+        return adjusted_rand_index(kind[self.phase[inside]], states[inside])
+
+    def span(self, states: Ints, phase: int) -> tuple[float, float]:
+        """When a phase's dominant state starts and ends, following its stays beyond the phase."""
+        inside = self.phase == phase
+        own = np.flatnonzero(inside & (states == dominant(states[inside])) & (states > 0))
+        if not len(own):
+            return NOWHERE
+        firsts, lasts = visits(states)
+        opening, closing = np.searchsorted(firsts, own[[0, -1]], side="right") - 1
+        half_step_s = (self.time_s[1] - self.time_s[0]) / 2
+        # No window is centred on the first and last seconds, so the outermost stays cover them.
+        start_s = self.time_s[firsts[opening]] - half_step_s if opening else self.starts_s[0]
+        is_last = closing == len(lasts) - 1
+        end_s = self.ends_s[-1] if is_last else self.time_s[lasts[closing]] + half_step_s
+        return float(start_s), float(end_s)
+
+    def timings(self, states: Ints) -> dict[str, float]:
+        """Equations 2 to 5 of Schrumpf et al."""
+        if len(self.names) < 3:
+            return dict.fromkeys(TIMINGS, np.nan)
+        (on1, off1), (on2, off2) = self.span(states, 0), self.span(states, 2)
+        lengths_s = self.ends_s - self.starts_s
+        return {
+            "td1_s": self.ends_s[0] - off1,
+            "td2_s": on2 - self.starts_s[2],
+            "dt1_s": lengths_s[0] - (off1 - on1),
+            "dt2_s": lengths_s[2] - (off2 - on2),
+        }
+
+    def scores(self, states: Ints) -> dict[str, float]:
+        """One row of `scores.csv`."""
+        first, second, third = (dominant(states[self.phase == phase]) for phase in range(3))
+        first_rest = states[(self.phase == 0) & (states > 0)]
+        return {
+            "states": count_states(states),
+            "ari": self.agreement(states),
+            "onset_error_s": self.span(states, 1)[0] - self.starts_s[1],
+            **self.timings(states),
+            "first_rest_share": float((first_rest == first).mean()) if first else np.nan,
+            # A record that never left its first state has not returned to it.
+            "returns": float(first == third != second) if first and third else np.nan,
+        }
