@@ -65,7 +65,7 @@ def simulated_cohorts() -> None:
 
 def best_single_variable() -> None:
     """With hindsight: the variable and threshold that do best at one false alarm a year."""
-    model = analyse([simulate_devices(SEEDS[0]).table], [""]).details["model"]
+    model = analyse([simulate_devices(SEEDS[0]).table], [""]).details.model
     panel = panel_of(simulate_devices(SEEDS[1], 1640, 2320).table, SETTINGS)
     timeline, rows = EventTimeline.of(panel, model.plane.window), []
     reference = panel_of(simulate_devices(SEEDS[0]).table, SETTINGS).series

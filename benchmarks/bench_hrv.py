@@ -9,9 +9,9 @@ from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
 from cardioclust.methods.fdpv.published import fdpv
 from cardioclust.rr.cleaning import clean_intervals
+from cardioclust.studies.hrv.details import CHANGE_TOLERANCE_S
 from cardioclust.studies.hrv.improved.segments import rr_track
 from cardioclust.studies.hrv.record import analyse_record
-from cardioclust.studies.hrv.scoring import CHANGE_TOLERANCE_S
 from cardioclust.studies.hrv.settings import HrvSettings
 from cardioclust.studies.hrv.simulation import NOISES, trial
 

@@ -11,10 +11,10 @@ from cardioclust.evaluation.metrics import Confusion, event_confusion
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
 from cardioclust.rr.cleaning import clean_intervals, faulty_intervals
+from cardioclust.studies.hrv.details import CHANGE_TOLERANCE_S
 from cardioclust.studies.hrv.features.tracks import SERIES
 from cardioclust.studies.hrv.improved.segments import improved_tracks
 from cardioclust.studies.hrv.paper.segments import paper_tracks
-from cardioclust.studies.hrv.scoring import CHANGE_TOLERANCE_S
 from cardioclust.studies.hrv.simulation import NOISES, trial
 
 # No constant was tuned on these seeds.

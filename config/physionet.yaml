@@ -10,9 +10,6 @@ rhythms:
   folds: 5
   selection_resamples: 10
   random_starts: 3 # 100 gives the paper's 808 maps an experiment
-  score_groups:
-    # Every third record was set aside while the improved detector was designed.
-    held out: ["420", "423", "426", "429", "609", "612", "615", "cu03", "cu06", "cu09", "cu12", "cu15", "cu18", "cu21", "cu24"]
 states:
   datasets: [actes, ludb, bidmc]
 hrv:

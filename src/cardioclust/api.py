@@ -54,7 +54,7 @@ def analyse(
     seed: int = 0,
     strict: bool = True,
     **settings: Any,
-) -> Results:
+) -> Results[Any]:
     """Run a study on recordings, with the numbers that `cardioclust STUDY` gives.
 
     `settings` are the keys of the study's config section. A recording that cannot be analysed
@@ -74,14 +74,14 @@ def analyse(
         outcomes.append(outcome)
     if not outcomes:
         raise InputError("there are no recordings to analyse")
-    results = analyse_gathered(spec, gather(outcomes, "input", seed, simulated=False), checked)
+    results = analyse_gathered(spec, gather(study, outcomes, "input", seed), checked)
     results.skipped |= {o.sample.record: o.cause for o in outcomes if o.cause}
     if strict and results.skipped:
         raise InputError("{}: {}".format(*min(results.skipped.items())))
     return results
 
 
-def figures(results: Results, record: str | None = None) -> dict[str, "Figure"]:
+def figures(results: Results[Any], record: str | None = None) -> dict[str, "Figure"]:
     """The Matplotlib figures of the cohort, or of one record, by name."""
     from cardioclust.pipeline.figures import study_figures
     from cardioclust.report.style import figure_style, finish

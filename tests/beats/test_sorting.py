@@ -6,7 +6,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from cardioclust.ecg.shapes.cutting import cut_beats
 from cardioclust.ecg.shapes.sorting import RULE, sort_beats
-from cardioclust.ecg.shapes.timing import EARLY, LATE, beat_timing
+from cardioclust.ecg.shapes.timing import Timing, beat_timing
 from cardioclust.io.read import read_sample
 from cardioclust.methods.filters import resample
 from cardioclust.methods.merging import merge_clusters, overcluster
@@ -70,7 +70,7 @@ def test_shapes_that_follow_each_other_merge_and_those_that_alternate_do_not(ord
     assert k == 1 or adjusted_rand_score(kind, merged) == 1
 
 
-def timed(intervals, kind=EARLY):
+def timed(intervals, kind=Timing.EARLY):
     """The indices of the intervals that end in a beat of that timing."""
     return np.flatnonzero(beat_timing(np.cumsum([0, *intervals]))[0][1:] == kind).tolist()
 
@@ -80,7 +80,7 @@ def test_timing_finds_single_beats_runs_bigeminy_and_pauses():
     assert timed([*sinus, 0.55, 1.0, *sinus]) == [200]
     assert timed([*sinus, *[0.45] * 90, *sinus]) == list(range(200, 290))
     assert timed([*sinus, *[0.55, 1.0] * 60, *sinus]) == list(range(200, 320, 2))
-    assert timed([*sinus, 1.9, *sinus], LATE) == [200]
+    assert timed([*sinus, 1.9, *sinus], Timing.LATE) == [200]
 
 
 def test_timing_ignores_exercise_fibrillation_and_the_end_of_a_block():

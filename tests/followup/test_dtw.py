@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.cluster.hierarchy import fcluster
 from scipy.spatial.distance import cdist
-from sklearn.metrics import silhouette_score
+from sklearn.metrics import adjusted_rand_score, silhouette_score
 
-from cardioclust.methods.dtw.clusters import bootstrap_jaccard, partition, same_groups
+from cardioclust.methods.dtw.clusters import bootstrap_jaccard, partition
 from cardioclust.methods.dtw.distances import Shapes, derivatives, nearest, pairwise
 from cardioclust.methods.ragged import Ragged
 from cardioclust.studies.followup.model.clusters import shapes_of
@@ -102,5 +102,5 @@ def test_stability_is_high_for_real_clusters_and_lower_for_cuts_through_noise():
         return labels, bootstrap_jaccard(distances, labels, "complete", 20, rng)
 
     labels, clear = stability(noise + 10 * truth[:, None])
-    assert same_groups(labels, truth) and not same_groups(stability(noise)[0], truth)
+    assert adjusted_rand_score(labels, truth) == 1 > adjusted_rand_score(stability(noise)[0], truth)
     assert clear.min() == 1 and stability(noise)[1].mean() < 0.7

@@ -18,7 +18,7 @@ from cardioclust.studies.followup.simulation import simulate_devices
 
 @pytest.mark.parametrize("day", [20, 45])
 def test_later_days_change_no_score(devices, fitted, day):
-    model = fitted.details["model"]
+    model = fitted.details.model
     series = panel_of(devices, FollowupSettings()).series
     whole = np.array(model.monitors["improved"].scores(series, model.plane))
     early = np.array(model.monitors["improved"].scores(series.until(day), model.plane))
@@ -29,7 +29,7 @@ def test_later_days_change_no_score(devices, fitted, day):
 def test_no_patient_helps_to_fit_the_plane_that_scores_them(devices, fitted):
     panel = panel_of(devices, FollowupSettings())
     patients = pd.Series([name.split("@")[0] for name in panel.records])
-    plane = fitted.details["model"].plane
+    plane = fitted.details.model.plane
     before = folds_of(panel.series, patients, plane, False, 0)
     assert sum(patients[fold.records].nunique() for fold in before) == 41
     points = panel.series.points.copy()
@@ -90,7 +90,7 @@ def test_the_stated_bad_side_decides_who_is_alarmed(analyse, planted):
 
 
 def test_patients_with_fewer_variables_are_watched_as_keenly(devices, fitted):
-    model = fitted.details["model"]
+    model = fitted.details.model
     series = panel_of(devices, FollowupSettings()).series
     points = series.points.copy()
     points[:, np.array(model.variables) != "NbBreaths_R"] = np.nan

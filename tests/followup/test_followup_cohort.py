@@ -7,11 +7,11 @@ from numpy.testing import assert_allclose
 from sklearn.metrics import adjusted_rand_score, roc_auc_score
 
 from cardioclust.errors import InputError
+from cardioclust.evaluation.intervals import auc_with_interval
 from cardioclust.recordings import PatientTable
 from cardioclust.studies.followup.features.variables import RECORDED, derived_variables
 from cardioclust.studies.followup.figures import cohort_figures, record_figures
 from cardioclust.studies.followup.record import panel_of
-from cardioclust.studies.followup.scoring.separation import auc
 from cardioclust.studies.followup.settings import FollowupSettings
 
 
@@ -141,8 +141,10 @@ def test_auc_matches_scikit_learn_and_its_interval_a_bootstrap():
     rng = np.random.default_rng(0)
     truth = np.arange(300) < 100
     scores = (rng.normal(size=300) + truth).round(1)
-    found = auc(truth, scores)
-    drawn = [auc(truth[i], scores[i])["auc"] for i in rng.integers(300, size=(500, 300))]
+    found = auc_with_interval(truth, scores)
+    drawn = [
+        auc_with_interval(truth[i], scores[i])["auc"] for i in rng.integers(300, size=(500, 300))
+    ]
     assert found["auc"] == pytest.approx(roc_auc_score(truth, scores))
     assert_allclose(
         [found["auc_low"], found["auc_high"]], np.percentile(drawn, [2.5, 97.5]), atol=0.015

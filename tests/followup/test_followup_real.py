@@ -59,4 +59,4 @@ def test_a_short_recording_is_flagged_and_drawn_by_a_variable_that_moves(analyse
     made = [replace(beats(rng.normal(0.8, 0.01 * n, 4000)), name=f"r{n}") for n in (1, 2, 3)]
     results = analyse(*made)
     assert "too unfavourable: 3 recordings" in results.findings[-1]
-    assert np.ptp(results.details["histories"]["r1"].values) > 0
+    assert np.ptp(results.details.histories["r1"].values) > 0

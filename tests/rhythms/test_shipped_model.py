@@ -109,8 +109,8 @@ def test_the_shipped_model_is_small_and_says_where_it_came_from():
 @pytest.mark.parametrize(
     ("arrays", "meta", "cause"),
     [
-        ({"weights": np.zeros(3)}, {}, "weights must hold"),
-        ({"map_scale": np.full(11, np.nan)}, {}, "map_scale must hold"),
+        ({"weights": np.zeros(3)}, {}, "weights has the wrong shape"),
+        ({"map_scale": np.full(11, np.nan)}, {}, "map_scale has the wrong shape"),
         ({}, {"thresholds": {}}, "lacks 'paper'"),
         ({}, {"classes": ["HP", "AHR", "other"]}, "unknown parameters or classes"),
     ],

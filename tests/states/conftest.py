@@ -1,7 +1,7 @@
-import pandas as pd
 import pytest
 
-from cardioclust.studies.results import Cohort
+from cardioclust.io.sample import Sample
+from cardioclust.pipeline.gather import RecordOutcome, gather
 from cardioclust.studies.states.cohort import analyse_cohort
 from cardioclust.studies.states.record import analyse_record
 from cardioclust.studies.states.settings import StatesSettings
@@ -21,8 +21,8 @@ def analyse():
     def run(recordings, dataset="input", simulated=False, **options):
         settings = StatesSettings(**options)
         records = {each.name: analyse_record(each, settings, 0) for each in recordings}
-        samples = pd.DataFrame({"dataset": dataset, "group": ""}, index=list(records))
-        return analyse_cohort(Cohort(dataset, simulated, 0, samples, records), settings)
+        outcomes = [RecordOutcome(Sample(name, ""), dataset, own) for name, own in records.items()]
+        return analyse_cohort(gather("states", outcomes, dataset, 0, simulated), settings)
 
     return run
 

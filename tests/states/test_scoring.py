@@ -1,11 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from sklearn.metrics import adjusted_rand_score
 
-from cardioclust.evaluation.metrics import adjusted_rand_index
 from cardioclust.recordings import Annotations
 from cardioclust.studies.states.claims import judge
 from cardioclust.studies.states.scoring.phases import KnownPhases
@@ -15,12 +11,6 @@ PHASES = pd.DataFrame(
     {"phase": ["rest", "exercise", "rest"], "start_s": [0, 300, 480], "end_s": [300, 480, 780]}
 )
 TIME_S = np.arange(15.5, 765)
-
-
-@given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 5)), min_size=1, max_size=60))
-def test_adjusted_rand_index_equals_scikit_learns(pairs):
-    first, second = np.array(pairs).T
-    assert adjusted_rand_index(first, second) == pytest.approx(adjusted_rand_score(first, second))
 
 
 def test_the_papers_four_times():

@@ -8,7 +8,7 @@ from cardioclust.pipeline.config import parse_config
 from cardioclust.pipeline.digest import code_digest
 from cardioclust.pipeline.lock import lock_folder
 from cardioclust.pipeline.outcome import skipped_messages
-from cardioclust.pipeline.plan import Plan
+from cardioclust.pipeline.plan import PICKLE, Plan
 from cardioclust.studies import NAMES as STUDY_NAMES
 
 ENVIRONMENT = "../../environment.yml"
@@ -55,7 +55,7 @@ def extra_steps(cohort):
     # A small map search costs less inside the cohort's job than starting another.
     if jobs == 1 or not trains_rhythms(cohort):
         return []
-    return [f"work/rhythms/{cohort.name}/search-{part}.pickle" for part in range(jobs)]
+    return [f"work/rhythms/{cohort.name}/search-{part}{PICKLE}" for part in range(jobs)]
 
 
 def shipped_model_results(wildcards):

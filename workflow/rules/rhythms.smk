@@ -7,7 +7,7 @@ rule rhythms_search:
             plan.cohort("rhythms", wildcards.cohort)
         ),
     output:
-        "work/rhythms/{cohort}/search-{part,\\d+}.pickle",
+        "work/rhythms/{cohort}/search-{part,\\d+}" + PICKLE,
     log:
         "logs/rhythms/{cohort}/search-{part}.log",
     conda:

@@ -8,7 +8,7 @@ for study in STUDY_NAMES:
         input:
             lambda wildcards: plan.datasets.manifest(wildcards.dataset),
         output:
-            f"work/{study}/{{dataset}}/batch-{{batch,\\d+}}.pickle",
+            f"work/{study}/{{dataset}}/batch-{{batch,\\d+}}{PICKLE}",
         log:
             f"logs/{study}/{{dataset}}/batch-{{batch}}.log",
         conda:

@@ -1,10 +1,13 @@
 """Confidence intervals that take a patient, and not a window, as the unit."""
 
 import numpy as np
+from scipy.special import expit, logit
+from sklearn.metrics import roc_auc_score
 
 from cardioclust.arrays import Bools, Floats, Ints
 
 RESAMPLES = 1000
+Z_95 = 1.96
 MEASURES = ("se", "sp", "ppv", "balanced_accuracy", "auc")
 
 
@@ -31,13 +34,31 @@ def accuracy_by_group(
 
 
 def _wins(truth: Bools, scores: Floats, groups: Ints, count: int) -> Floats:
-    """How often a positive of one group outscores a negative of another; a tie is half."""
-    wins = np.zeros((count, count))
-    positives, owners = scores[truth], groups[truth]
-    for group in range(count):
-        negatives = np.sort(scores[~truth & (groups == group)])
-        below = np.searchsorted(negatives, positives) + np.searchsorted(
-            negatives, positives, "right"
-        )
-        wins[:, group] = np.bincount(owners, below / 2, count)
-    return wins
+    """How often a positive of one group outscores a negative of another.
+
+    The AUC of any resample follows from this, without sorting the scores a thousand times.
+    """
+    negatives = (scores[~truth & (groups == group)] for group in range(count))
+    below = (_count_below(scores[truth], own) for own in negatives)
+    return np.column_stack([np.bincount(groups[truth], own, count) for own in below])
+
+
+def auc_with_interval(positive: Bools, scores: Floats) -> dict[str, float]:
+    """With DeLong's 95% interval on the logit scale, for one score a patient."""
+    area = float(roc_auc_score(positive, scores))
+    if area in (0, 1):
+        return {"auc": area, "auc_low": area, "auc_high": area}
+    sides = scores[positive], scores[~positive]
+    variances = (
+        np.var(_count_below(own, others) / len(others), ddof=1) / len(own)
+        for own, others in (sides, sides[::-1])
+    )
+    margin = Z_95 * np.sqrt(sum(variances)) / (area * (1 - area))
+    low, high = expit([logit(area) - margin, logit(area) + margin])
+    return {"auc": area, "auc_low": float(low), "auc_high": float(high)}
+
+
+def _count_below(values: Floats, others: Floats) -> Floats:
+    """Ties count half."""
+    ordered = np.sort(others)
+    return (np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right")) / 2

@@ -75,10 +75,3 @@ def adjusted_rand(counts: Ints) -> float:
     chance = rows * columns / total if total else 0.0
     best = (rows + columns) / 2
     return 1.0 if best == chance else (both - chance) / (best - chance)
-
-
-def adjusted_rand_index(first: Ints, second: Ints) -> float:
-    """Of two labellings from 0. scikit-learn's spends most of its time on checking its input."""
-    counts = np.zeros((first.max() + 1, second.max() + 1), int)
-    np.add.at(counts, (first, second), 1)
-    return adjusted_rand(counts)

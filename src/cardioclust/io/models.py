@@ -4,6 +4,8 @@ import io
 import json
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -24,6 +26,16 @@ class SavedModel:
     meta: dict[str, Any]
     """Anything that JSON can hold: names, settings, provenance."""
     arrays: dict[str, NDArray[Any]]
+
+    def array(self, name: str, *shape: int, finite: bool = True) -> Any:
+        """An array of numbers with that shape, where −1 is any length. Kernels trust it."""
+        array = self.arrays[name]
+        fits = array.ndim == len(shape) and all(
+            wanted in (-1, actual) for wanted, actual in zip(shape, array.shape, strict=True)
+        )
+        if not fits or array.dtype.kind not in "if" or (finite and not np.isfinite(array).all()):
+            raise ValueError(f"{name} has the wrong shape or values")
+        return array if shape else float(array)
 
 
 def save_model(model: SavedModel, path: str | Path) -> None:
@@ -65,3 +77,14 @@ def load_model(path: str | Path, study: str) -> SavedModel:
     if owner != study:
         raise InputError(f"{path}: this is a model of the {owner} study, not of {study}")
     return SavedModel(owner, meta, arrays)
+
+
+@contextmanager
+def opened_model(path: str | Path, study: str) -> Iterator[SavedModel]:
+    """The model at `path`. Whatever fails while it is unpacked is reported as damage."""
+    saved = load_model(path, study)
+    try:
+        yield saved
+    except (KeyError, IndexError, TypeError, ValueError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise InputError(f"{path}: the model is damaged ({cause})") from None

@@ -12,7 +12,7 @@ from cardioclust.io.output.atomic import write_text
 from cardioclust.io.output.safe_text import file_name
 from cardioclust.io.output.tables import write_table
 from cardioclust.pipeline.gather import cohort_of_job, load_outcomes
-from cardioclust.pipeline.job import import_function, save_work
+from cardioclust.pipeline.job import CohortJob, import_function, save_work
 from cardioclust.pipeline.summary import summarise
 from cardioclust.studies import load_study
 from cardioclust.studies.results import Cohort, Results
@@ -22,7 +22,7 @@ SILHOUETTE_COLUMNS = ("record", "method", "k", "silhouette", "chosen")
 
 
 def publish_cohort(
-    job: dict[str, Any],
+    job: CohortJob,
     batches: list[str],
     steps: list[str],
     tables: list[str],
@@ -50,9 +50,9 @@ def publish_cohort(
     write_text(Path(summary_file), json.dumps(summary))
 
 
-def analyse_gathered(study: Study, cohort: Cohort, settings: StudySettings) -> Results:
+def analyse_gathered(study: Study, cohort: Cohort[Any], settings: StudySettings) -> Results[Any]:
     """The cohort's results, with every promised table and its promised columns first."""
-    results = Results()
+    results: Results[Any] = Results()
     if cohort.records:
         analyse_cohort = import_function(f"cardioclust.studies.{study.name}.cohort:analyse_cohort")
         try:
@@ -67,18 +67,13 @@ def analyse_gathered(study: Study, cohort: Cohort, settings: StudySettings) -> R
     return results
 
 
-def _without(results: Results, records: pd.Index) -> Results:
+def _without(results: Results[Any], records: pd.Index) -> Results[Any]:
     """One dataset's share of a pool's results."""
-    return Results(
-        tables={
-            name: table[~table["record"].isin(records)]
-            for name, table in results.tables.items()
-            if "record" in table
-        }
-    )
+    tables = {name: table for name, table in results.tables.items() if "record" in table}
+    return Results({name: table[~table["record"].isin(records)] for name, table in tables.items()})
 
 
-def _publish(results: Results, folder: Path) -> list[Path]:
+def _publish(results: Results[Any], folder: Path) -> list[Path]:
     """Write the results, and return the files that the next run may remove."""
     written = []
     for name, table in results.tables.items():

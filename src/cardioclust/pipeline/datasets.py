@@ -2,12 +2,12 @@
 
 import re
 from collections import defaultdict
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from cardioclust.errors import InputError, did_you_mean
-from cardioclust.io.discovery import files_of, find_samples
+from cardioclust.io.discovery import find_samples
 from cardioclust.io.physionet.catalogue import DATABASES
 from cardioclust.io.sample import Sample
 from cardioclust.io.sheets import read_sheet
@@ -88,19 +88,9 @@ class Datasets:
             return sorted(self._own_batches[name])
         return list(range(self.config.batches if name in self.downloaded else 1))
 
-    def batch(self, name: str, number: int) -> dict[str, Any]:
-        """Which records a batch holds.
-
-        A user's files are stamped here and not made inputs of the rule: a missing file then skips
-        its record and not the run, and Snakemake never reads braces in a path as wildcards.
-        """
-        if name not in self._own_batches:
-            return {"batch": number, "batches": len(self.batches(name))}
-        samples = sorted(self._own_batches[name].get(number, []), key=lambda s: s.record)
-        return {
-            "samples": [asdict(sample) for sample in samples],
-            "stamps": [file_stamp(path) for sample in samples for path in files_of(sample)],
-        }
+    def own_batch(self, name: str, number: int) -> list[Sample]:
+        """The records of a batch of a user's dataset; none for a built-in one."""
+        return sorted(self._own_batches.get(name, {}).get(number, []), key=lambda s: s.record)
 
     def download_request(self, name: str) -> dict[str, Any]:
         source = self.config.physionet_source

@@ -7,18 +7,7 @@ from typing import Any
 
 from cardioclust.io.output.safe_text import write_rows
 
-COLUMNS = (
-    "paper",
-    "item",
-    "study",
-    "dataset",
-    "simulated",
-    "record",
-    "png",
-    "pdf",
-    "table",
-    "caption",
-)
+COLUMNS = "paper,item,study,dataset,simulated,record,png,pdf,table,caption"
 
 
 def read_listings(listings: list[str]) -> list[dict[str, Any]]:
@@ -32,4 +21,4 @@ def write_figure_index(listings: list[str], output: str) -> None:
         numbers = [int(number) for number in re.findall(r"\d+", row["item"])]
         return row["study"], not row["item"], row["item"].startswith("Table"), numbers
 
-    write_rows(Path(output), COLUMNS, sorted(read_listings(listings), key=place))
+    write_rows(Path(output), COLUMNS.split(","), sorted(read_listings(listings), key=place))

@@ -48,7 +48,7 @@ def study_figures(study: str) -> ModuleType:
 
 
 def _plots(
-    results: Results, summary: dict[str, Any], max_records: int
+    results: Results[Any], summary: dict[str, Any], max_records: int
 ) -> Iterator[tuple[str, str, Plot]]:
     """Each plot, with the dataset whose folder takes it and the record that it shows, if any."""
     if not summary["analysed"]:
@@ -64,7 +64,7 @@ def _plots(
             yield summary["name"], "", plot
     dataset_of = {row["record"]: row["dataset"] for row in summary["records"]}
     skipped = {row["record"] for row in summary["skipped"]}
-    records = [r for r in results.details.get("figure_records", dataset_of) if r not in skipped]
+    records = [r for r in results.figure_records if r not in skipped]
     for dataset in summary["datasets"]:
         # Patients within a table are not records of a dataset; the first dataset takes them.
         own = [r for r in records if dataset_of.get(r, summary["datasets"][0]) == dataset]

@@ -8,8 +8,9 @@ from typing import Any
 import pandas as pd
 
 from cardioclust.errors import InputError
+from cardioclust.evaluation.development import seen_in_development
 from cardioclust.io.sample import Sample
-from cardioclust.pipeline.job import load_work
+from cardioclust.pipeline.job import CohortJob, load_work
 from cardioclust.seeds import seed_for
 from cardioclust.studies.results import Cohort, RecordResult
 
@@ -20,7 +21,7 @@ class RecordOutcome:
 
     sample: Sample
     dataset: str
-    result: RecordResult | None = None
+    result: RecordResult[Any] | None = None
     cause: str = ""
     notes: tuple[str, ...] = ()
     checksums: dict[str, str] = field(default_factory=dict)
@@ -31,24 +32,24 @@ def load_outcomes(batches: list[str]) -> list[RecordOutcome]:
     return sorted(outcomes, key=lambda outcome: outcome.sample.record)
 
 
-def gather(outcomes: list[RecordOutcome], name: str, seed: int, simulated: bool) -> Cohort:
+def gather(
+    study: str, outcomes: list[RecordOutcome], name: str, seed: int, simulated: bool = False
+) -> Cohort[Any]:
     for record, count in Counter(outcome.sample.record for outcome in outcomes).most_common(1):
         if count > 1:
             raise InputError(f"{name}: two records are named '{record}'; rename one")
-    usable = [outcome for outcome in outcomes if outcome.result is not None]
-    usable.sort(key=lambda outcome: outcome.sample.record)
+    usable = sorted((o for o in outcomes if o.result), key=lambda o: o.sample.record)
+    records = {o.sample.record: o.result for o in usable if o.result}
     samples = pd.DataFrame(
-        [
-            (o.sample.record, o.dataset, o.sample.patient or o.sample.record, o.sample.group)
-            for o in usable
-        ],
-        columns=["record", "dataset", "patient", "group"],
+        [(o.dataset, o.sample.patient or o.sample.record, o.sample.group) for o in usable],
+        index=pd.Index(records, name="record"),
+        columns=["dataset", "patient", "group"],
     )
-    records = {o.sample.record: o.result for o in usable if o.result is not None}
-    return Cohort(name, simulated, seed_for(seed, name), samples.set_index("record"), records)
+    seen = (o.sample.record for o in usable if seen_in_development(study, o.dataset, o.sample))
+    return Cohort(name, simulated, seed_for(seed, name), samples, records, frozenset(seen))
 
 
-def cohort_of_job(job: dict[str, Any], outcomes: list[RecordOutcome], steps: list[str]) -> Cohort:
-    cohort = gather(outcomes, job["name"], job["seed"], job["simulated"])
+def cohort_of_job(job: CohortJob, outcomes: list[RecordOutcome], steps: list[str]) -> Cohort[Any]:
+    cohort = gather(job["study"], outcomes, job["name"], job["seed"], job["simulated"])
     cohort.steps = {Path(step).stem: load_work(step) for step in steps}
     return cohort

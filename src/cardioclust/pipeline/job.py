@@ -9,11 +9,37 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 from cardioclust.errors import ERROR_PREFIX, PROGRESS_PREFIX, InputError
 from cardioclust.io.output.atomic import atomic_path
 from cardioclust.pipeline.lock import end_with_parent
+
+
+class Job(TypedDict):
+    """A rule's parameters. They are plain values, since Snakemake compares no others."""
+
+    study: str
+    seed: int
+    strict: bool
+    settings: dict[str, Any]
+    """The study's, which the job validates again."""
+    stamps: list[str]
+    """Of the user's files that it reads. They only make Snakemake rerun it."""
+
+
+class BatchJob(Job):
+    dataset: str
+    batch: tuple[int, int] | None
+    """Its number and how many there are, for a dataset that a manifest lists."""
+    samples: list[dict[str, Any]]
+    """The fields of each `Sample`, for a user's dataset."""
+
+
+class CohortJob(Job):
+    name: str
+    datasets: list[str]
+    simulated: bool
 
 
 @contextmanager

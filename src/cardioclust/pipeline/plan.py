@@ -1,14 +1,19 @@
 """What a config asks for: its cohorts, their files, and the parameters of each job."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
 
 from cardioclust.errors import InputError
+from cardioclust.io.discovery import files_of
 from cardioclust.pipeline.config import Config
 from cardioclust.pipeline.datasets import Datasets, check_name
 from cardioclust.pipeline.digest import file_stamp
+from cardioclust.pipeline.job import BatchJob, CohortJob, Job
 from cardioclust.studies import NAMES, load_study
+
+PICKLE = ".v2.pickle"
+"""Raise it when pickled classes move or change. Snakemake reruns on a change of code only while
+it has its own records, and without those it would hand a job an earlier release's cache."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,7 @@ class CohortPlan:
 
     @property
     def results_file(self) -> str:
-        return f"work/{self.study}/{self.name}/results.pickle"
+        return f"work/{self.study}/{self.name}/results{PICKLE}"
 
     @property
     def summary_file(self) -> str:
@@ -69,27 +74,35 @@ class Plan:
 
     def batch_files(self, cohort: CohortPlan) -> list[str]:
         return [
-            f"work/{cohort.study}/{dataset}/batch-{number}.pickle"
+            f"work/{cohort.study}/{dataset}/batch-{number}{PICKLE}"
             for dataset in cohort.datasets
             for number in self.datasets.batches(dataset)
         ]
 
-    def batch_job(self, study: str, dataset: str, number: int) -> dict[str, Any]:
+    def batch_job(self, study: str, dataset: str, number: int) -> BatchJob:
+        """A user's files are stamped and not made inputs of the rule.
+
+        A missing file then skips its record and not the run, and Snakemake never reads braces in
+        a path as wildcards.
+        """
         job = self._job(study, leave_out=load_study(study).cohort_only)
-        return job | {"dataset": dataset, **self.datasets.batch(dataset, number)}
+        samples = self.datasets.own_batch(dataset, number)
+        job["stamps"] += [file_stamp(path) for sample in samples for path in files_of(sample)]
+        batch = None if samples else (number, len(self.datasets.batches(dataset)))
+        return {**job, "dataset": dataset, "batch": batch, "samples": list(map(asdict, samples))}
 
-    def cohort_job(self, cohort: CohortPlan) -> dict[str, Any]:
-        identity = {"name": cohort.name, "simulated": cohort.simulated}
-        return self._job(cohort.study) | identity | {"datasets": list(cohort.datasets)}
+    def cohort_job(self, cohort: CohortPlan) -> CohortJob:
+        job, datasets = self._job(cohort.study), list(cohort.datasets)
+        return {**job, "name": cohort.name, "datasets": datasets, "simulated": cohort.simulated}
 
-    def _job(self, study: str, leave_out: tuple[str, ...] = ()) -> dict[str, Any]:
+    def _job(self, study: str, leave_out: tuple[str, ...] = ()) -> Job:
         settings = self.config.of_study(study).model_dump(exclude={"datasets", "pools", *leave_out})
-        job = {"study": study, "seed": self.config.seed, "strict": self.config.strict}
+        stamps = []
         if settings.get("model"):
-            model = self.datasets.locate(settings["model"])
-            settings["model"] = str(model)
-            job["model_stamp"] = file_stamp(model)
-        return job | {"settings": settings}
+            settings["model"] = str(self.datasets.locate(settings["model"]))
+            stamps.append(file_stamp(Path(settings["model"])))
+        seed, strict = self.config.seed, self.config.strict
+        return Job(study=study, seed=seed, strict=strict, settings=settings, stamps=stamps)
 
     def _cohorts(self, study: str) -> list[CohortPlan]:
         settings = self.config.of_study(study)

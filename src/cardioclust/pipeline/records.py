@@ -10,7 +10,7 @@ from cardioclust.io.discovery import files_of
 from cardioclust.io.read import read_sample
 from cardioclust.io.sample import Sample
 from cardioclust.pipeline.gather import RecordOutcome
-from cardioclust.pipeline.job import import_function, save_work
+from cardioclust.pipeline.job import BatchJob, import_function, save_work
 from cardioclust.pipeline.manifest import batch_of, read_manifest
 from cardioclust.recordings import Recording
 from cardioclust.seeds import seed_for
@@ -19,7 +19,7 @@ from cardioclust.studies.results import RecordResult
 from cardioclust.studies.spec import Study, StudySettings
 
 
-def analyse_batch(job: dict[str, Any], manifests: list[str], output: str) -> None:
+def analyse_batch(job: BatchJob, manifests: list[str], output: str) -> None:
     study = load_study(job["study"])
     settings = study.settings(**job["settings"])
     outcomes = []
@@ -46,16 +46,16 @@ def analyse_batch(job: dict[str, Any], manifests: list[str], output: str) -> Non
 
 def analyse_recording(
     study: Study, recording: Recording, settings: StudySettings, seed: int
-) -> RecordResult:
+) -> RecordResult[Any]:
     if recording.kind not in study.kinds:
         raise InputError(f"{study.name} takes {' or '.join(study.kinds)}, not {recording.kind}")
     analyse_record = import_function(f"cardioclust.studies.{study.name}.record:analyse_record")
-    result: RecordResult = analyse_record(recording, settings, seed_for(seed, recording.name))
+    result: RecordResult[Any] = analyse_record(recording, settings, seed_for(seed, recording.name))
     return result
 
 
-def _samples(job: dict[str, Any], manifests: list[str]) -> list[Sample]:
-    if not manifests:
+def _samples(job: BatchJob, manifests: list[str]) -> list[Sample]:
+    if job["batch"] is None:
         return [Sample(**row) for row in job["samples"]]
-    listed = read_manifest(Path(manifests[0]))
-    return [s for s in listed if batch_of(s.record, job["batches"]) == job["batch"]]
+    number, count = job["batch"]
+    return [s for s in read_manifest(Path(manifests[0])) if batch_of(s.record, count) == number]

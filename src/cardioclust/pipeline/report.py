@@ -12,16 +12,7 @@ from cardioclust.io.output.safe_text import write_rows
 from cardioclust.pipeline.figure_index import read_listings
 from cardioclust.report.page import render_page
 
-CLAIM_COLUMNS = (
-    "study",
-    "claim",
-    "published",
-    "measured",
-    "dataset",
-    "simulated",
-    "verdict",
-    "rule",
-)
+CLAIM_COLUMNS = "study,claim,published,measured,dataset,simulated,verdict,rule"
 
 
 def write_report(
@@ -33,7 +24,7 @@ def write_report(
     findings = [_origin(c) | {"finding": finding} for c in cohorts for finding in c["findings"]]
     skipped = [row for cohort in cohorts for row in cohort["skipped"]]
     provenance = _provenance(cohorts, config)
-    write_rows(folder / "claims.csv", CLAIM_COLUMNS, claims)
+    write_rows(folder / "claims.csv", CLAIM_COLUMNS.split(","), claims)
     write_rows(folder / "findings.csv", ("study", "dataset", "simulated", "finding"), findings)
     write_rows(folder / "skipped.csv", ("study", "dataset", "record", "file", "cause"), skipped)
     write_text(folder / "provenance.json", json.dumps(provenance, indent=1, ensure_ascii=False))

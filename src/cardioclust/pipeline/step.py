@@ -3,12 +3,12 @@
 from typing import Any
 
 from cardioclust.pipeline.gather import cohort_of_job, load_outcomes
-from cardioclust.pipeline.job import import_function, save_work
+from cardioclust.pipeline.job import CohortJob, import_function, save_work
 from cardioclust.studies import load_study
 
 
 def run_step(
-    job: dict[str, Any],
+    job: CohortJob,
     function: str,
     arguments: dict[str, Any],
     batches: list[str],

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from cardioclust.pipeline.gather import RecordOutcome
+from cardioclust.pipeline.job import CohortJob
 from cardioclust.seeds import seed_for
 from cardioclust.studies.results import Results, ShownTable
 from cardioclust.studies.spec import Study
@@ -16,7 +17,7 @@ CLAIM_KEYS = ("claim", "published", "measured", "verdict", "rule")
 
 
 def summarise(
-    job: dict[str, Any], study: Study, outcomes: list[RecordOutcome], results: Results
+    job: CohortJob, study: Study, outcomes: list[RecordOutcome], results: Results[Any]
 ) -> dict[str, Any]:
     records = [
         {
@@ -57,7 +58,9 @@ def format_cell(value: object) -> str:
     return f"{value:.4g}" if abs(value) >= 0.1 else f"{value:.3g}"
 
 
-def _skipped(study: Study, outcomes: list[RecordOutcome], results: Results) -> list[dict[str, str]]:
+def _skipped(
+    study: Study, outcomes: list[RecordOutcome], results: Results[Any]
+) -> list[dict[str, str]]:
     causes = {o.sample.record: o.cause for o in outcomes if o.cause} | results.skipped
     by_record = {outcome.sample.record: outcome for outcome in outcomes}
     rows = []
@@ -82,7 +85,7 @@ def _shown(shown: ShownTable, table: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def _values(study: Study, results: Results) -> dict[str, float | None]:
+def _values(study: Study, results: Results[Any]) -> dict[str, float | None]:
     """The study's key numbers, and the size and mean magnitudes of its promised tables."""
     values = dict(results.metrics)
     for name, columns in study.tables.items():

@@ -9,15 +9,8 @@ COLUMN_WIDTH_IN = 3.5
 PAGE_WIDTH_IN = 7.2
 
 # The first seven are those of Okabe and Ito, the rest Tol's: both safe for colour-blind readers.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
-    "#F0E442",
-)
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+PURPLE, SKY, YELLOW = "#CC79A7", "#56B4E9", "#F0E442"
 PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, "#332288", "#882255", "#999933")
 INK, GREY, LIGHT_GREY = "#222222", "#888888", "#DDDDDD"
 METHOD_COLOURS = {"paper": ORANGE, "improved": BLUE}
@@ -40,6 +33,17 @@ class Plot:
 def colour(cluster: int) -> str:
     """The colour of a cluster numbered from 1. Zero and below mean unassigned."""
     return PALETTE[(cluster - 1) % len(PALETTE)] if cluster > 0 else LIGHT_GREY
+
+
+def line_colour(cluster: int) -> str:
+    """As `colour`, but black for no cluster and never yellow, which is lost as a thin line."""
+    shades = [shade for shade in PALETTE if shade != YELLOW]
+    return shades[(cluster - 1) % len(shades)] if cluster else INK
+
+
+def time_unit(duration_s: float) -> tuple[str, float]:
+    """The unit for an axis of that length, and the seconds in it: at least three fit."""
+    return ("h", 3600) if duration_s > 3 * 3600 else ("min", 60) if duration_s > 180 else ("s", 1)
 
 
 def panels(

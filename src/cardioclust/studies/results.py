@@ -1,7 +1,7 @@
 """What the steps of a study hand to each other."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Generic, Literal, TypeVar, cast
 
 import pandas as pd
 
@@ -9,25 +9,28 @@ from cardioclust.io.models import SavedModel
 from cardioclust.recordings import Annotations, Recording
 
 METHODS = ("paper", "improved")
+Tables = dict[str, pd.DataFrame]
+Details = TypeVar("Details")
+"""A class in the study's `details` module."""
 
 
-def stack_by(column: str, parts: dict[str, pd.DataFrame]) -> pd.DataFrame:
+def stack_by(column: str, parts: Tables) -> pd.DataFrame:
     """The tables one under another, with their keys as the first column."""
     return pd.concat(parts, names=[column]).reset_index(column).reset_index(drop=True)
 
 
 @dataclass
-class RecordResult:
+class RecordResult(Generic[Details]):
     """What one record gives on its own."""
 
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    """Without a `record` column: `Cohort.table` adds it."""
-    details: dict[str, Any] = field(default_factory=dict)
+    details: Details
     """Small things for the cohort step and the figures. Never a whole signal."""
+    tables: Tables = field(default_factory=dict)
+    """Without a `record` column: `Cohort.table` adds it."""
 
 
 @dataclass
-class Cohort:
+class Cohort(Generic[Details]):
     """The readable records of one dataset, or of a pool of datasets, sorted by name."""
 
     name: str
@@ -35,9 +38,20 @@ class Cohort:
     seed: int
     samples: pd.DataFrame
     """Indexed by record; columns `dataset`, `patient` (never empty) and `group`."""
-    records: dict[str, RecordResult]
+    records: dict[str, RecordResult[Details]]
+    development: frozenset[str] = frozenset()
+    """The records that were looked at while the improved method was designed."""
     steps: dict[str, Any] = field(default_factory=dict)
     """What a study's own extra rules returned, by file stem."""
+
+    @property
+    def details(self) -> dict[str, Details]:
+        return {record: result.details for record, result in self.records.items()}
+
+    def tables(self) -> Tables:
+        """Every table of which some record has rows."""
+        names = sorted({name for result in self.records.values() for name in result.tables})
+        return {name: rows for name in names if len(rows := self.table(name))}
 
     def table(self, name: str) -> pd.DataFrame:
         """The records' tables of that name stacked, with `record` as the first column."""
@@ -80,10 +94,10 @@ class ShownTable:
 
 
 @dataclass
-class Results:
+class Results(Generic[Details]):
     """What a cohort gives. The figures are drawn from this alone."""
 
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    tables: Tables = field(default_factory=dict)
     """Written as `<name>.csv`. In a pool, each dataset also gets the rows of its own records."""
     shown: list[ShownTable] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)
@@ -97,10 +111,23 @@ class Results:
     """Record to (marks, sampling rate), written as the WFDB file `annotations/<record>.clu`."""
     skipped: dict[str, str] = field(default_factory=dict)
     """Record to the cause, for records that only the cohort step could reject."""
-    details: dict[str, Any] = field(default_factory=dict)
-    """Arrays for the figures; not published."""
+    details: Details = cast(Any, None)  # noqa: RUF009
+    """Arrays for the figures; not published. None if no record could be analysed."""
     study: str = ""
     """Filled in by the workflow."""
+    figure_records: list[str] = field(default_factory=list)
+    """The records that can have figures of their own, the most instructive first."""
+
+    def rows(self, table: str, record: str, method: str = "") -> pd.DataFrame:
+        """One record's rows of a table, or those of one method. A missing table has none."""
+        rows = self.tables.get(table, pd.DataFrame(columns=["record", "method"]))
+        rows = rows[rows.record == record]
+        return rows[rows.method == method] if method else rows
+
+    def show(self, name: str, table: pd.DataFrame, caption: str, paper_table: str = "") -> None:
+        """Add a table that the report prints."""
+        self.tables[name] = table.reset_index(drop=True)
+        self.shown.append(ShownTable(name, caption, paper_table))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from cardioclust.arrays import Bools, Floats, Ints
 from cardioclust.ecg.shapes.cutting import NOISE_BEATS, OFFSETS_S
-from cardioclust.ecg.shapes.timing import EARLY, LATE, ON_TIME, beat_timing
+from cardioclust.ecg.shapes.timing import Timing, beat_timing
 from cardioclust.methods.merging import MergeRule, merge_clusters, overcluster
 from cardioclust.methods.windows import running_quantile
 
@@ -151,13 +151,15 @@ def _split(shape: Ints, timing: Ints, max_clusters: int) -> Ints:
     """Give the early and the late beats of each common shape a cluster, while there is room."""
     labels = shape.copy()
     # A pause after a beat of another shape is its compensation, and no escape.
-    timing = np.where((timing == LATE) & (shape != np.roll(shape, 1)), ON_TIME, timing)
+    timing = np.where(
+        (timing == Timing.LATE) & (shape != np.roll(shape, 1)), Timing.ON_TIME, timing
+    )
     for number, size in enumerate(np.bincount(shape)[1:], start=1):
         own = shape == number
         common = size >= max(MIN_COMMON_BEATS, COMMON_SHARE * len(shape))
-        if number > 1 and not (common and np.mean(timing[own] == EARLY) < 0.5):
+        if number > 1 and not (common and np.mean(timing[own] == Timing.EARLY) < 0.5):
             continue
-        for kind, fewest in ((EARLY, 1), (LATE, MIN_LATE_BEATS)):
+        for kind, fewest in ((Timing.EARLY, 1), (Timing.LATE, MIN_LATE_BEATS)):
             moved = own & (timing == kind)
             if moved.sum() >= fewest and labels.max() < max_clusters:
                 labels[moved] = labels.max() + 1

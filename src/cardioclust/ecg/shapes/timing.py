@@ -1,11 +1,12 @@
 """Which beats of a long record come early or late, judged against the rhythm around them."""
 
+from enum import IntEnum
+
 import numpy as np
 
 from cardioclust.arrays import Bools, Floats, Ints
 from cardioclust.methods.windows import running_quantile
 
-ON_TIME, EARLY, LATE = 0, 1, 2
 # Changes of interval are natural logarithms of ratios.
 EARLY_BY = 0.12
 RUN_EARLY_BY = 0.15
@@ -19,17 +20,25 @@ LONGEST_INTERVAL_S = 3.0
 SLOW_WINDOW_S = 301
 
 
+class Timing(IntEnum):
+    ON_TIME, EARLY, LATE = 0, 1, 2
+
+
 def beat_timing(beats_s: Floats) -> tuple[Ints, Floats]:
     """Each beat's timing, and the ratio of its interval to the expected one."""
     if len(beats_s) < 4:
-        return np.full(len(beats_s), ON_TIME), np.ones(len(beats_s))
+        return np.full(len(beats_s), Timing.ON_TIME), np.ones(len(beats_s))
     intervals = np.clip(np.diff(beats_s), 0.1, LONGEST_INTERVAL_S)
     observed = np.log(intervals)
     expected = _expected(intervals)
     margin = np.maximum(EARLY_BY, IRREGULARITIES * _irregularity(observed))
     late = observed > expected + np.maximum(LATE_BY, 1.5 * margin)
-    timing = np.where(_early(observed, expected, margin), EARLY, np.where(late, LATE, ON_TIME))
-    return np.append(ON_TIME, timing), np.append(1, np.exp(observed - expected))
+    timing = np.where(
+        _early(observed, expected, margin),
+        Timing.EARLY,
+        np.where(late, Timing.LATE, Timing.ON_TIME),
+    )
+    return np.append(Timing.ON_TIME, timing), np.append(1, np.exp(observed - expected))
 
 
 def _expected(intervals: Floats) -> Floats:

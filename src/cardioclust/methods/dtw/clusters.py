@@ -67,12 +67,6 @@ def bootstrap_jaccard(
     return totals / np.where(counts > 0, counts, np.nan)
 
 
-def same_groups(first: Ints, second: Ints) -> bool:
-    """Whether two labellings differ in their numbering alone."""
-    pairs = set(zip(first.tolist(), second.tolist(), strict=True))
-    return len(pairs) == len(np.unique(first)) == len(np.unique(second))
-
-
 def _tree(distances: Floats, link: str) -> Floats:
     return np.asarray(linkage(squareform(distances, checks=False), link))
 

@@ -4,39 +4,42 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.recordings import Annotations
+from cardioclust.studies.beats.details import (
+    BeatsCohort,
+    BeatsResults,
+    CohortDetails,
+    RecordDetails,
+)
 from cardioclust.studies.beats.report import summarise
 from cardioclust.studies.beats.scoring import beats, strips
-from cardioclust.studies.beats.scoring.splits import development_records
 from cardioclust.studies.beats.settings import BeatsSettings
-from cardioclust.studies.results import Cohort, RecordResult, Results
+from cardioclust.studies.results import RecordResult, Results, Tables
 
-SYMBOLS = {"usual shape": "N", "usual shape, late": "N", "usual shape, early": "S"}
-FEW_BEATS = 10
+FEW_BEATS, SMALL_SHARE = 10, 0.05
+"""A cluster under both does not make its record more worth drawing."""
 
 
-def analyse_cohort(cohort: Cohort, settings: BeatsSettings) -> Results:
-    names = ("strips", "beats", "clusters", "silhouette", "strip_scores")
-    results = Results(tables={name: cohort.table(name) for name in names})
-    development = development_records(cohort)
-    _score_strips(results.tables, cohort, development, settings)
-    _score_beats(results.tables, cohort, development)
-    results.annotations = {
-        record: (_marks(result), result.details["fs"]) for record, result in cohort.records.items()
-    }
-    sources = pd.Series([result.details["positions"] for result in cohort.records.values()])
-    results.details = {
-        "positions": sources.mode()[0],
-        "records": {record: result.details for record, result in cohort.records.items()},
-        "figure_records": _figure_order(results.tables["clusters"]),
-        "thresholds": (settings.prematurity_threshold, settings.shape_threshold),
-    }
-    summarise(results, settings)
+def analyse_cohort(cohort: BeatsCohort, settings: BeatsSettings) -> BeatsResults:
+    tables = cohort.tables()
+    _score_strips(tables, cohort, settings)
+    if "detection" in tables:
+        detection = tables["detection"]
+        tables["detection_summary"] = beats.detection_summary(detection, cohort.development)
+    if "cluster_types" in tables:
+        agreement = tables["agreement"] = beats.record_agreement(tables["cluster_types"])
+        tables["agreement_summary"] = beats.agreement_summary(agreement, cohort.development)
+    positions = pd.Series([details.positions for details in cohort.details.values()]).mode()[0]
+    results = Results(
+        tables,
+        annotations={name: (_marks(own), own.details.fs) for name, own in cohort.records.items()},
+        details=CohortDetails(positions, cohort.details, settings),
+        figure_records=_figure_order(tables["clusters"]),
+    )
+    summarise(results)
     return results
 
 
-def _score_strips(
-    tables: dict[str, pd.DataFrame], cohort: Cohort, development: list[str], settings: BeatsSettings
-) -> None:
+def _score_strips(tables: Tables, cohort: BeatsCohort, settings: BeatsSettings) -> None:
     scores = tables["strip_scores"]
     patients = scores.record.map(cohort.samples.patient)
     chosen = [
@@ -47,33 +50,23 @@ def _score_strips(
         scores = tables["strip_scores"] = scores.join(pd.concat(usable))
     labelled = scores[scores.ectopic.notna()]
     if len(labelled):
-        tables["contingency"] = strips.contingency(labelled, development, settings)
+        tables["contingency"] = strips.contingency(labelled, cohort.development, settings)
         tables["threshold_sweep"] = strips.threshold_sweep(labelled, settings)
         if len(effect := strips.detection_effect(labelled, settings)):
             tables["detection_effect"] = effect
 
 
-def _score_beats(tables: dict[str, pd.DataFrame], cohort: Cohort, development: list[str]) -> None:
-    if len(detection := cohort.table("detection")):
-        tables["detection"] = detection
-        tables["detection_summary"] = beats.detection_summary(detection, development)
-    if len(types := cohort.table("cluster_types")):
-        tables["cluster_types"] = types
-        agreement = tables["agreement"] = beats.record_agreement(types)
-        tables["agreement_summary"] = beats.agreement_summary(agreement, development)
-
-
-def _marks(result: RecordResult) -> Annotations:
-    """The note is the cluster. The symbol only says usual (N), usual but early (S) or other (Q)."""
-    beats, clusters = result.tables["beats"], result.tables["clusters"]
-    symbols = np.array(["Q", *(SYMBOLS.get(text, "Q") for text in clusters.description)])
-    cluster = beats.cluster.to_numpy()
-    return Annotations(beats.time_s.to_numpy(), symbols[cluster], cluster.astype("U3"))
+def _marks(result: RecordResult[RecordDetails]) -> Annotations:
+    """The note is the cluster, and the symbol its kind. An unreadable beat is a Q."""
+    rows = result.tables["beats"]
+    symbols = np.array(["Q", *(kind.symbol for kind in result.details.kinds)])
+    cluster = rows.cluster.to_numpy()
+    return Annotations(rows.time_s.to_numpy(), symbols[cluster], cluster.astype("U3"))
 
 
 def _figure_order(clusters: pd.DataFrame) -> list[str]:
     """First the records with the most kinds of cluster, then those with the most unusual beats."""
-    enough = clusters[(clusters.beats >= FEW_BEATS) | (clusters.share >= 0.05)]
+    enough = clusters[(clusters.beats >= FEW_BEATS) | (clusters.share >= SMALL_SHARE)]
     ranks = pd.DataFrame(
         {
             "kinds": enough.groupby("record").description.nunique(),

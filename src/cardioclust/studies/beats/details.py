@@ -14,10 +14,12 @@ from cardioclust.methods.silhouette import silhouette_rows
 from cardioclust.recordings import Ecg
 from cardioclust.studies.beats.features import filtered_strips
 from cardioclust.studies.beats.improved.clusters import (
+    ClusterKind,
     thinned,
 )
 from cardioclust.studies.beats.paper import paper_on
 from cardioclust.studies.beats.settings import BeatsSettings
+from cardioclust.studies.results import Cohort, Results
 
 SHOWN_LEADS = 2
 EXAMPLE_OFFSETS_S = np.arange(-250, 251) * 0.008
@@ -119,3 +121,25 @@ def example_strip(
         settings.silhouette_threshold,
         silhouette_rows("paper", dict(enumerate(means.tolist(), start=2)), k),
     )
+
+
+@dataclass(frozen=True)
+class RecordDetails:
+    positions: str
+    """Where the beats behind the results come from: `detected`, `reference` or `given`."""
+    fs: float
+    kinds: list[ClusterKind]
+    portraits: Portraits
+    example: ExampleStrip | None
+
+
+@dataclass(frozen=True)
+class CohortDetails:
+    positions: str
+    """Those of most records."""
+    records: dict[str, RecordDetails]
+    settings: BeatsSettings
+
+
+BeatsCohort = Cohort[RecordDetails]
+BeatsResults = Results[CohortDetails]

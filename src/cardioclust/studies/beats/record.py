@@ -11,7 +11,7 @@ from cardioclust.ecg.shapes.cutting import cut_beats
 from cardioclust.ecg.shapes.sorting import SortedBeats, sort_beats
 from cardioclust.errors import InputError
 from cardioclust.recordings import Annotations, Ecg
-from cardioclust.studies.beats.details import example_strip, portraits
+from cardioclust.studies.beats.details import RecordDetails, example_strip, portraits
 from cardioclust.studies.beats.features import STRIP_S, filtered_strips, strip_starts
 from cardioclust.studies.beats.improved.clusters import cluster_table, record_silhouettes
 from cardioclust.studies.beats.improved.screening import MIN_BEATS, beat_scores, improved_verdict
@@ -36,7 +36,9 @@ class Analysis:
     scores: pd.DataFrame
 
 
-def analyse_record(recording: Ecg, settings: BeatsSettings, seed: int) -> RecordResult:
+def analyse_record(
+    recording: Ecg, settings: BeatsSettings, seed: int
+) -> RecordResult[RecordDetails]:
     if recording.fs < MIN_FS_HZ:
         raise InputError(f"beat shapes take {MIN_FS_HZ:g} Hz or more, not {recording.fs:g} Hz")
     marks = truth.reference_marks(recording.reference)
@@ -45,14 +47,12 @@ def analyse_record(recording: Ecg, settings: BeatsSettings, seed: int) -> Record
     if not len(positions[main]):
         raise InputError(NO_BEATS)
 
-    fold = recording.reference.labels.get("strat_fold")
-    result = RecordResult(details={"positions": main, "fs": recording.fs, "strat_fold": fold})
     known = truth.strip_truth(recording.reference, strip_starts(recording.duration_s))
     scores, types = [], []
     for name, beats_s in positions.items():
         analysis = _analyse(recording, beats_s, settings, seed)
         if name == main:
-            _describe(result, recording, analysis, settings, seed)
+            result = _describe(recording, main, analysis, settings, seed)
         scores.append(pd.concat([analysis.scores, known], axis=1).assign(positions=name))
         if marks is not None:
             counts = truth.types_by_cluster(marks, beats_s, analysis.beats.cluster)
@@ -83,33 +83,26 @@ def _analyse(ecg: Ecg, beats_s: Floats, settings: BeatsSettings, seed: int) -> A
 
 
 def _describe(
-    result: RecordResult, ecg: Ecg, analysis: Analysis, settings: BeatsSettings, seed: int
-) -> None:
+    ecg: Ecg, positions: str, analysis: Analysis, settings: BeatsSettings, seed: int
+) -> RecordResult[RecordDetails]:
     beats_s, beats = analysis.beats_s, analysis.beats
     if not beats.cluster.any():
-        detected = result.details["positions"] == "detected"
+        detected = positions == "detected"
         raise InputError(NO_BEATS if detected else "the ECG is flat or missing at every given beat")
-    clusters = cluster_table(beats_s, beats)
+    clusters, kinds = cluster_table(beats_s, beats)
     example = example_strip(ecg, beats_s, analysis.strips, settings, seed)
     silhouettes = [record_silhouettes(beats)]
     if example:
         silhouettes.insert(0, example.silhouettes.assign(start_s=example.start_s))
-    result.tables |= {
+    rows = pd.DataFrame({"time_s": beats_s, "cluster": beats.cluster})
+    tables = {
         "strips": analysis.strips,
-        "beats": pd.DataFrame(
-            {
-                "time_s": beats_s,
-                "cluster": beats.cluster,
-                "interval_ratio": beats.interval_ratio.round(3),
-            }
-        ),
+        "beats": rows.assign(interval_ratio=beats.interval_ratio.round(3)),
         "clusters": clusters,
         "silhouette": pd.concat(silhouettes, ignore_index=True),
     }
-    result.details |= {
-        "portraits": portraits(ecg, analysis.waves, beats.cluster, clusters.example_s.to_numpy()),
-        "example": example,
-    }
+    drawn = portraits(ecg, analysis.waves, beats.cluster, clusters.example_s.to_numpy())
+    return RecordResult(RecordDetails(positions, ecg.fs, kinds, drawn, example), tables)
 
 
 def _score_detection(marks: Annotations, found_s: Floats, scores: pd.DataFrame) -> pd.DataFrame:

@@ -3,8 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from cardioclust.ecg.shapes.timing import Timing
+from cardioclust.evaluation.development import ALL
 from cardioclust.studies.beats.claims import claims
-from cardioclust.studies.beats.scoring.splits import ALL
+from cardioclust.studies.beats.details import BeatsResults
+from cardioclust.studies.beats.improved.clusters import ClusterKind
 from cardioclust.studies.beats.scoring.strips import (
     CROSS_VALIDATED,
     FIXED,
@@ -13,7 +16,7 @@ from cardioclust.studies.beats.scoring.strips import (
     published_readings,
 )
 from cardioclust.studies.beats.settings import BeatsSettings
-from cardioclust.studies.results import Results, ShownTable
+from cardioclust.studies.wording import counted, first_few, headed
 
 # The peaks of noise scatter over many clusters, of which none is large.
 NOISE_LARGEST_SHARE, NOISE_CLUSTERS = 0.25, 10
@@ -33,7 +36,7 @@ CLUSTERING = {
 }
 
 
-def summarise(results: Results, settings: BeatsSettings) -> None:
+def summarise(results: BeatsResults) -> None:
     """Add to results that already hold their tables."""
     _warn_of_noise(results)
     _describe(results)
@@ -41,51 +44,41 @@ def summarise(results: Results, settings: BeatsSettings) -> None:
     if "agreement_summary" in results.tables:
         _report_clusters(results)
     if "contingency" in results.tables:
-        paper = _report_screening(results, settings)
+        paper = _report_screening(results, results.details.settings)
     if "detection_summary" in results.tables:
         _report_detection(results)
     results.claims = claims(paper, results.tables.get("detection_effect", pd.DataFrame()))
     results.metrics = {name: float(x) for name, x in results.metrics.items() if np.isfinite(x)}
 
 
-def _show(results: Results, name: str, table: pd.DataFrame, caption: str, paper: str = "") -> None:
-    results.tables[name] = table.reset_index(drop=True)
-    results.shown.append(ShownTable(name, caption, paper))
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def _warn_of_noise(results: Results) -> None:
+def _warn_of_noise(results: BeatsResults) -> None:
     clusters = results.tables["clusters"].groupby("record")
     scattered = clusters.share.max().lt(NOISE_LARGEST_SHARE) & clusters.size().ge(NOISE_CLUSTERS)
     if names := list(scattered.index[scattered]):
-        more = f" and {len(names) - 3} more" if len(names) > 3 else ""
         results.findings.append(
-            f"No shape is common in {', '.join(names[:3])}{more}: the beats found there may be "
+            f"No shape is common in {first_few(names)}: the beats found there may be "
             "noise, so look at the signal before you use its clusters."
         )
 
 
-def _describe(results: Results) -> None:
+def _describe(results: BeatsResults) -> None:
     """What can be said without a reference."""
     clusters, strips = results.tables["clusters"], results.tables["strips"]
     beats, k = len(results.tables["beats"]), clusters.groupby("record").size()
-    kinds = clusters.groupby("description").beats.sum()
-    early = kinds.get("usual shape, early", 0)
-    other = kinds[kinds.index.str.startswith("other")].sum()
+    kinds = [kind for details in results.details.records.values() for kind in details.kinds]
+    early = clusters.beats[[kind == ClusterKind(True, Timing.EARLY) for kind in kinds]].sum()
+    other = clusters.beats[[not kind.usual_shape for kind in kinds]].sum()
     flagged = strips.groupby("method").abnormal.sum()
     improved = strips[strips.method == "improved"]
     unread = int((improved.k == 0).sum())
-    sorted_into = _counted(k.max(), "cluster")
+    sorted_into = counted(k.max(), "cluster")
     if k.min() < k.max():
         sorted_into = f"{k.min()} to {sorted_into} a record"
     results.findings.append(
-        f"{_counted(beats, 'beat')} of {_counted(len(k), 'record')} fell into {sorted_into}: "
+        f"{counted(beats, 'beat')} of {counted(len(k), 'record')} fell into {sorted_into}: "
         f"{other / beats:.1%} differ in shape from their record's usual beat, and "
         f"{early / beats:.1%} have its shape but come early. Of "
-        f"{_counted(len(improved), 'ten-second strip')}, the improved method flags "
+        f"{counted(len(improved), 'ten-second strip')}, the improved method flags "
         f"{flagged['improved']:,} and the paper's {flagged['paper']:,}"
         + (f"; {unread:,} had too few beats or no signal to judge." if unread else ".")
     )
@@ -102,17 +95,17 @@ def _describe(results: Results) -> None:
                 "Example at (s)": clusters.example_s.round(1),
             }
         )
-        _show(results, "cluster_overview", table, "The record's clusters, largest first.")
+        results.show("cluster_overview", table, "The record's clusters, largest first.")
 
 
-def _own_rows(results: Results, name: str) -> pd.DataFrame:
+def _own_rows(results: BeatsResults, name: str) -> pd.DataFrame:
     """The rows for the positions that the results rest on, or for the only ones scored."""
     table = results.tables[name]
-    own = table[table.positions == results.details["positions"]]
+    own = table[table.positions == results.details.positions]
     return own if len(own) else table[table.positions == table.positions.iloc[0]]
 
 
-def _report_clusters(results: Results) -> None:
+def _report_clusters(results: BeatsResults) -> None:
     row = _own_rows(results, "agreement_summary").set_index("split").loc[ALL]
     results.findings.append(
         f"With {row.positions} beat positions, {row.purity:.1%} of beats share the reference type "
@@ -122,16 +115,16 @@ def _report_clusters(results: Results) -> None:
     results.metrics |= row[
         ["purity", "mean_ari", "ventricular_se", "supraventricular_se"]
     ].to_dict()
-    table = results.tables["agreement_summary"].round({"mean_k": 1})[list(CLUSTERING)]
+    table = headed(results.tables["agreement_summary"].round({"mean_k": 1}), CLUSTERING)
     caption = (
         "Whole-record clusters against the reference beat types. The baseline is the purity of one "
         "cluster a record; ARI is the adjusted Rand index. For ventricular (V) and "
         "supraventricular (SV) beats, each cluster takes the type of its majority."
     )
-    _show(results, "clustering_overview", table.rename(columns=CLUSTERING).round(4), caption)
+    results.show("clustering_overview", table.round(4), caption)
 
 
-def _report_screening(results: Results, settings: BeatsSettings) -> pd.Series:
+def _report_screening(results: BeatsResults, settings: BeatsSettings) -> pd.Series:
     """Returns the row of the paper's method under the paper's protocol."""
     table = _own_rows(results, "contingency")
     rows = table[table.split == ALL].set_index(["strips", "variant"]).sort_index()
@@ -141,7 +134,7 @@ def _report_screening(results: Results, settings: BeatsSettings) -> pd.Series:
     if np.isfinite([improved.se, improved.sp]).all():
         results.findings.append(
             f"Without atrial fibrillation, flutter and pacing, the improved screening flags "
-            f"{improved.se:.1%} of the {_counted(improved.tp + improved.fn, 'strip')} with an "
+            f"{improved.se:.1%} of the {counted(improved.tp + improved.fn, 'strip')} with an "
             f"ectopic beat and clears {improved.sp:.1%} of the {improved.fp + improved.tn:,} "
             f"without{' (thresholds chosen on other patients)' if validated else ''}; the paper's "
             f"method flags {by_paper.se:.1%} and clears {by_paper.sp:.1%}."
@@ -157,23 +150,21 @@ def _report_screening(results: Results, settings: BeatsSettings) -> pd.Series:
         "readings of the paper: the Se and Sp that it states are its counts' predictive values."
     )
     shown = _readable(beside.rename_axis("Source").reset_index(), {"Source": "Source"})
-    _show(results, "paper_overview", shown, caption, "Tables 1 and 2")
+    results.show("paper_overview", shown, caption, "Tables 1 and 2")
 
     ours = table[(table.strips != UNPACED) & (table.method == "improved")]
     keys = {"strips": "Strips", "split": "Records", "variant": "Thresholds"}
     shown = _readable(ours.assign(variant=ours.variant.str.removesuffix(" thresholds")), keys)
     caption = "The improved screening, with the set thresholds and with those of other patients."
-    _show(results, "screening_overview", shown, caption)
+    results.show("screening_overview", shown, caption)
     return rows.loc[UNPACED, settings.silhouette_convention]
 
 
 def _readable(table: pd.DataFrame, keys: dict[str, str]) -> pd.DataFrame:
-    names = keys | COUNTS | RATES
-    whole = table[list(names)].astype(dict.fromkeys(COUNTS, "Int64"))
-    return whole.rename(columns=names).round(3)
+    return headed(table.astype(dict.fromkeys(COUNTS, "Int64")), keys | COUNTS | RATES).round(3)
 
 
-def _report_detection(results: Results) -> None:
+def _report_detection(results: BeatsResults) -> None:
     row = results.tables["detection_summary"].set_index("split").loc[ALL]
     results.metrics |= {"detection_se": row.se, "detection_ppv": row.ppv}
     results.findings.append(

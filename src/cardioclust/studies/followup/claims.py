@@ -3,9 +3,7 @@
 import pandas as pd
 
 from cardioclust.studies.followup.scoring.replication import PUBLISHED, SCATTERS
-from cardioclust.studies.results import Claim
-
-Tables = dict[str, pd.DataFrame]
+from cardioclust.studies.results import Claim, Tables
 
 AXIS_VARIABLES = {
     1: ("Imp_E", "Dur_E", "NbCardCyc_E", "NbBreaths_E", "ACC_E", "ImpRate"),

@@ -1,7 +1,6 @@
 """What the figures need besides the tables, cut down so that it stays small for any cohort."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,9 @@ from cardioclust.studies.followup.features.panel import Panel, events_of
 from cardioclust.studies.followup.improved.alarm import leading_variable
 from cardioclust.studies.followup.model.fitting import Placed
 from cardioclust.studies.followup.model.saved import FollowupModel
+from cardioclust.studies.followup.scoring.replication import Example
+from cardioclust.studies.followup.settings import FollowupSettings
+from cardioclust.studies.results import Results
 
 DRAWN_PER_CLUSTER = 60
 INSPECTED_ROWS = 10_000
@@ -46,13 +48,35 @@ class History:
         return np.stack([np.interp(times, self.window_times, xs) for xs in self.trajectory.T], 1)
 
 
-def drawing_data(
+@dataclass(frozen=True)
+class CohortDetails:
+    model: FollowupModel
+    settings: FollowupSettings
+    drawn: dict[str, Drawn]
+    """By method."""
+    histories: dict[str, History]
+    shown_variable: int
+    """The variable whose values the histories hold."""
+    examples: dict[str, Example] = field(default_factory=dict)
+    """One run of `shape_test` and one of `noise_test`, if they were run."""
+
+    @property
+    def baseline_variable(self) -> str:
+        """The one that the alarm is compared with."""
+        return self.model.variables[leading_variable(self.model.plane)]
+
+
+FollowupResults = Results[CohortDetails]
+
+
+def cohort_details(
     panel: Panel,
     model: FollowupModel,
+    settings: FollowupSettings,
     placed: dict[str, Placed],
     scores: Floats | None,
     alarms: pd.DataFrame | None,
-) -> dict[str, Any]:
+) -> CohortDetails:
     """`scores` and `alarms` are the improved method's."""
     series, paths, events = panel.series, placed["paper"].trajectories, events_of(panel)
     alarms = pd.DataFrame({"record": [], "time": []}) if alarms is None else alarms
@@ -75,14 +99,8 @@ def drawing_data(
             alarms=alarms.time[alarms.record == name].to_numpy() - start,
             clusters={method: int(own.assignment.cluster[index]) for method, own in placed.items()},
         )
-    return {
-        "model": model,
-        "drawn": {method: _drawn(own) for method, own in placed.items()},
-        "histories": histories,
-        "figure_records": list(histories),
-        "shown_variable": variable,
-        "baseline_variable": model.variables[leading_variable(model.plane)],
-    }
+    drawn = {method: _drawn(own) for method, own in placed.items()}
+    return CohortDetails(model, settings, drawn, histories, variable)
 
 
 def _shown_variable(series: Ragged, model: FollowupModel) -> int:

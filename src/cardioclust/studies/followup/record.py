@@ -15,14 +15,16 @@ from cardioclust.studies.followup.settings import FITBIT_NOT_WORN, FollowupSetti
 from cardioclust.studies.results import RecordResult
 
 
-def analyse_record(recording: Recording, settings: FollowupSettings, seed: int) -> RecordResult:
+def analyse_record(
+    recording: Recording, settings: FollowupSettings, seed: int
+) -> RecordResult[Panel]:
     if isinstance(recording, PatientTable):
-        return RecordResult(details={"panel": panel_of(recording, settings)})
+        return RecordResult(panel_of(recording, settings))
     # Imported here, so that a table does not pay for beat detection.
     from cardioclust.studies.followup.features.hrv_table import hrv_table
 
     panel = panel_of(hrv_table(recording), FollowupSettings())
-    return RecordResult(details={"panel": replace(panel, from_beats=True)})
+    return RecordResult(replace(panel, from_beats=True))
 
 
 def panel_of(table: PatientTable, settings: FollowupSettings) -> Panel:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cardioclust.studies.results import Claim
+from cardioclust.studies.results import Claim, Tables
 
 PUBLISHED_ENERGY_SHARE = 0.9995
 PUBLISHED_CLUSTERS = 3
@@ -12,7 +12,7 @@ HIGHEST_LINEAR_EXPONENT = 1.05
 SHORTEST_DAY_S = 18 * 3600
 
 
-def all_claims(tables: dict[str, pd.DataFrame]) -> list[Claim]:
+def all_claims(tables: Tables) -> list[Claim]:
     return [
         _energy_in_band(tables["wavelets"]),
         _linear_time(tables["fdpv_work"]),

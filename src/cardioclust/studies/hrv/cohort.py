@@ -4,52 +4,27 @@ import pandas as pd
 
 from cardioclust.studies.hrv import STUDY
 from cardioclust.studies.hrv.claims import all_claims
+from cardioclust.studies.hrv.details import CohortDetails, HrvCohort, HrvResults
+from cardioclust.studies.hrv.improved.shared_states import state_tables
 from cardioclust.studies.hrv.paper.wavelets import INTEGRATION_HZ, wavelets
-from cardioclust.studies.hrv.report import findings, key_numbers
-from cardioclust.studies.hrv.report.tables import summaries
+from cardioclust.studies.hrv.report import summarise
 from cardioclust.studies.hrv.settings import HrvSettings
-from cardioclust.studies.results import Cohort, Results
-
-ALWAYS = ("segments", "silhouette", "cleaning", "fdpv_work")
-WHERE_KNOWN = (
-    "components",
-    "variable_ranking",
-    "change_scores",
-    "phase_boundaries",
-    "phase_agreement",
-    "day_night",
-)
+from cardioclust.studies.results import Results
 
 
-def analyse_cohort(cohort: Cohort, settings: HrvSettings) -> Results:
-    tables = {name: cohort.table(name) for name in ("changepoints", *ALWAYS, *WHERE_KNOWN)}
-    tables = {name: t for name, t in tables.items() if len(t) or name not in WHERE_KNOWN}
-    tables["changepoints"] = tables["changepoints"].reindex(columns=STUDY.tables["changepoints"])
-    tables["fdpv_work"] = tables["fdpv_work"].reindex(columns=["record", "beats", "samples_read"])
+def analyse_cohort(cohort: HrvCohort, settings: HrvSettings) -> HrvResults:
+    tables = cohort.tables()
+    tables.setdefault("changepoints", pd.DataFrame(columns=list(STUDY.tables["changepoints"])))
+    tables.setdefault("fdpv_work", pd.DataFrame(columns=["record", "beats", "samples_read"]))
     tables["wavelets"] = _wavelet_table(settings)
-    if len(cohort.records) > 1:
-        # It loads scikit-learn, which would take longer than all the rest for a single record.
-        from cardioclust.studies.hrv.improved.shared_states import state_tables
-
-        tables |= state_tables(
-            tables["segments"], cohort.samples, settings.shared_states, cohort.seed
-        )
-    order = _figure_order(tables["cleaning"], cohort.samples)
+    tables |= state_tables(tables["segments"], cohort.samples, settings.shared_states, cohort.seed)
     results = Results(
-        tables=tables,
-        findings=findings(tables),
+        tables,
         claims=all_claims(tables),
-        metrics=key_numbers(tables),
-        details={
-            "figure_records": order,
-            "records": {name: result.details for name, result in cohort.records.items()},
-            "groups": cohort.samples.group.fillna(""),
-            "wavelets": wavelets(settings),
-        },
+        details=CohortDetails(cohort.details, cohort.samples.group.fillna(""), wavelets(settings)),
+        figure_records=_figure_order(tables["cleaning"], cohort.samples),
     )
-    for shown, table in list(summaries(tables, order[0])):
-        results.shown.append(shown)
-        results.tables[shown.name] = table
+    summarise(results)
     return results
 
 

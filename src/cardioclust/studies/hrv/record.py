@@ -10,6 +10,7 @@ from cardioclust.recordings import Ecg, Intervals
 from cardioclust.rr.cleaning import CleanIntervals, clean_intervals
 from cardioclust.rr.spans import hrv_measures
 from cardioclust.studies.hrv import scoring
+from cardioclust.studies.hrv.details import RecordDetails
 from cardioclust.studies.hrv.features.clustering import Clustering
 from cardioclust.studies.hrv.features.tracks import LEVEL_COLUMNS, Track
 from cardioclust.studies.hrv.improved.segments import (
@@ -24,14 +25,16 @@ from cardioclust.studies.hrv.paper.segments import (
     paper_tracks,
 )
 from cardioclust.studies.hrv.settings import HrvSettings
-from cardioclust.studies.results import RecordResult, stack_by
+from cardioclust.studies.results import RecordResult, Tables, stack_by
 
 SHORTEST_RECORD_S = 120
 TIMELINE_POINTS = 1440
 LEADING_COLUMNS = ["start_s", "end_s", *LEVEL_COLUMNS.values(), "cluster", "duration_s"]
 
 
-def analyse_record(recording: Ecg | Intervals, settings: HrvSettings, seed: int) -> RecordResult:
+def analyse_record(
+    recording: Ecg | Intervals, settings: HrvSettings, seed: int
+) -> RecordResult[RecordDetails]:
     intervals = trusted_intervals(recording)
     clean = clean_intervals(intervals.time_s, intervals.rr_s, settings.improved.longest_repair_s)
     usable_s = float(clean.rr_s[~clean.corrected].sum())
@@ -42,34 +45,27 @@ def analyse_record(recording: Ecg | Intervals, settings: HrvSettings, seed: int)
     paper, improved = paper_tracks(intervals, settings), improved_tracks(clean, settings)
     if not len(improved["rr"].values):
         raise InputError("too broken: no run of sinus beats between the gaps lasts long enough")
-    by_paper = cluster_paper(paper_segments(paper, clean.duration_s), settings)
-    by_improved = cluster_improved(
-        improved_segments(improved, clean, settings.improved), settings, seed
-    )
-    by_method = {
-        "paper": _method_tables(paper, by_paper, intervals),
-        "improved": _method_tables(improved, by_improved, intervals),
+    tracks = {"paper": paper, "improved": improved}
+    segments = improved_segments(improved, clean, settings.improved)
+    clusterings = {
+        "paper": cluster_paper(paper_segments(paper, clean.duration_s), settings),
+        "improved": cluster_improved(segments, settings, seed),
     }
+    by_method = {m: _method_tables(tracks[m], clusterings[m], intervals) for m in tracks}
     tables = {name: _stacked(by_method, name) for name in by_method["paper"]}
     segments = tables["segments"]
     measures = hrv_measures(clean, segments.start_s.to_numpy(), segments.end_s.to_numpy())
     tables["segments"] = segments.join(measures.drop(columns="rr_ms"))
     tables["cleaning"] = _cleaning(clean, len(intervals.rr_s))
     tables["fdpv_work"] = fdpv_work(paper["rr"], settings.paper)
-    details = {
-        "start_hours": scoring.clock_hours(intervals.start) if intervals.start else None,
-        "phases": intervals.reference.phases,
-        "timeline": {
-            "paper": _timeline(paper, clean.duration_s),
-            "improved": _timeline(improved, clean.duration_s),
-        },
-    }
-    return RecordResult(tables, details)
+    start_hours = scoring.clock_hours(intervals.start) if intervals.start else None
+    timelines = {m: _timeline(own, clean.duration_s) for m, own in tracks.items()}
+    return RecordResult(RecordDetails(start_hours, intervals.reference.phases, timelines), tables)
 
 
 def _method_tables(
     tracks: dict[str, Track], clustering: Clustering, intervals: Intervals
-) -> dict[str, pd.DataFrame]:
+) -> Tables:
     segments, reference = clustering.segments, intervals.reference
     changes = [pd.DataFrame({"series": n, "time_s": t.changes_s}) for n, t in tracks.items()]
     silhouette = silhouette_rows("", clustering.silhouettes, int(segments.cluster.max()))
@@ -89,7 +85,7 @@ def _method_tables(
     return tables
 
 
-def _stacked(by_method: dict[str, dict[str, pd.DataFrame]], name: str) -> pd.DataFrame:
+def _stacked(by_method: dict[str, Tables], name: str) -> pd.DataFrame:
     parts = {method: tables[name] for method, tables in by_method.items()}
     filled = {method: part for method, part in parts.items() if len(part)} or parts
     return stack_by("method", filled)

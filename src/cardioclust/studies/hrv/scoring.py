@@ -4,21 +4,23 @@ from datetime import time
 
 import numpy as np
 import pandas as pd
+from sklearn.metrics import adjusted_rand_score, roc_auc_score
 
 from cardioclust.arrays import Floats, Ints
 from cardioclust.evaluation.metrics import (
     Confusion,
-    adjusted_rand_index,
     event_confusion,
     match_events,
-    ratio,
+)
+from cardioclust.studies.hrv.details import (
+    CHANGE_TOLERANCE_S,
+    DAY_HOURS,
+    NIGHT_HOURS,
+    PHASE_TOLERANCE_S,
 )
 from cardioclust.studies.hrv.features.tracks import Track
 
 STEP_S = 10
-CHANGE_TOLERANCE_S = 60
-PHASE_TOLERANCE_S = 30
-NIGHT_HOURS, DAY_HOURS = (0, 6), (9, 21)
 
 
 def change_scores(tracks: dict[str, Track], labels: dict[str, str]) -> pd.DataFrame:
@@ -65,7 +67,7 @@ def phase_agreement(
     row = {
         "other_changes": len(changes_s) - hits,
         "chance_of_hit": np.mean(np.abs(_errors(grid_s, changes_s)) <= PHASE_TOLERANCE_S),
-        "adjusted_rand": adjusted_rand_index(kinds, clusters[known]) if known.any() else np.nan,
+        "adjusted_rand": adjusted_rand_score(kinds, clusters[known]) if known.any() else np.nan,
     }
     return pd.DataFrame([row])
 
@@ -75,18 +77,17 @@ def day_and_night(segments: pd.DataFrame, start: time) -> pd.DataFrame:
     grid_s, clusters = cluster_grid(segments)
     hours = (clock_hours(start) + grid_s / 3600) % 24
     night, day = (
-        np.bincount(clusters[(hours >= first) & (hours < last)], minlength=clusters.max() + 1)[1:]
+        (hours >= first) & (hours < last) & (clusters > 0)
         for first, last in (NIGHT_HOURS, DAY_HOURS)
     )
     if min(night.sum(), day.sum()) * STEP_S < 3600:
         return pd.DataFrame()
-    night_shares, day_shares = night / night.sum(), day / day.sum()
     row = {
-        "clusters": len(night),
-        "night_in_cluster_1": night_shares[0],
-        "day_in_cluster_1": day_shares[0],
+        "clusters": clusters.max(),
+        "night_in_cluster_1": np.mean(clusters[night] == 1),
+        "day_in_cluster_1": np.mean(clusters[day] == 1),
         # The chance that a moment of the night is in a slower cluster than one of the day.
-        "auc": ratio(float(day @ (np.cumsum(night) - night / 2)), float(day.sum() * night.sum())),
+        "auc": roc_auc_score(day[night | day], clusters[night | day]),
     }
     return pd.DataFrame([row])
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cardioclust.studies.results import Claim
+from cardioclust.studies.results import Claim, Tables
 from cardioclust.studies.rhythms.paper.maps import FOUR, MERGED, TWO, VF_VT
 from cardioclust.studies.rhythms.paper.parameters import NAMED
 
@@ -21,7 +21,7 @@ NOT_FITTED = Claim(
 )
 
 
-def paper_claims(tables: dict[str, pd.DataFrame]) -> list[Claim]:
+def paper_claims(tables: Tables) -> list[Claim]:
     pairs = tables["overlaps"].set_index(["experiment", "first", "second"]).relative_overlap
     planes = tables.get("plane_ranks")
     return [

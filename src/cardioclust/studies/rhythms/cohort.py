@@ -1,15 +1,20 @@
 """A cohort: fitted and cross-validated if the settings say so, or else scored by a saved model."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
 from cardioclust.arrays import Bools, Ints
+from cardioclust.evaluation.development import ALL, HELD_OUT, by_split
 from cardioclust.methods.silhouette import silhouette_rows, silhouette_values
-from cardioclust.studies.results import Cohort, Results
+from cardioclust.studies.results import Tables
 from cardioclust.studies.rhythms.claims import NOT_FITTED, paper_claims
+from cardioclust.studies.rhythms.details import (
+    CohortDetails,
+    ExampleWindow,
+    RhythmsCohort,
+    RhythmsResults,
+)
 from cardioclust.studies.rhythms.features.windows import Windows
 from cardioclust.studies.rhythms.model import episodes, training
 from cardioclust.studies.rhythms.model.saved import RhythmModel, read_model
@@ -31,11 +36,12 @@ SEGMENT_COLUMNS = [
 ]
 
 
-def analyse_cohort(cohort: Cohort, settings: RhythmsSettings) -> Results:
-    windows, results = Windows.of(cohort), Results()
+def analyse_cohort(cohort: RhythmsCohort, settings: RhythmsSettings) -> RhythmsResults:
+    windows, results = Windows.of(cohort), RhythmsResults()
     datasets = {name: list(own.index) for name, own in cohort.samples.groupby("dataset")}
-    groups = {accuracy.EVERYONE: list(cohort.records)}
-    groups |= (datasets if len(datasets) > 1 else {}) | settings.score_groups
+    splits = by_split(cohort.samples, cohort.samples.index.isin(cohort.development), (HELD_OUT,))
+    groups = {ALL: [], **(datasets if len(datasets) > 1 else {})}
+    groups |= {split: list(own.index) for split, own in splits} | settings.score_groups
     if settings.trains_on([cohort.name, *datasets]):
         training.require_labels(windows, cohort.name)
         model = _reproduce_paper(results, cohort, windows, settings)
@@ -48,23 +54,20 @@ def analyse_cohort(cohort: Cohort, settings: RhythmsSettings) -> Results:
         calls = model.apply(windows)
         scores = accuracy.score_rows(calls, accuracy.SAVED_MODEL, groups, cohort.seed)
         results.claims = [NOT_FITTED]
+        results.details = CohortDetails(cohort.details, model.map, {}, {})
         results.tables["map_units"] = paper_tables.map_units({MERGED: model.map})
     results.tables |= _call_tables(calls, cohort, settings) | {
         "scores": pd.DataFrame(scores, columns=accuracy.COLUMNS),
         "parameters": _parameters(windows, model),
         "silhouette": _silhouettes(windows, calls["windows"], model),
     }
-    results.details |= {
-        "map": model.map,
-        "records": {name: result.details for name, result in cohort.records.items()},
-        "figure_records": _figure_order(results.tables["records"]),
-    }
+    results.figure_records = _figure_order(results.tables["records"])
     summarise(results, cohort, model)
     return results
 
 
 def _reproduce_paper(
-    results: Results, cohort: Cohort, windows: Windows, settings: RhythmsSettings
+    results: RhythmsResults, cohort: RhythmsCohort, windows: Windows, settings: RhythmsSettings
 ) -> RhythmModel:
     """Add the paper's tables and claims, and return the model of the whole cohort."""
     paper = training.fit_paper_maps(cohort, windows, settings)
@@ -82,13 +85,12 @@ def _reproduce_paper(
         results.tables["plane_ranks"] = paper_tables.plane_ranks(paper.maps[TWO])
     results.claims = paper_claims(results.tables)
     results.models["model"] = model.saved()
-    results.details |= {"maps": paper.maps, "examples": _typical_examples(cohort, windows)}
+    examples = _typical_examples(cohort, windows)
+    results.details = CohortDetails(cohort.details, model.map, paper.maps, examples)
     return model
 
 
-def _call_tables(
-    calls: Calls, cohort: Cohort, settings: RhythmsSettings
-) -> dict[str, pd.DataFrame]:
+def _call_tables(calls: Calls, cohort: RhythmsCohort, settings: RhythmsSettings) -> Tables:
     rows, segments = calls["windows"], calls["segments"]
     found = episodes.find_episodes(rows, cohort, settings.min_episode_s)
     totals = episodes.record_totals(rows, found, cohort)
@@ -135,23 +137,17 @@ def _thinned(called: Bools) -> Ints:
     return np.concatenate([np.flatnonzero(called == side)[::step] for side in (False, True)])
 
 
-def _typical_examples(cohort: Cohort, windows: Windows) -> dict[str, dict[str, Any]]:
+def _typical_examples(cohort: RhythmsCohort, windows: Windows) -> dict[str, ExampleWindow]:
     """Of the records' example windows, those whose parameters are nearest their class's median."""
     values = windows.parameters[CANDIDATES]
     spread, medians = values.std(), values.groupby(windows.classes).median()
-    examples: dict[str, dict[str, Any]] = {}
-    for record, result in cohort.records.items():
-        for label, (window, samples) in result.details["examples"].items():
-            own = result.tables["parameters"].loc[window, CANDIDATES]
+    candidates: dict[str, list[tuple[float, ExampleWindow]]] = {}
+    for result in cohort.records.values():
+        for label, example in result.details.examples.items():
+            own = result.tables["parameters"].loc[example.window, CANDIDATES]
             distance = ((own - medians.loc[label]) / spread).abs().sum()
-            if label not in examples or distance < examples[label]["distance"]:
-                examples[label] = {
-                    "record": record,
-                    "start_s": window * result.details["window_s"],
-                    "samples": samples,
-                    "distance": distance,
-                }
-    return examples
+            candidates.setdefault(label, []).append((distance, example))
+    return {label: min(own, key=lambda pair: pair[0])[1] for label, own in candidates.items()}
 
 
 def _figure_order(totals: pd.DataFrame) -> list[str]:

@@ -7,7 +7,8 @@ from scipy import ndimage
 from cardioclust.arrays import Bools, Floats
 from cardioclust.errors import InputError
 from cardioclust.recordings import Ecg
-from cardioclust.studies.results import RecordResult
+from cardioclust.studies.results import RecordResult, Tables
+from cardioclust.studies.rhythms.details import ExampleWindow, RecordDetails
 from cardioclust.studies.rhythms.features import windowing
 from cardioclust.studies.rhythms.features.labels import label_windows
 from cardioclust.studies.rhythms.features.windowing import SEGMENT_WINDOWS, WINDOW, frames
@@ -35,7 +36,9 @@ UNREADABLE_SPIKINESS = 1e3
 """The spikiness given to an unreadable window, so that no strip is chosen for it."""
 
 
-def analyse_record(recording: Ecg, settings: RhythmsSettings, seed: int) -> RecordResult:
+def analyse_record(
+    recording: Ecg, settings: RhythmsSettings, seed: int
+) -> RecordResult[RecordDetails]:
     fs, count = recording.fs, windowing.count_windows(len(recording.signal), recording.fs)
     window_s = windowing.window_s(fs)
     if fs < MIN_FS_HZ:
@@ -50,17 +53,15 @@ def analyse_record(recording: Ecg, settings: RhythmsSettings, seed: int) -> Reco
     marks = recording.reference.annotations
     reference = marks.get("atr", next(iter(marks.values()), None))
     rows[["label", "mixed"]] = label_windows(reference, count, window_s)
-    details = {
-        "lead": recording.leads[lead],
-        "unit": recording.unit,
-        "window_s": window_s,
-        "examples": _examples(recording.signal[:, lead], fs, rows),
-        "strips": _strips(recording.signal[:, lead], fs, rows, tables["shape"]),
-    }
-    return RecordResult(tables, details)
+    signal, lead_name = recording.signal[:, lead], recording.leads[lead]
+    examples = _examples(recording.name, signal, fs, rows)
+    strips = _strips(signal, fs, rows, tables["shape"])
+    return RecordResult(
+        RecordDetails(lead_name, recording.unit, window_s, examples, strips), tables
+    )
 
 
-def measure_lead(lead: Floats, fs: float) -> dict[str, pd.DataFrame]:
+def measure_lead(lead: Floats, fs: float) -> Tables:
     """The tables `windows`, `parameters` and `shape`, each with one row a window."""
     parts: dict[str, list[pd.DataFrame]] = {"windows": [], "parameters": [], "shape": []}
     for block in windowing.blocks(lead, fs):
@@ -74,7 +75,7 @@ def measure_lead(lead: Floats, fs: float) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def _first_readable_lead(recording: Ecg) -> tuple[int, dict[str, pd.DataFrame]]:
+def _first_readable_lead(recording: Ecg) -> tuple[int, Tables]:
     """The first lead that is mostly readable, or else the most readable one."""
     best_share, best = 0.0, None
     for lead in range(recording.signal.shape[1]):
@@ -114,15 +115,15 @@ def _readable(rows: pd.DataFrame) -> Bools:
     return readable
 
 
-def _examples(lead: Floats, fs: float, rows: pd.DataFrame) -> dict[str, tuple[int, Floats]]:
-    """The middle window of the record's normal rhythm and of its VF, with its number."""
+def _examples(name: str, lead: Floats, fs: float, rows: pd.DataFrame) -> dict[str, ExampleWindow]:
+    """The middle window of the record's normal rhythm and of its VF."""
     examples = {}
     for label in ("HP", "VF"):
         own = np.flatnonzero((rows.label == label) & ~rows.mixed & rows.readable)
         if len(own):
             window = int(own[len(own) // 2])
             block = windowing.cut_block(lead, fs, window, 1)
-            examples[label] = window, paper_windows(block.samples)[0]
+            examples[label] = ExampleWindow(name, window, paper_windows(block.samples)[0])
     return examples
 
 

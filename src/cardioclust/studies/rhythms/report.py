@@ -3,14 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from cardioclust.studies.results import Cohort, Results, ShownTable
+from cardioclust.evaluation.development import ALL
+from cardioclust.studies.results import Tables
+from cardioclust.studies.rhythms.details import RhythmsCohort, RhythmsResults
 from cardioclust.studies.rhythms.features.labels import CLASSES
 from cardioclust.studies.rhythms.model.episodes import VENTRICULAR
 from cardioclust.studies.rhythms.model.saved import RhythmModel
 from cardioclust.studies.rhythms.paper.parameters import (
     UNITS,
 )
-from cardioclust.studies.rhythms.scoring.accuracy import CROSS_VALIDATED, EVERYONE
+from cardioclust.studies.rhythms.scoring.accuracy import CROSS_VALIDATED
+from cardioclust.studies.wording import counted, headed
 
 SHOWN_EPISODES = 15
 KEY_MEASURES = {
@@ -31,10 +34,10 @@ EPISODE_TITLES = {
 READABLE_NAMES = {"se": "Se", "sp": "Sp", "ppv": "PPV", "auc": "AUC"}
 
 
-def summarise(results: Results, cohort: Cohort, model: RhythmModel) -> None:
+def summarise(results: RhythmsResults, cohort: RhythmsCohort, model: RhythmModel) -> None:
     tables = results.tables
     scores = tables["scores"]
-    overall = scores[scores.tested_on == EVERYONE].set_index(["method", "protocol"])
+    overall = scores[scores.tested_on == ALL].set_index(["method", "protocol"])
     fitted = "model" in results.models
     accuracy, alarms = _accuracy(overall), _false_alarms(tables["false_alarms"])
     if fitted:
@@ -46,24 +49,20 @@ def summarise(results: Results, cohort: Cohort, model: RhythmModel) -> None:
     _show(results, fitted)
 
 
-def _count(number: float, noun: str) -> str:
-    return f"{number:.0f} {noun}{'' if number == 1 else 's'}"
-
-
 def _duration(seconds: float) -> str:
     if seconds < 120:
         return f"{seconds:.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
 
 
-def _found(tables: dict[str, pd.DataFrame]) -> str:
+def _found(tables: Tables) -> str:
     totals = tables["records"][tables["records"].method == "improved"]
     read = _duration(totals.duration_s.sum() - totals.unreadable_s.sum())
     sentence = f"No episode of VF or VT was found in {read} of ECG."
     if episodes := totals.episodes.sum():
-        where = f"{(totals.episodes > 0).sum()} of {_count(len(totals), 'record')}"
+        where = f"{(totals.episodes > 0).sum()} of {counted(len(totals), 'record')}"
         sentence = (
-            f"The detector found {_count(episodes, 'episode')} of VF or VT, "
+            f"The detector found {counted(episodes, 'episode')} of VF or VT, "
             f"{_duration(totals.episodes_s.sum())} in all, in {where} ({read} of ECG)."
         )
     if unreadable := totals.unreadable_s.sum():
@@ -78,7 +77,7 @@ def _accuracy(overall: pd.DataFrame) -> list[str]:
         ours, paper = known.loc["improved", "8 s"], known.loc["paper", "8 s"]
         whom = "that it was not trained on" if ours.trained_on == CROSS_VALIDATED else "with labels"
         sentences.append(
-            f"In {_count(ours.patients, 'patient')} {whom}, the improved detector found "
+            f"In {counted(ours.patients, 'patient')} {whom}, the improved detector found "
             f"{ours.se:.1%} of the 8 s segments of VF or VT and cleared {ours.sp:.1%} of the rest "
             f"(AUC {ours.auc:.3f}; the paper's map {paper.auc:.3f})."
         )
@@ -92,7 +91,7 @@ def _accuracy(overall: pd.DataFrame) -> list[str]:
     return sentences
 
 
-def _paper_verdicts(results: Results) -> str:
+def _paper_verdicts(results: RhythmsResults) -> str:
     tested = [claim for claim in results.claims if claim.holds is not None]
     differing = [f"“{claim.claim}”" for claim in tested if not claim.holds]
     sentence = f"{len(tested) - len(differing)} of the paper's {len(tested)} testable claims hold"
@@ -104,7 +103,7 @@ def _false_alarms(rates: pd.DataFrame) -> list[str]:
         return []
     ours, paper = (rates.set_index("method").loc[method] for method in ("improved", "paper"))
     return [
-        f"The improved detector raised {_count(ours.false_alarms, 'false alarm')} in "
+        f"The improved detector raised {counted(ours.false_alarms, 'false alarm')} in "
         f"{_duration(3600 * ours.hours)} of other rhythms, {ours.false_alarms_per_hour:.2f} an "
         f"hour (the paper's map {paper.false_alarms_per_hour:.2f})."
     ]
@@ -112,12 +111,12 @@ def _false_alarms(rates: pd.DataFrame) -> list[str]:
 
 def _model_used(model: RhythmModel) -> str:
     source = model.provenance
-    records = _count(len(source.get("windows_by_record", {})), "record")
+    records = counted(len(source.get("windows_by_record", {})), "record")
     data = f"{'simulated data, ' if source.get('simulated') else ''}{source.get('cohort')}"
     return f"Scores are from a model fitted on {records} ({data})."
 
 
-def _seen_before(model: RhythmModel, cohort: Cohort) -> list[str]:
+def _seen_before(model: RhythmModel, cohort: RhythmsCohort) -> list[str]:
     """A warning, which must stand before any accuracy, if the model was fitted on these records."""
     trained = model.provenance.get("windows_by_record", {})
     seen = [r for r, own in cohort.records.items() if trained.get(r) == len(own.tables["windows"])]
@@ -128,51 +127,41 @@ def _seen_before(model: RhythmModel, cohort: Cohort) -> list[str]:
     return [warning] if seen else []
 
 
-def _metrics(tables: dict[str, pd.DataFrame], overall: pd.DataFrame) -> dict[str, float]:
+def _metrics(tables: Tables, overall: pd.DataFrame) -> dict[str, float]:
     windows = tables["windows"]
     metrics = {"windows": len(windows) / 2}
     for method, totals in tables["records"].groupby("method"):
         metrics[f"{method}_episodes"] = totals.episodes.sum()
         metrics[f"{method}_mean_score"] = windows.score[windows.method == method].mean()
     for (method, protocol), row in overall.iterrows():
-        for measure in KEY_MEASURES.get(protocol, ()):
-            metrics[f"{method}_{protocol.replace(' s', 's').replace(' ', '_')}_{measure}"] = row[
-                measure
-            ]
+        name = f"{method}_{protocol.replace(' s', 's').replace(' ', '_')}"
+        metrics |= {f"{name}_{key}": row[key] for key in KEY_MEASURES.get(protocol, ())}
     for row in tables["false_alarms"].itertuples():
         metrics[f"{row.method}_false_alarms_per_hour"] = row.false_alarms_per_hour
     return {name: float(value) for name, value in metrics.items() if pd.notna(value)}
 
 
-def _show(results: Results, fitted: bool) -> None:
-    def show(name: str, table: pd.DataFrame, caption: str, paper_table: str = "") -> None:
-        if len(table):
-            results.tables[name] = table
-            results.shown.append(ShownTable(name, caption, paper_table))
-
+def _show(results: RhythmsResults, fitted: bool) -> None:
     tables = results.tables
     if not fitted:
         episodes = tables["episodes"][tables["episodes"].method == "improved"]
         ranked = episodes.assign(other=episodes.kind != VENTRICULAR)
         ranked = ranked.sort_values(["other", "duration_s"], ascending=[True, False], kind="stable")
-        longest = ranked.head(SHOWN_EPISODES).sort_index()[list(EPISODE_TITLES)]
-        show(
-            "longest_episodes",
-            longest.round({"start_s": 1, "duration_s": 1, "rate_bpm": 0, "mean_score": 2}).rename(
-                columns=EPISODE_TITLES
-            ),
-            "The longest episodes by the improved detector; episodes.csv has them all.",
-        )
-    show(
-        "accuracy",
-        readable_scores(tables["scores"]),
+        longest = ranked.head(SHOWN_EPISODES).sort_index()
+        longest = longest.round({"start_s": 1, "duration_s": 1, "rate_bpm": 0, "mean_score": 2})
+        caption = "The longest episodes by the improved detector; episodes.csv has them all."
+        if len(longest):
+            results.show("longest_episodes", headed(longest, EPISODE_TITLES), caption)
+    caption = (
         "VF/VT against all other rhythms, with 95% bootstrap intervals over patients. “Alone” "
         "means from the segment's own 8 s; otherwise the improved detector sees the whole record. "
         "“Shockable” leaves out transitions, asystole, fine VF and VT under 150 a minute. Noise "
-        "is always left out; exclusions.csv has the counts.",
+        "is always left out; exclusions.csv has the counts."
     )
+    if len(scores := readable_scores(tables["scores"])):
+        results.show("accuracy", scores, caption)
     if fitted:
-        show(
+        results.show(
             "table1",
             readable_table1(tables["parameters_by_class"]),
             "The 27 parameters by class (mean ± SD), each beside the paper's value with its "
@@ -205,16 +194,11 @@ def _short(value: float) -> str:
 
 def readable_scores(scores: pd.DataFrame) -> pd.DataFrame:
     """The main rows of the scores, with each interval beside its value."""
-    whole = scores.tested_on == EVERYONE
+    whole = scores.tested_on == ALL
     rows = scores[whole | ((scores.protocol == "8 s") & (scores.method == "improved"))]
     rows = rows.assign(part=~whole).sort_values("part", kind="stable")
-    names = {
-        "protocol": "Unit",
-        "method": "Method",
-        "trained_on": "Trained on",
-        "tested_on": "Tested on",
-    }
-    table = rows[list(names)].rename(columns=names)
+    names = {"protocol": "Unit", "method": "Method"}
+    table = headed(rows, names | {"trained_on": "Trained on", "tested_on": "Tested on"})
     for measure, title in READABLE_NAMES.items():
         values = rows[[measure, f"{measure}_low", f"{measure}_high"]].to_numpy()
         table[title] = [_with_interval(*row) for row in values]

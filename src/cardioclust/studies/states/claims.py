@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from cardioclust.studies.results import Claim
+from cardioclust.studies.results import Claim, Tables
 from cardioclust.studies.states.details import METHODS, RIVALS, TIMING_NAMES
 from cardioclust.studies.states.scoring.comparison import FEWEST_FOR_A_TEST
 
@@ -20,7 +20,7 @@ EXERCISE_CHANGES = {
 }
 
 
-def judge(tables: dict[str, pd.DataFrame], simulated: bool) -> list[Claim]:
+def judge(tables: Tables, simulated: bool) -> list[Claim]:
     """No claims without the paper's three phases; with few records, all are untestable."""
     if "ks" not in tables:
         return []

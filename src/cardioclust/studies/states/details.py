@@ -1,4 +1,10 @@
-"""How methods and measures are called in tables and figures."""
+"""What the figures need besides the tables, and the names that they share with the report."""
+
+from dataclasses import dataclass
+
+from cardioclust.arrays import Floats
+from cardioclust.io.models import SavedModel
+from cardioclust.studies.results import Cohort, Results
 
 METHODS = {
     "paper": "HTree (paper)",
@@ -14,3 +20,27 @@ METHODS = {
 RIVALS = ("fceucl", "fcmahal", "bitree")
 """The methods that the paper compares HTree with."""
 TIMING_NAMES = {"td1_s": "td1", "td2_s": "td2", "dt1_s": "ΔT1", "dt2_s": "ΔT2"}
+
+
+@dataclass(frozen=True)
+class Strip:
+    """A few seconds of the filtered lead."""
+
+    start_s: float
+    fs: float
+    unit: str
+    signal: Floats
+
+
+@dataclass
+class RecordDetails:
+    strip: Strip | None = None
+    model: SavedModel | None = None
+    """The record's own states."""
+    assigned_to: str = ""
+    """The record behind the model that the settings name."""
+    why_no_states: str = ""
+
+
+StatesCohort = Cohort[RecordDetails]
+StatesResults = Results[dict[str, RecordDetails]]

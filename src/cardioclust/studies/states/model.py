@@ -8,12 +8,12 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from cardioclust.arrays import Floats, Ints
-from cardioclust.errors import InputError
-from cardioclust.io.models import SavedModel, load_model
+from cardioclust.io.models import SavedModel, opened_model
 from cardioclust.studies.states.improved import LEVELS, Episodes, FoundStates, return_tails
 from cardioclust.studies.states.settings import StatesSettings
 
 EXAMPLES_A_STATE = 200
+ARRAYS = ("centres", "examples", "example_states")
 COORDINATES = ["heart_rate", "log_rr_step", "hr_drop"]
 
 
@@ -38,33 +38,17 @@ class StateModel:
 
     @classmethod
     def load(cls, path: str) -> "StateModel":
-        saved = load_model(path, "states")
-        arrays = [saved.arrays.get(name) for name in ("centres", "examples", "example_states")]
-        centres, examples, states = (np.empty(0) if each is None else each for each in arrays)
-        if not (
-            isinstance(saved.meta, dict)
-            and saved.meta.get("coordinates") == COORDINATES
-            and centres.dtype.kind == examples.dtype.kind == "f"
-            and states.dtype.kind == "i"
-            and centres.shape[1:] == examples.shape[1:] == (len(COORDINATES),)
-            and states.shape == (len(examples),)
-            and len(centres) > 0
-            and np.array_equal(np.unique(states), np.arange(1, len(centres) + 1))
-            and np.isfinite(np.vstack([centres, examples])).all()
-        ):
-            raise InputError(f"{path}: the model's states are missing or damaged")
-        return cls(str(saved.meta.get("record")), centres, examples, states.astype(int))
+        with opened_model(path, "states") as saved:
+            centres, examples = (saved.array(name, -1, len(COORDINATES)) for name in ARRAYS[:2])
+            states = saved.array("example_states", len(examples)).astype(int)
+            complete = len(centres) and set(states) == set(range(1, len(centres) + 1))
+            if saved.meta["coordinates"] != COORDINATES or not complete:
+                raise ValueError("its states do not fit their examples")
+            return cls(str(saved.meta.get("record")), centres, examples, states)
 
     def saved(self) -> SavedModel:
-        return SavedModel(
-            "states",
-            {"record": self.record, "coordinates": COORDINATES},
-            {
-                "centres": self.centres,
-                "examples": self.examples,
-                "example_states": self.example_states,
-            },
-        )
+        meta = {"record": self.record, "coordinates": COORDINATES}
+        return SavedModel("states", meta, {name: getattr(self, name) for name in ARRAYS})
 
     def assign(self, episodes: Episodes, settings: StatesSettings) -> tuple[Ints, Floats]:
         """For each readable window its state, 0 if none fits, and its distance from the nearest.

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from cardioclust.studies.beats.scoring.splits import ALL
+from cardioclust.evaluation.development import ALL
+from cardioclust.studies.beats.details import BeatsResults
 from cardioclust.studies.beats.scoring.strips import FIXED, REGULAR, UNPACED, published_readings
+from cardioclust.studies.beats.settings import BeatsSettings
 from cardioclust.studies.plotting import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, Plot, panels
-from cardioclust.studies.results import Results
 
 VARIANTS = {
     "singleton-0": ("paper, lone beat 0", PURPLE),
@@ -21,9 +22,9 @@ MOST_NAMED_RECORDS = 60
 MIN_STRIPS = 10
 
 
-def cohort_figures(results: Results) -> Iterator[Plot]:
+def cohort_figures(results: BeatsResults) -> Iterator[Plot]:
     tables = {
-        name: table[table.positions == results.details["positions"]]
+        name: table[table.positions == results.details.positions]
         for name, table in results.tables.items()
         if "positions" in table
     }
@@ -31,9 +32,9 @@ def cohort_figures(results: Results) -> Iterator[Plot]:
     if sweep is not None and sweep[["se", "sp"]].notna().all(axis=1).any():
         yield _sweep(sweep, tables["contingency"])
     if tables["strip_scores"].prematurity.count() >= MIN_STRIPS:
-        yield _scores(tables["strip_scores"], *results.details["thresholds"])
+        yield _scores(tables["strip_scores"], results.details.settings)
     if len(tables.get("agreement", [])) > 1:
-        yield _agreement(tables["agreement"], results.details["positions"])
+        yield _agreement(tables["agreement"], results.details.positions)
 
 
 def _sweep(sweep: pd.DataFrame, contingency: pd.DataFrame) -> Plot:
@@ -61,7 +62,8 @@ def _sweep(sweep: pd.DataFrame, contingency: pd.DataFrame) -> Plot:
     return Plot("threshold-sweep", figure, caption, "threshold_sweep")
 
 
-def _scores(scores: pd.DataFrame, prematurity: float, shape: float) -> Plot:
+def _scores(scores: pd.DataFrame, settings: BeatsSettings) -> Plot:
+    prematurity, shape = settings.prematurity_threshold, settings.shape_threshold
     figure, ax = panels(height=3.2, width=5.2)
     groups = {
         "no reference": (scores.ectopic.isna(), GREY, "o"),

@@ -9,34 +9,38 @@ from matplotlib.collections import LineCollection
 
 from cardioclust.arrays import Floats
 from cardioclust.ecg.shapes.cutting import OFFSETS_S
-from cardioclust.studies.beats.details import EXAMPLE_OFFSETS_S, ExampleStrip, Portraits
-from cardioclust.studies.plotting import GREY, INK, LIGHT_GREY, PALETTE, YELLOW, Plot, panels
-from cardioclust.studies.results import Results
+from cardioclust.studies.beats.details import (
+    EXAMPLE_OFFSETS_S,
+    BeatsResults,
+    ExampleStrip,
+    Portraits,
+)
+from cardioclust.studies.plotting import (
+    GREY,
+    INK,
+    LIGHT_GREY,
+    Plot,
+    line_colour,
+    panels,
+    time_unit,
+)
+from cardioclust.studies.wording import counted
 
 ROW_IN = 0.52
 ROWS_A_PAGE = 13
 TIME_BINS = 120
 SCALING_BEATS = 10
-# Thin yellow lines are lost on white.
-SHADES = [shade for shade in PALETTE if shade != YELLOW]
 
 
-def record_figures(results: Results, record: str) -> Iterator[Plot]:
-    details = results.details["records"][record]
-    clusters, beats = (
-        results.tables[name][results.tables[name].record == record]
-        for name in ("clusters", "beats")
-    )
+def record_figures(results: BeatsResults, record: str) -> Iterator[Plot]:
+    details = results.details.records[record]
+    clusters, beats = results.rows("clusters", record), results.rows("beats", record)
     for page, first in enumerate(range(0, len(clusters), ROWS_A_PAGE), start=1):
         rows = clusters.iloc[first : first + ROWS_A_PAGE]
         name = "gallery" if page == 1 else f"gallery-page{page}"
-        yield _gallery(name, record, rows, beats, details["portraits"])
-    if details["example"]:
-        yield _cycles(record, details["example"], details["portraits"].unit)
-
-
-def _shade(cluster: int) -> str:
-    return SHADES[(cluster - 1) % len(SHADES)]
+        yield _gallery(name, record, rows, beats, details.portraits)
+    if details.example:
+        yield _cycles(record, details.example, details.portraits.unit)
 
 
 def _gallery(
@@ -59,7 +63,7 @@ def _gallery(
     _draw_examples(axes[-2], clusters, portraits, per_row)
     _draw_occurrence(axes[-1], numbers, beats, portraits.duration_s)
     labels = [
-        f"{row.cluster}: {row.description}\n{row.beats:,} beat{'s' * (row.beats > 1)}, "
+        f"{row.cluster}: {row.description}\n{counted(row.beats, 'beat')}, "
         + (f"{row.share:.1%}" if row.share >= 0.0005 else "< 0.1%")
         for row in clusters.itertuples()
     ]
@@ -95,8 +99,10 @@ def _draw_medians(ax: Axes, numbers: list[int], quantiles: Floats) -> None:
     for number in numbers:
         own = quantiles[number - 1]
         low, median, high = _in_row(own - _middle(own[1]), number)
-        ax.fill_between(1000 * OFFSETS_S, low, high, color=_shade(number), alpha=0.3, linewidth=0)
-        ax.plot(1000 * OFFSETS_S, median, color=_shade(number))
+        ax.fill_between(
+            1000 * OFFSETS_S, low, high, color=line_colour(number), alpha=0.3, linewidth=0
+        )
+        ax.plot(1000 * OFFSETS_S, median, color=line_colour(number))
 
 
 def _draw_examples(ax: Axes, clusters: pd.DataFrame, portraits: Portraits, per_row: float) -> None:
@@ -109,9 +115,7 @@ def _draw_examples(ax: Axes, clusters: pd.DataFrame, portraits: Portraits, per_r
 
 
 def _draw_occurrence(ax: Axes, numbers: list[int], beats: pd.DataFrame, duration_s: float) -> None:
-    unit, seconds = (
-        ("h", 3600) if duration_s > 7200 else ("min", 60) if duration_s > 180 else ("s", 1)
-    )
+    unit, seconds = time_unit(duration_s)
     # A bin holds several beats, or else so few that each is a tick of its own.
     bins = TIME_BINS if len(beats) < TIME_BINS / 2 else min(TIME_BINS, len(beats) // 10)
     edges = np.linspace(0, duration_s / seconds, bins + 1)
@@ -120,7 +124,7 @@ def _draw_occurrence(ax: Axes, numbers: list[int], beats: pd.DataFrame, duration
         floor = -number - 0.35
         ax.axhline(floor, color=LIGHT_GREY, linewidth=0.5, zorder=0)
         top = floor + 0.7 * counts / max(counts.max(), 1)
-        ax.stairs(top, edges, baseline=floor, fill=True, color=_shade(number), linewidth=0)
+        ax.stairs(top, edges, baseline=floor, fill=True, color=line_colour(number), linewidth=0)
     ax.set(title="When", xlabel=f"Time ({unit})", xlim=(0, edges[-1]))
 
 
@@ -137,10 +141,14 @@ def _cycles(record: str, example: ExampleStrip, unit: str) -> Plot:
         own = example.labels == cluster
         lines = np.stack(np.broadcast_arrays(offsets_s, example.cycles[own]), axis=2)
         in_place = lines + np.multiply.outer(time_s[example.peaks[own]], [1, 0])[:, None]
-        strip.add_collection(LineCollection(list(in_place), color=_shade(cluster), linewidth=1))
+        strip.add_collection(
+            LineCollection(list(in_place), color=line_colour(cluster), linewidth=1)
+        )
         label = f"cluster {cluster} (n = {own.sum()})"
         overlaid = list(lines * [1000, 1])
-        cycles.add_collection(LineCollection(overlaid, color=_shade(cluster), lw=0.7, label=label))
+        cycles.add_collection(
+            LineCollection(overlaid, color=line_colour(cluster), lw=0.7, label=label)
+        )
     template = example.cycles.mean(axis=0)
     cycles.plot(1000 * offsets_s, template, color=INK, linestyle="--", label="template")
     cycles.legend(loc="upper left", bbox_to_anchor=(1, 1))

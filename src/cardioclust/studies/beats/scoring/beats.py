@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cardioclust.evaluation.development import by_split
 from cardioclust.evaluation.metrics import Confusion, adjusted_rand, ratio
-from cardioclust.studies.beats.scoring.splits import by_split
 from cardioclust.studies.beats.scoring.truth import SUPRAVENTRICULAR, VENTRICULAR
 
 CLASSES = {"ventricular": VENTRICULAR, "supraventricular": SUPRAVENTRICULAR}
@@ -43,10 +43,10 @@ def _agreement(rows: pd.DataFrame) -> dict[str, Any]:
     return scores
 
 
-def agreement_summary(agreement: pd.DataFrame, development: list[str]) -> pd.DataFrame:
+def agreement_summary(agreement: pd.DataFrame, development: frozenset[str]) -> pd.DataFrame:
     """Purity and the class rates count beats; k and the adjusted Rand index count records."""
     rows = []
-    for split, records in by_split(agreement, development).items():
+    for split, records in by_split(agreement, agreement.record.isin(development)):
         for positions, part in records.groupby("positions"):
             row = {
                 "split": split,
@@ -67,9 +67,9 @@ def agreement_summary(agreement: pd.DataFrame, development: list[str]) -> pd.Dat
     return pd.DataFrame(rows)
 
 
-def detection_summary(detection: pd.DataFrame, development: list[str]) -> pd.DataFrame:
+def detection_summary(detection: pd.DataFrame, development: frozenset[str]) -> pd.DataFrame:
     rows = []
-    for split, part in by_split(detection, development).items():
+    for split, part in by_split(detection, detection.record.isin(development)):
         tp, fn, fp = part[["tp", "fn", "fp"]].sum()
         counts = {"records": len(part), "tp": tp, "fn": fn, "fp": fp}
         rows.append({"split": split, **counts, "se": ratio(tp, tp + fn), "ppv": ratio(tp, tp + fp)})

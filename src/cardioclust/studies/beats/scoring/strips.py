@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Bools, Floats
+from cardioclust.evaluation.development import by_split
 from cardioclust.evaluation.metrics import Confusion
 from cardioclust.locations import resource
 from cardioclust.methods.kmeans import CONVENTIONS
 from cardioclust.seeds import seed_for
 from cardioclust.studies.beats.paper import RULE_SCORES
 from cardioclust.studies.beats.scoring import truth
-from cardioclust.studies.beats.scoring.splits import by_split
 from cardioclust.studies.beats.settings import BeatsSettings
 
 REGULAR, UNPACED, EVERY = "no AF, flutter or pacing", "no pacing", "all"
@@ -94,13 +94,13 @@ def _subsets(strips: pd.DataFrame) -> Iterator[tuple[dict[str, str], pd.DataFram
 
 
 def contingency(
-    strips: pd.DataFrame, development: list[str], settings: BeatsSettings
+    strips: pd.DataFrame, development: frozenset[str], settings: BeatsSettings
 ) -> pd.DataFrame:
     """Counts and rates for every split, source of positions, subset and variant of a method."""
     return pd.DataFrame(
         {"split": split, **keys, "method": method, "variant": variant}
         | rates(Confusion.of(part.ectopic == 1, flags))
-        for split, rows in by_split(strips, development).items()
+        for split, rows in by_split(strips, strips.record.isin(development))
         for keys, part in _subsets(rows)
         for method, variant, flags in _decisions(part, settings)
     )

@@ -5,6 +5,7 @@ import pandas as pd
 
 from cardioclust.arrays import Floats
 from cardioclust.errors import InputError
+from cardioclust.evaluation.intervals import auc_with_interval
 from cardioclust.methods.ragged import Ragged
 from cardioclust.seeds import seed_for
 from cardioclust.studies.followup.claims import claims_of
@@ -13,23 +14,23 @@ from cardioclust.studies.followup.cohort.tables import (
     eigenvalues_table,
     modalities_table,
 )
-from cardioclust.studies.followup.details import drawing_data
+from cardioclust.studies.followup.details import FollowupResults, cohort_details
 from cardioclust.studies.followup.features.panel import Panel, events_of, merge
 from cardioclust.studies.followup.model.fitting import fit_model, place, usable_variables
 from cardioclust.studies.followup.model.saved import FollowupModel, read_model, to_saved
-from cardioclust.studies.followup.report import add_summaries, axes
+from cardioclust.studies.followup.report import summarise
 from cardioclust.studies.followup.scoring import held_out, replication, separation
 from cardioclust.studies.followup.scoring.alarms import EventTimeline, alarm_tables
 from cardioclust.studies.followup.settings import FollowupSettings
-from cardioclust.studies.results import Cohort, Results
+from cardioclust.studies.results import Cohort
 
 # The paper's tests draw on at most this many records, and on their first windows only.
 TEST_RECORDS, TEST_WINDOWS, FEWEST_TEST_WINDOWS = 200, 26, 4
 
 
-def analyse_cohort(cohort: Cohort, settings: FollowupSettings) -> Results:
+def analyse_cohort(cohort: Cohort[Panel], settings: FollowupSettings) -> FollowupResults:
     panel, people = merge(cohort)
-    results = Results()
+    results = FollowupResults()
     members, constant = None, list[str]()
     if settings.model:
         model = read_model(settings.model)
@@ -47,22 +48,20 @@ def analyse_cohort(cohort: Cohort, settings: FollowupSettings) -> Results:
     tables = results.tables = cluster_tables(cohort.name, panel, model, placed)
     tables["modalities"] = modalities_table(model)
     tables["eigenvalues"] = eigenvalues_table(model.plane)
-    tables["axes"] = axes.axes_table(model.plane, tables["modalities"])
     scores = _score_unseen(results, panel, people.loc[panel.records], model, settings, cohort.seed)
     _score_turns(results, panel, placed["paper"].trajectories)
+    alarms = tables["alarms"].query("method == 'improved'") if "alarms" in tables else None
+    results.details = cohort_details(panel, model, settings, placed, scores.get("improved"), alarms)
+    results.figure_records = list(results.details.histories)
     if settings.test_seeds and members is not None and len(members) == len(panel.records):
         _replicate(results, panel.series, model, settings.test_seeds, cohort.seed)
-
-    alarms = tables["alarms"].query("method == 'improved'") if "alarms" in tables else None
-    results.details |= drawing_data(panel, model, placed, scores.get("improved"), alarms)
-    results.details |= {"projected": bool(settings.model), "threshold": settings.alarm_threshold_sd}
     results.claims = claims_of(tables)
-    add_summaries(results, panel, model, constant)
+    summarise(results, panel, constant)
     return results
 
 
 def _score_unseen(
-    results: Results,
+    results: FollowupResults,
     panel: Panel,
     people: pd.DataFrame,
     model: FollowupModel,
@@ -89,15 +88,15 @@ def _score_unseen(
     return scores
 
 
-def _score_turns(results: Results, panel: Panel, trajectories: Ragged) -> None:
+def _score_turns(results: FollowupResults, panel: Panel, trajectories: Ragged) -> None:
     event = np.isin(np.arange(len(trajectories)), events_of(panel).owner)
     if min(event.sum(), (~event).sum()) >= separation.FEWEST_PER_GROUP:
-        area = separation.auc(event, separation.sharpest_turns(trajectories))
+        area = auc_with_interval(event, separation.sharpest_turns(trajectories))
         results.tables["abrupt_turns"] = pd.DataFrame([area])
 
 
 def _replicate(
-    results: Results, series: Ragged, model: FollowupModel, repeats: int, seed: int
+    results: FollowupResults, series: Ragged, model: FollowupModel, repeats: int, seed: int
 ) -> None:
     plane = model.plane
     long = np.flatnonzero(series.ends - series.starts >= (FEWEST_TEST_WINDOWS - 1) * plane.window)
@@ -107,8 +106,8 @@ def _replicate(
     source = source.until((TEST_WINDOWS - 1) * plane.window)
     trajectories = plane.trajectories(plane.code(source), "paper")
     seeds = [seed_for(seed, "test", repeat) for repeat in range(repeats)]
-    tables, details = results.tables, results.details
-    tables["shape_test"], details["shape_example"] = replication.shape_test(trajectories, seeds)
-    tables["noise_test"], details["noise_example"] = replication.noise_test(
+    tables, examples = results.tables, results.details.examples
+    tables["shape_test"], examples["shape_test"] = replication.shape_test(trajectories, seeds)
+    tables["noise_test"], examples["noise_test"] = replication.noise_test(
         source, trajectories, plane, seeds
     )

@@ -9,11 +9,12 @@ from cardioclust.methods.smca.plane import Plane
 from cardioclust.studies.followup.features.panel import Panel, events_of
 from cardioclust.studies.followup.model.fitting import Placed
 from cardioclust.studies.followup.model.saved import FollowupModel
+from cardioclust.studies.results import Tables
 
 
 def cluster_tables(
     name: str, panel: Panel, model: FollowupModel, placed: dict[str, Placed]
-) -> dict[str, pd.DataFrame]:
+) -> Tables:
     trajectories, clusters, silhouettes, summaries = [], [], [], []
     for method, own in placed.items():
         fitted = model.clusters[method]

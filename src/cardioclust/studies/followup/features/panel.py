@@ -67,9 +67,9 @@ class Panel:
         return interval * float(np.clip(longest // interval, 1, SAMPLES_PER_WINDOW))
 
 
-def merge(cohort: Cohort) -> tuple[Panel, pd.DataFrame]:
+def merge(cohort: Cohort[Panel]) -> tuple[Panel, pd.DataFrame]:
     """All files' records in one panel, and each record's `patient` and `group`."""
-    panels = _with_unique_names({name: r.details["panel"] for name, r in cohort.records.items()})
+    panels = _with_unique_names(cohort.details)
     units = {(panel.time_unit, panel.from_beats): name for name, panel in panels.items()}
     if len(units) > 1:
         kinds = (

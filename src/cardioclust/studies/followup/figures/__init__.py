@@ -2,19 +2,20 @@
 
 from collections.abc import Iterator
 
+from cardioclust.studies.followup.details import FollowupResults
 from cardioclust.studies.followup.figures import clusters, patients, plane, replication
 from cardioclust.studies.plotting import Plot
-from cardioclust.studies.results import METHODS, Results
+from cardioclust.studies.results import METHODS
 
 
-def cohort_figures(results: Results) -> Iterator[Plot]:
+def cohort_figures(results: FollowupResults) -> Iterator[Plot]:
     tables = results.tables
     yield plane.coding(results)
     yield plane.modalities(results)
     yield plane.trajectories(results)
     for method in METHODS:
         yield clusters.cluster_panels(results, method)
-    if any(len(history.events) for history in results.details["histories"].values()):
+    if any(len(history.events) for history in results.details.histories.values()):
         yield patients.events(results)
     if "alarm_curve" in tables:
         yield patients.alarm_curve(results)
@@ -27,6 +28,6 @@ def cohort_figures(results: Results) -> Iterator[Plot]:
         yield replication.noise_sweeps(results)
 
 
-def record_figures(results: Results, record: str) -> Iterator[Plot]:
-    if record in results.details["histories"]:
+def record_figures(results: FollowupResults, record: str) -> Iterator[Plot]:
+    if record in results.details.histories:
         yield patients.history(results, record)

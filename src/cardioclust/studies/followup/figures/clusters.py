@@ -8,10 +8,9 @@ from matplotlib.figure import Figure
 
 from cardioclust.arrays import Ints
 from cardioclust.methods.ragged import Ragged
-from cardioclust.studies.followup.details import DRAWN_PER_CLUSTER
+from cardioclust.studies.followup.details import DRAWN_PER_CLUSTER, FollowupResults
 from cardioclust.studies.followup.figures import parts
-from cardioclust.studies.plotting import PAGE_WIDTH_IN, Plot
-from cardioclust.studies.results import Results
+from cardioclust.studies.plotting import PAGE_WIDTH_IN, Plot, line_colour
 
 MOST_PANELS = 20
 TOP_IN = 1.6
@@ -21,8 +20,8 @@ DESCRIPTIONS = {
 }
 
 
-def cluster_panels(results: Results, method: str) -> Plot:
-    fitted, drawn = results.details["model"].clusters[method], results.details["drawn"][method]
+def cluster_panels(results: FollowupResults, method: str) -> Plot:
+    fitted, drawn = results.details.model.clusters[method], results.details.drawn[method]
     summary = results.tables["cluster_summary"]
     summary = summary[summary.method == method].nlargest(MOST_PANELS, "records").sort_index()
     titles = {
@@ -40,7 +39,7 @@ def cluster_panels(results: Results, method: str) -> Plot:
     )
     if summary.records.max() > DRAWN_PER_CLUSTER:
         caption += f" At most {DRAWN_PER_CLUSTER} records of a cluster are drawn."
-    if results.details["projected"]:
+    if results.details.settings.model:
         caption += " The dendrogram, the silhouette and the grey records are the saved model's."
     paper_figure = "Fig. 8" if method == "paper" else ""
     return Plot(f"clusters-{method}", figure, caption, "cluster_summary", paper_figure)
@@ -68,6 +67,6 @@ def clustering_figure(
         axes.update_datalim(np.r_[paths.points, background.points])
         parts.draw_background(axes, background)
         own = paths.take(np.flatnonzero(labels == cluster))
-        parts.draw_paths(axes, own, parts.shade(cluster), 0.7, size=6)
+        parts.draw_paths(axes, own, line_colour(cluster), 0.7, size=6)
         axes.set_title(title, size=7)
     return figure

@@ -11,18 +11,12 @@ from scipy.cluster.hierarchy import dendrogram
 
 from cardioclust.arrays import Floats
 from cardioclust.methods.ragged import Ragged
-from cardioclust.studies.plotting import GREY, INK, LIGHT_GREY, PALETTE, RED, YELLOW
-from cardioclust.studies.results import Results
+from cardioclust.studies.followup.details import FollowupResults
+from cardioclust.studies.plotting import GREY, INK, LIGHT_GREY, RED
 
 MOST_LEAVES = 80
 MOST_BACKGROUND = 150
 STARTS = "A circle marks each start."
-
-
-def shade(cluster: int) -> str:
-    """Black for no cluster, and never yellow, which is lost as a thin line among grey ones."""
-    shades = [own for own in PALETTE if own != YELLOW]
-    return shades[(cluster - 1) % len(shades)] if cluster else INK
 
 
 def draw_paths(
@@ -42,7 +36,7 @@ def draw_background(axes: Axes, paths: Ragged) -> None:
     draw_paths(axes, paths.take(shown), LIGHT_GREY, 0.5, size=0)
 
 
-def axis_names(results: Results) -> list[str]:
+def axis_names(results: FollowupResults) -> list[str]:
     shares = results.tables["eigenvalues"].share
     return [f"Axis {axis + 1} ({shares[axis]:.0%} of variance)" for axis in range(2)]
 

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cardioclust.studies.followup.details import History
+from cardioclust.studies.followup.details import FollowupResults, History
 from cardioclust.studies.followup.features.variables import with_unit
 from cardioclust.studies.followup.figures import parts
 from cardioclust.studies.followup.scoring.separation import SCORES
@@ -20,14 +20,13 @@ from cardioclust.studies.plotting import (
     Plot,
     panels,
 )
-from cardioclust.studies.results import Results
 
 EVENT_PANELS = 3
 MOST_POINTS = 2000
 
 
-def events(results: Results) -> Plot:
-    histories = [(r, s) for r, s in results.details["histories"].items() if len(s.events)]
+def events(results: FollowupResults) -> Plot:
+    histories = [(r, s) for r, s in results.details.histories.items() if len(s.events)]
     shown = histories[:EVENT_PANELS]
     figure = Figure(figsize=(PAGE_WIDTH_IN, 2.7), layout="constrained")
     planes = parts.small_planes(figure, len(shown), len(shown), parts.axis_names(results))
@@ -43,8 +42,8 @@ def events(results: Results) -> Plot:
     return Plot("events", figure, caption, "trajectories", "Fig. 9")
 
 
-def history(results: Results, record: str) -> Plot:
-    own, model = results.details["histories"][record], results.details["model"]
+def history(results: FollowupResults, record: str) -> Plot:
+    own, model = results.details.histories[record], results.details.model
     figure = Figure(figsize=(PAGE_WIDTH_IN, 2.8), layout="constrained")
     axes = figure.subplot_mosaic("pv" if own.scores is None else "pv;ps", width_ratios=[1, 1.2])
     _draw_history(axes["p"], results, own)
@@ -52,14 +51,14 @@ def history(results: Results, record: str) -> Plot:
     axes["p"].set_title(
         f"{record}: cluster {own.clusters['paper'] or 'none'} by the paper's method"
     )
-    name = model.variables[results.details["shown_variable"]]
+    name = model.variables[results.details.shown_variable]
     axes["v"].plot(own.times, own.values, ".-", color=INK, lw=0.5, ms=2)
     axes["v"].set_ylabel(with_unit(name))
     caption = f"{record} on the plane from its start (circle), and {name}, which weighs on axis 1."
     timelines = [axes["v"]]
     if own.scores is not None:
         timelines.append(axes["s"])
-        threshold = results.details["threshold"]
+        threshold = results.details.settings.alarm_threshold_sd
         axes["s"].sharex(axes["v"])
         axes["s"].plot(own.times, own.scores, color=BLUE)
         axes["s"].axhline(threshold, color=GREY, ls="--", lw=0.6)
@@ -74,7 +73,7 @@ def history(results: Results, record: str) -> Plot:
     return Plot("patient", figure, caption, "trajectories")
 
 
-def alarm_curve(results: Results) -> Plot:
+def alarm_curve(results: FollowupResults) -> Plot:
     curve, chosen = results.tables["alarm_curve"], results.tables["alarm_scores"]
     rate = "false_alarms_per_patient_year"
     x, y = (rate, "sensitivity") if curve.events.any() else ("threshold_sd", rate)
@@ -83,7 +82,7 @@ def alarm_curve(results: Results) -> Plot:
         "sensitivity": "Share of events warned of",
         "threshold_sd": "Threshold (SD)",
     }
-    variable = results.details["baseline_variable"]
+    variable = results.details.baseline_variable
     figure, axes = panels(height=2.8, width=1.2 * COLUMN_WIDTH_IN)
     for method, own in curve.groupby("method"):
         shade, label = (BLUE, "alarm") if method == "improved" else (ORANGE, f"{variable} alone")
@@ -100,7 +99,7 @@ def alarm_curve(results: Results) -> Plot:
     return Plot("alarm-thresholds", figure, caption, "alarm_curve")
 
 
-def separation(results: Results) -> Plot:
+def separation(results: FollowupResults) -> Plot:
     positions, areas = results.tables["held_out"], results.tables["separation"].set_index("method")
     figure, (plane, curve) = panels(1, 2, height=3.0, width_ratios=[1.5, 1])
     shown = positions.iloc[:: -(-len(positions) // MOST_POINTS)]
@@ -126,8 +125,8 @@ def separation(results: Results) -> Plot:
     return Plot("separation", figure, caption, "held_out")
 
 
-def _draw_history(axes: Axes, results: Results, own: History) -> None:
-    parts.draw_background(axes, results.details["model"].clusters["paper"].members)
+def _draw_history(axes: Axes, results: FollowupResults, own: History) -> None:
+    parts.draw_background(axes, results.details.model.clusters["paper"].members)
     axes.plot(*own.trajectory.T, ".-", color=INK, ms=2.5)
     axes.plot(*own.trajectory[0], "o", color=INK, mfc="white", ms=5)
     axes.plot(*own.on_plane(own.alarms).T, "^", color=ORANGE, ms=6)

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from cardioclust.arrays import Floats
 from cardioclust.methods.ragged import Ragged
 from cardioclust.methods.smca.coding import code, memberships
+from cardioclust.studies.followup.details import FollowupResults
 from cardioclust.studies.followup.features.variables import with_unit
 from cardioclust.studies.followup.figures import parts
 from cardioclust.studies.followup.report.axes import WORDS
@@ -20,9 +21,9 @@ from cardioclust.studies.plotting import (
     PAGE_WIDTH_IN,
     RED,
     Plot,
+    line_colour,
     panels,
 )
-from cardioclust.studies.results import Results
 
 LEVEL_STYLES = {"L": (BLUE, "v"), "M": (GREY, "s"), "H": (RED, "^")}
 MOST_LABELS = 40
@@ -30,9 +31,9 @@ MOST_WINDOWS = 26
 MOST_TRAJECTORIES = 150
 
 
-def coding(results: Results) -> Plot:
-    model, variable = results.details["model"], results.details["shown_variable"]
-    histories = results.details["histories"]
+def coding(results: FollowupResults) -> Plot:
+    model, variable = results.details.model, results.details.shown_variable
+    histories = results.details.histories
     record = max(histories, key=lambda record: np.isfinite(histories[record].values).any())
     name, knots, window = model.variables[variable], model.plane.knots[variable], model.plane.window
     history = histories[record]
@@ -71,7 +72,7 @@ def coding(results: Results) -> Plot:
     return Plot("coding", figure, caption, "modalities", "Fig. 2")
 
 
-def modalities(results: Results) -> Plot:
+def modalities(results: FollowupResults) -> Plot:
     table = results.tables["modalities"].query("mass > 0")
     figure, axes = panels(height=3.9)
     points = table[["axis1", "axis2"]].to_numpy()
@@ -92,14 +93,14 @@ def modalities(results: Results) -> Plot:
     return Plot("modalities", figure, caption, "modalities", "Fig. 3")
 
 
-def trajectories(results: Results) -> Plot:
-    drawn = results.details["drawn"]["paper"]
+def trajectories(results: FollowupResults) -> Plot:
+    drawn = results.details.drawn["paper"]
     count = min(len(drawn.labels), MOST_TRAJECTORIES)
     shown = np.linspace(0, len(drawn.labels) - 1, count).astype(int)
     figure, axes = panels(height=4.2)
-    if results.details["projected"]:
-        parts.draw_background(axes, results.details["model"].clusters["paper"].members)
-    shades = [parts.shade(label) for label in drawn.labels[shown]]
+    if results.details.settings.model:
+        parts.draw_background(axes, results.details.model.clusters["paper"].members)
+    shades = [line_colour(label) for label in drawn.labels[shown]]
     parts.draw_paths(axes, drawn.trajectories.take(shown), shades)
     parts.as_plane(axes, parts.axis_names(results))
     total = len(results.tables["clusters"]) // 2
@@ -107,7 +108,7 @@ def trajectories(results: Results) -> Plot:
         f"The trajectories of {count} of {total} records, coloured by the paper's clusters. "
         f"{parts.STARTS}"
     )
-    if results.details["projected"]:
+    if results.details.settings.model:
         caption += " The model's own records are grey; black ones fit no cluster."
     return Plot("trajectories", figure, caption, "trajectories", "Fig. 4")
 

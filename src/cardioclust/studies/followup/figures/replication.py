@@ -3,17 +3,25 @@
 import numpy as np
 
 from cardioclust.studies.followup.claims import PUBLISHED_K, runs_of
+from cardioclust.studies.followup.details import FollowupResults
 from cardioclust.studies.followup.figures import parts
 from cardioclust.studies.followup.figures.clusters import MOST_PANELS, clustering_figure
-from cardioclust.studies.plotting import BLUE, COLUMN_WIDTH_IN, INK, ORANGE, SKY, Plot, panels
-from cardioclust.studies.results import Results
+from cardioclust.studies.plotting import (
+    BLUE,
+    COLUMN_WIDTH_IN,
+    INK,
+    ORANGE,
+    SKY,
+    Plot,
+    panels,
+)
 
 COURSES = {"first": (SKY, 3.0), "second": (ORANGE, 0.8), "first, reversed": (INK, 0.4)}
 """Colours and line widths; the reversed course lies on top of the first."""
 
 
-def shape_set(results: Results) -> Plot:
-    example = results.details["shape_example"]
+def shape_set(results: FollowupResults) -> Plot:
+    example = results.details.examples["shape_test"]
     figure, axes = panels(height=3.2, width=1.3 * COLUMN_WIDTH_IN)
     for course, (name, (shade, width)) in enumerate(COURSES.items(), 1):
         own = example.trajectories.take(np.flatnonzero(example.truth == course))
@@ -28,8 +36,8 @@ def shape_set(results: Results) -> Plot:
     return Plot("test-27-trajectories", figure, caption, "shape_test", "Fig. 5")
 
 
-def shape_trees(results: Results) -> Plot:
-    partitions = results.details["shape_example"].partitions
+def shape_trees(results: FollowupResults) -> Plot:
+    partitions = results.details.examples["shape_test"].partitions
     figure, grid = panels(2, len(PUBLISHED_K), height=3.6)
     for (tree, curve), (name, published) in zip(grid.T, PUBLISHED_K.items(), strict=True):
         found = partitions[name]
@@ -44,8 +52,8 @@ def shape_trees(results: Results) -> Plot:
     return Plot("test-27-dendrograms", figure, caption, "shape_test", "Fig. 6")
 
 
-def noise_clusters(results: Results) -> Plot:
-    example = results.details["noise_example"]
+def noise_clusters(results: FollowupResults) -> Plot:
+    example = results.details.examples["noise_test"]
     found, paths = example.partitions["paper"], example.trajectories
     sizes = np.bincount(found.labels)[1 : MOST_PANELS + 1]
     titles = {n: f"{n}: {size} simulated" for n, size in enumerate(sizes, 1)}
@@ -58,8 +66,8 @@ def noise_clusters(results: Results) -> Plot:
     return Plot("test-77-clusters", figure, caption, "noise_test", "Fig. 7")
 
 
-def noise_sweeps(results: Results) -> Plot:
-    test, model = results.tables["noise_test"], results.details["model"]
+def noise_sweeps(results: FollowupResults) -> Plot:
+    test, model = results.tables["noise_test"], results.details.model
     figure, grid = panels(1, 3, height=2.2, sharey=True, width_ratios=[3, 2, 1.5])
     sweeps = {
         "snr_db": "Simulated signal-to-noise ratio (dB)",

@@ -7,7 +7,7 @@ import numpy as np
 
 from cardioclust.arrays import Bools, Floats
 from cardioclust.errors import InputError
-from cardioclust.io.models import SavedModel, load_model
+from cardioclust.io.models import SavedModel, opened_model
 from cardioclust.methods.ragged import Ragged
 from cardioclust.methods.smca.coding import LEVELS
 from cardioclust.methods.smca.correspondence import Correspondence
@@ -78,12 +78,8 @@ def to_saved(model: FollowupModel) -> SavedModel:
 
 
 def read_model(path: str) -> FollowupModel:
-    saved = load_model(path, STUDY)
-    try:
+    with opened_model(path, STUDY) as saved:
         return _from_saved(saved)
-    except (KeyError, IndexError, TypeError, ValueError) as error:
-        cause = f"{error} is missing" if isinstance(error, KeyError) else error
-        raise InputError(f"{path}: the model is damaged ({cause})") from None
 
 
 def _flat(prefix: str, item: Any, skip: tuple[str, ...] = ()) -> dict[str, Any]:
@@ -91,69 +87,51 @@ def _flat(prefix: str, item: Any, skip: tuple[str, ...] = ()) -> dict[str, Any]:
     return {f"{prefix}.{name}": np.asarray(getattr(item, name)) for name in names}
 
 
-class _Arrays:
-    """A model's arrays, each checked as it is taken: the DTW kernel trusts its indices."""
-
-    def __init__(self, saved: SavedModel) -> None:
-        self._arrays = saved.arrays
-
-    def take(self, name: str, *shape: int, finite: bool = True) -> Any:
-        """−1 in the shape stands for any length."""
-        array = self._arrays[name]
-        fits = array.ndim == len(shape) and all(
-            wanted in (-1, actual) for wanted, actual in zip(shape, array.shape, strict=True)
-        )
-        if not fits or array.dtype.kind not in "if" or (finite and not np.isfinite(array).all()):
-            raise ValueError(f"{name} has the wrong shape or values")
-        return array if shape else float(array)
-
-
 def _from_saved(saved: SavedModel) -> FollowupModel:
-    arrays = _Arrays(saved)
     variables = tuple(str(name) for name in saved.meta["variables"])
     size, columns = len(variables), len(variables) * len(LEVELS)
     plane = Plane(
-        arrays.take("plane.knots", size, len(LEVELS)),
-        arrays.take("plane.window"),
-        arrays.take("plane.signs", size),
+        saved.array("plane.knots", size, len(LEVELS)),
+        saved.array("plane.window"),
+        saved.array("plane.signs", size),
         Correspondence(
-            arrays.take("axes.masses", columns),
-            arrays.take("axes.eigenvalues", columns),
-            arrays.take("axes.standard", columns, columns),
+            saved.array("axes.masses", columns),
+            saved.array("axes.eigenvalues", columns),
+            saved.array("axes.standard", columns, columns),
         ),
     )
     if plane.window <= 0 or (np.diff(plane.knots) <= 0).any():
         raise ValueError("the coding's windows have no width")
     monitors = {
         method: Monitor(
-            arrays.take(f"alarm.{method}.weights", size),
-            arrays.take(f"alarm.{method}.covariances", size, size),
-            arrays.take(f"alarm.{method}.spreads", len(HORIZONS)),
-            arrays.take(f"alarm.{method}.area_edge", finite=False),
-            arrays.take(f"alarm.{method}.interval"),
+            saved.array(f"alarm.{method}.weights", size),
+            saved.array(f"alarm.{method}.covariances", size, size),
+            saved.array(f"alarm.{method}.spreads", len(HORIZONS)),
+            saved.array(f"alarm.{method}.area_edge", finite=False),
+            saved.array(f"alarm.{method}.interval"),
         )
         for method in saved.meta["alarms"]
     }
-    clusters = {method: _clusters(arrays, method) for method in METHODS}
-    fences = arrays.take("fences", size, 2)
+    clusters = {method: _clusters(saved, method) for method in METHODS}
+    fences = saved.array("fences", size, 2)
     return FollowupModel(variables, str(saved.meta["time_unit"]), plane, fences, clusters, monitors)
 
 
-def _clusters(arrays: _Arrays, method: str) -> Clusters:
-    points = arrays.take(f"{method}.members.points", -1, 2)
-    labels = arrays.take(f"{method}.labels", -1).astype(int)
-    offsets = arrays.take(f"{method}.members.offsets", len(labels) + 1).astype(np.int64)
+def _clusters(saved: SavedModel, method: str) -> Clusters:
+    points = saved.array(f"{method}.members.points", -1, 2)
+    labels = saved.array(f"{method}.labels", -1).astype(int)
+    offsets = saved.array(f"{method}.members.offsets", len(labels) + 1).astype(np.int64)
     if offsets[0] != 0 or offsets[-1] != len(points) or (np.diff(offsets) < 1).any():
         raise ValueError(f"the {method} trajectories do not fit their offsets")
     if labels.min() < 1:
         raise ValueError(f"the {method} clusters are not numbered from 1")
     return Clusters(
         method,
-        Ragged(points, arrays.take(f"{method}.members.times", len(points)), offsets),
+        Ragged(points, saved.array(f"{method}.members.times", len(points)), offsets),
         labels,
-        arrays.take(f"{method}.course_weight"),
-        arrays.take(f"{method}.far"),
-        arrays.take(f"{method}.tree", len(labels) - 1, 4),
-        {int(k): float(score) for k, score in arrays.take(f"{method}.silhouettes", -1, 2)},
-        arrays.take(f"{method}.stability", labels.max(), finite=False),
+        saved.array(f"{method}.course_weight"),
+        saved.array(f"{method}.far"),
+        saved.array(f"{method}.tree", len(labels) - 1, 4),
+        {int(k): float(score) for k, score in saved.array(f"{method}.silhouettes", -1, 2)},
+        saved.array(f"{method}.stability", labels.max(), finite=False),
     )

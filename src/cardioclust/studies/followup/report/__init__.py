@@ -3,11 +3,14 @@
 import pandas as pd
 
 from cardioclust.studies.followup.claims import runs_of
+from cardioclust.studies.followup.details import FollowupResults
 from cardioclust.studies.followup.features.panel import Panel
 from cardioclust.studies.followup.features.variables import DERIVED, RECORDED, with_unit
 from cardioclust.studies.followup.improved.alarm import SINGLE_VARIABLE
 from cardioclust.studies.followup.model.saved import FollowupModel
-from cardioclust.studies.results import Results, ShownTable
+from cardioclust.studies.followup.report.axes import axes_table
+from cardioclust.studies.results import Tables
+from cardioclust.studies.wording import counted, headed
 
 STABLE_JACCARD = 0.75
 FULL_DAY_H = 16
@@ -30,26 +33,24 @@ ALARM_HEADINGS = {
 }
 
 
-def add_summaries(
-    results: Results, panel: Panel, model: FollowupModel, constant: list[str]
-) -> None:
-    tables = results.tables
+def summarise(results: FollowupResults, panel: Panel, constant: list[str]) -> None:
+    tables, model = results.tables, results.details.model
+    _show(results, panel, model)
     sentences = [
-        _projection(tables) if results.details["projected"] else _clusters(tables),
+        _projection(tables) if results.details.settings.model else _clusters(tables),
         _alarms(results, panel, model),
         _separation(tables),
         _plane(tables, panel, model, constant),
     ]
     results.findings = [sentence for sentence in sentences if sentence]
     results.metrics = _metrics(tables)
-    _show(results, panel, model)
 
 
-def _clusters(tables: dict[str, pd.DataFrame]) -> str:
+def _clusters(tables: Tables) -> str:
     summary = tables["cluster_summary"]
     paper, improved = (summary[summary.method == method] for method in ("paper", "improved"))
     if len(paper) == len(improved) == 1:
-        return f"{_counted(paper.records.sum(), 'record')} on the plane, not split into groups."
+        return f"{counted(paper.records.sum(), 'record')} on the plane, not split into groups."
     clustered = (tables["clusters"].basis == "clustered").sum() // 2
     sampled = f" A sample of {clustered} was clustered, and the rest assigned to it."
     return (
@@ -59,17 +60,17 @@ def _clusters(tables: dict[str, pd.DataFrame]) -> str:
     )
 
 
-def _projection(tables: dict[str, pd.DataFrame]) -> str:
+def _projection(tables: Tables) -> str:
     own = tables["clusters"].query("method == 'improved'")
     wrong = (own.basis == "out of range").sum()
     units = f" Values of {wrong} lie far outside the model's range: check their units."
     return (
-        f"{_counted(len(own), 'record')} placed on the saved plane: {(own.cluster > 0).sum()} "
+        f"{counted(len(own), 'record')} placed on the saved plane: {(own.cluster > 0).sum()} "
         f"like a known group, and {(own.cluster == 0).sum()} unlike any.{units if wrong else ''}"
     )
 
 
-def _alarms(results: Results, panel: Panel, model: FollowupModel) -> str:
+def _alarms(results: FollowupResults, panel: Panel, model: FollowupModel) -> str:
     if "alarm_scores" not in results.tables:
         cause = "it needs five patients followed for three windows, or a model made from such"
         return "" if panel.from_beats else f"No alarm was run: {cause}."
@@ -78,23 +79,23 @@ def _alarms(results: Results, panel: Panel, model: FollowupModel) -> str:
     if not ours.events:
         either = "" if model.plane.signs.any() else " It fires either way: no bad side is known."
         return (
-            f"The alarm was raised {_counted(ours.false_alarms, 'time')} in "
+            f"The alarm was raised {counted(ours.false_alarms, 'time')} in "
             f"{ours.patient_years:.1f} watched patient-years{_rate(ours, ' (', ' a year)')}; "
             f"no events are on record.{either}"
         )
     lead = ours[f"median_lead_{panel.time_unit}s"]
     ahead = f", a median of {lead:g} {panel.time_unit}s ahead" if ours.warned else ""
     sentence = (
-        f"The alarm warned of {ours.warned:.0f} of {_counted(ours.events, 'event')}{ahead}"
+        f"The alarm warned of {ours.warned:.0f} of {counted(ours.events, 'event')}{ahead}"
         f"{_rate(ours, ', with ', ' false alarms a patient-year')}."
     )
     if SINGLE_VARIABLE not in scores.index:
         return sentence
-    single, name = scores.loc[SINGLE_VARIABLE], results.details["baseline_variable"]
+    single, name = scores.loc[SINGLE_VARIABLE], results.details.baseline_variable
     return f"{sentence} {name} alone warned of {single.warned:.0f}{_rate(single, ', with ', '')}."
 
 
-def _separation(tables: dict[str, pd.DataFrame]) -> str:
+def _separation(tables: Tables) -> str:
     if "separation" not in tables:
         return ""
     row = tables["separation"].set_index("method").loc["improved"]
@@ -109,13 +110,11 @@ def _separation(tables: dict[str, pd.DataFrame]) -> str:
     )
 
 
-def _plane(
-    tables: dict[str, pd.DataFrame], panel: Panel, model: FollowupModel, constant: list[str]
-) -> str:
+def _plane(tables: Tables, panel: Panel, model: FollowupModel, constant: list[str]) -> str:
     meaning = tables["axes"].Meaning[0]
     parts = [
         f"The plane shows {tables['eigenvalues'].share[:2].sum():.0%} of the variation in "
-        f"{_counted(len(model.variables), 'variable')}: {meaning[0].lower()}{meaning[1:]}"
+        f"{counted(len(model.variables), 'variable')}: {meaning[0].lower()}{meaning[1:]}"
     ]
     if constant:
         parts.append(f"Left out as empty or constant: {', '.join(constant)}.")
@@ -123,31 +122,30 @@ def _plane(
     if short:
         parts.append(
             f"Under {FULL_DAY_H} hours long, so that day-long variability is understated and the "
-            f"place too unfavourable: {_counted(short, 'recording')}."
+            f"place too unfavourable: {counted(short, 'recording')}."
         )
     if panel.not_worn_rows:
-        parts.append(f"Left out as not worn: {_counted(panel.not_worn_rows, 'row')}.")
+        parts.append(f"Left out as not worn: {counted(panel.not_worn_rows, 'row')}.")
     return " ".join(parts)
 
 
-def _show(results: Results, panel: Panel, model: FollowupModel) -> None:
+def _show(results: FollowupResults, panel: Panel, model: FollowupModel) -> None:
     tables = results.tables
-    results.shown = [ShownTable("axes", "What each axis of the plane means.")]
-    tables["cluster_overview"] = _headed(tables["cluster_summary"], CLUSTER_HEADINGS)
+    axes = axes_table(model.plane, tables["modalities"])
+    results.show("axes", axes, "What each axis of the plane means.")
     caption = (
         "The clusters, from left to right on the plane; 0 is unassigned. Stability is the mean "
         f"bootstrap Jaccard index: {STABLE_JACCARD} or more is stable, under 0.5 is not."
     )
-    results.shown.append(ShownTable("cluster_overview", caption))
+    results.show("cluster_overview", headed(tables["cluster_summary"], CLUSTER_HEADINGS), caption)
     if "alarm_scores" in tables:
         lead = {f"median_lead_{panel.time_unit}s": f"Median lead ({panel.time_unit}s)"}
-        tables["alarm_overview"] = _headed(tables["alarm_scores"].round(2), ALARM_HEADINGS | lead)
+        overview = headed(tables["alarm_scores"].round(2), ALARM_HEADINGS | lead)
         caption = "The alarm beside a threshold on one variable, for patients left out of its fit."
-        results.shown.append(ShownTable("alarm_overview", caption))
+        results.show("alarm_overview", overview, caption)
     if {*RECORDED, *DERIVED} <= set(model.variables):
-        tables["device_variables"] = _device_variables(model)
         caption = "The seven recorded and six derived variables, with the knots of their coding."
-        results.shown.append(ShownTable("device_variables", caption, "Table I"))
+        results.show("device_variables", _device_variables(model), caption, "Table I")
 
 
 def _device_variables(model: FollowupModel) -> pd.DataFrame:
@@ -160,7 +158,7 @@ def _device_variables(model: FollowupModel) -> pd.DataFrame:
     return table.join(pd.DataFrame(knots, columns=["Low", "Medium", "High"]))
 
 
-def _metrics(tables: dict[str, pd.DataFrame]) -> dict[str, float]:
+def _metrics(tables: Tables) -> dict[str, float]:
     metrics = {f"axis {n + 1} share": tables["eigenvalues"].share[n] for n in range(2)}
     for row in tables["silhouette"].query("chosen == 1").itertuples():
         metrics |= {f"{row.method} k": row.k, f"{row.method} silhouette": row.silhouette}
@@ -176,10 +174,6 @@ def _metrics(tables: dict[str, pd.DataFrame]) -> dict[str, float]:
     return {name: float(value) for name, value in metrics.items()}
 
 
-def _headed(table: pd.DataFrame, headings: dict[str, str]) -> pd.DataFrame:
-    return table[[name for name in headings if name in table]].rename(columns=headings)
-
-
 def _stable(summary: pd.DataFrame) -> int:
     return int((summary.stability >= STABLE_JACCARD).sum())
 
@@ -187,7 +181,3 @@ def _stable(summary: pd.DataFrame) -> int:
 def _rate(scores: pd.Series, before: str, after: str) -> str:
     rate = scores.false_alarms_per_patient_year
     return "" if pd.isna(rate) else f"{before}{rate:.1f}{after}"
-
-
-def _counted(count: float, noun: str) -> str:
-    return f"{count:.0f} {noun}{'' if count == 1 else 's'}"

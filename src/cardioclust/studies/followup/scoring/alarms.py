@@ -9,6 +9,7 @@ from cardioclust.arrays import Bools, Floats, Ints
 from cardioclust.evaluation.metrics import ratio
 from cardioclust.studies.followup.features.panel import Panel, events_of
 from cardioclust.studies.followup.improved.alarm import raised
+from cardioclust.studies.results import Tables
 
 WARNING_WINDOWS, RECOVERY_WINDOWS = 6, 4
 """An alarm up to six weeks before an event warns of it; one up to four weeks after is ignored."""
@@ -77,9 +78,7 @@ class EventTimeline:
         }
 
 
-def alarm_tables(
-    timeline: EventTimeline, scores: dict[str, Floats], threshold: float
-) -> dict[str, pd.DataFrame]:
+def alarm_tables(timeline: EventTimeline, scores: dict[str, Floats], threshold: float) -> Tables:
     """`scores` holds the turn and the drift score of each observation, by method."""
     alarms, events, summary, curve = [], [], [], []
     for method, (turn, drift) in scores.items():

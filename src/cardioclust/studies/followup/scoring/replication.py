@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats, Ints
-from cardioclust.methods.dtw.clusters import Partition, same_groups
+from cardioclust.methods.dtw.clusters import Partition
 from cardioclust.methods.dtw.distances import Shapes, derivatives, pairwise
 from cardioclust.methods.ragged import Ragged
 from cardioclust.methods.smca.plane import Plane, fit_plane
@@ -98,11 +98,13 @@ def noise_test(
 
 
 def _outcome(found: Partition, truth: Ints) -> dict[str, float]:
+    """Recovered means that the two labellings differ in their numbering alone."""
+    expected_k = len(np.unique(truth))
     return {
-        "expected_k": len(np.unique(truth)),
+        "expected_k": expected_k,
         "k": found.k,
         "silhouette": found.silhouettes.get(found.k, np.nan),
-        "recovered": int(same_groups(found.labels, truth)),
+        "recovered": int(len({*zip(found.labels, truth, strict=True)}) == found.k == expected_k),
     }
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, logit
 
-from cardioclust.arrays import Bools, Floats
+from cardioclust.arrays import Floats
+from cardioclust.evaluation.intervals import auc_with_interval
 from cardioclust.methods.ragged import Ragged
 from cardioclust.studies.followup.features.panel import Panel, events_of
 
@@ -29,7 +29,12 @@ def separation_table(positions: pd.DataFrame) -> pd.DataFrame:
     unwell = positions.unwell.to_numpy(bool)
     counts = {"unwell": int(unwell.sum()), "well": int((~unwell).sum())}
     return pd.DataFrame(
-        {"method": method, "score": column, **counts, **auc(unwell, positions[column].to_numpy())}
+        {
+            "method": method,
+            "score": column,
+            **counts,
+            **auc_with_interval(unwell, positions[column].to_numpy()),
+        }
         for method, column in SCORES.items()
     )
 
@@ -41,22 +46,3 @@ def sharpest_turns(trajectories: Ragged) -> Floats:
     sharpest = np.zeros(len(trajectories))
     np.maximum.at(sharpest, trajectories.owner[2:][within], bends[within])
     return sharpest
-
-
-def auc(positive: Bools, scores: Floats) -> dict[str, float]:
-    """The area under the ROC curve, with DeLong's 95% interval on the logit scale."""
-    above = _share_below(scores[positive], scores[~positive])
-    below = _share_below(scores[~positive], scores[positive])
-    area = float(above.mean())
-    if area in (0, 1):
-        return {"auc": area, "auc_low": area, "auc_high": area}
-    error = np.sqrt(above.var(ddof=1) / len(above) + below.var(ddof=1) / len(below))
-    low, high = expit(logit(area) + np.array([-1.96, 1.96]) * error / (area * (1 - area)))
-    return {"auc": area, "auc_low": float(low), "auc_high": float(high)}
-
-
-def _share_below(values: Floats, others: Floats) -> Floats:
-    """Ties count half."""
-    ordered = np.sort(others)
-    ranks = np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right")
-    return ranks / (2 * len(others))

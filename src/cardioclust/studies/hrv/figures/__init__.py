@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from cardioclust.studies.hrv.details import HrvResults
 from cardioclust.studies.hrv.figures import cohort, method, record
 from cardioclust.studies.plotting import Plot
-from cardioclust.studies.results import Results
 
 
-def cohort_figures(results: Results) -> Iterator[Plot]:
+def cohort_figures(results: HrvResults) -> Iterator[Plot]:
     tables = results.tables
     if "states" in tables:
         yield cohort.shared_states(results)
@@ -21,7 +21,7 @@ def cohort_figures(results: Results) -> Iterator[Plot]:
     yield method.wavelets(results)
 
 
-def record_figures(results: Results, name: str) -> Iterator[Plot]:
+def record_figures(results: HrvResults, name: str) -> Iterator[Plot]:
     yield record.timeline(results, name, "improved")
     yield record.timeline(results, name, "paper")
     yield record.plane(results, name)

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.patches import Patch
 
+from cardioclust.studies.hrv.details import NIGHT_HOURS, PHASE_TOLERANCE_S, HrvResults
 from cardioclust.studies.hrv.features.tracks import DAY_S
 from cardioclust.studies.hrv.figures.record import cluster_keys
-from cardioclust.studies.hrv.scoring import NIGHT_HOURS, PHASE_TOLERANCE_S
 from cardioclust.studies.plotting import INK, LIGHT_GREY, METHOD_COLOURS, Plot, colour, panels
-from cardioclust.studies.results import METHODS, Results
+from cardioclust.studies.results import METHODS
 
 MOST_ROWS = 30
 MOST_GROUPS = 4
@@ -19,7 +19,7 @@ MOST_BOUNDARIES = 6
 ERROR_RANGE_S = 120
 
 
-def shared_states(results: Results) -> Plot:
+def shared_states(results: HrvResults) -> Plot:
     states = results.tables["states"]
     shares = results.tables["state_time"].pivot(index="record", columns="state", values="share")
     groups = _groups(results, shares.index)
@@ -51,7 +51,7 @@ def shared_states(results: Results) -> Plot:
     return Plot("shared_states", figure, caption, "state_time")
 
 
-def transitions(results: Results) -> Plot:
+def transitions(results: HrvResults) -> Plot:
     moves, states = results.tables["state_transitions"], results.tables["states"].state
     days = results.tables["state_time"].groupby("record").time_s.sum() / DAY_S
     groups = _groups(results, days.index)
@@ -78,7 +78,7 @@ def transitions(results: Results) -> Plot:
     return Plot("transitions", figure, caption, "state_transitions")
 
 
-def day_and_night(results: Results) -> Plot:
+def day_and_night(results: HrvResults) -> Plot:
     records = results.tables["day_night"].record.unique()[:MOST_ROWS]
     segments = results.tables["segments"]
     segments = segments[segments.record.isin(records)]
@@ -88,9 +88,7 @@ def day_and_night(results: Results) -> Plot:
             own = segments[(segments.record == record) & (segments.method == method)]
             own = own[own.start_s < DAY_S]
             # The axis runs from noon to noon, so a segment can show at both ends.
-            begins = (
-                results.details["records"][record]["start_hours"] + own.start_s / 3600 - 12
-            ) % 24
+            begins = (own.start_s / 3600 + results.details.records[record].start_hours - 12) % 24
             hours = (own.end_s.clip(upper=DAY_S) - own.start_s) / 3600
             spans = np.column_stack([np.r_[begins, begins - 24], np.r_[hours, hours]])
             colours = 2 * [colour(cluster) for cluster in own.cluster]
@@ -108,7 +106,7 @@ def day_and_night(results: Results) -> Plot:
     return Plot("day_night", figure, caption, "day_night")
 
 
-def phase_errors(results: Results) -> Plot:
+def phase_errors(results: HrvResults) -> Plot:
     boundaries = results.tables["phase_boundaries"]
     names = sorted(boundaries.boundary.value_counts().index[:MOST_BOUNDARIES])
     figure, axis = panels(height=1.2 + 0.55 * len(names))
@@ -131,8 +129,8 @@ def phase_errors(results: Results) -> Plot:
     return Plot("phase_errors", figure, caption, "phase_boundaries")
 
 
-def _groups(results: Results, records: pd.Index) -> pd.Series:
-    groups = results.details["groups"][records]
+def _groups(results: HrvResults, records: pd.Index) -> pd.Series:
+    groups = results.details.groups[records]
     if not 1 < groups.nunique() <= MOST_GROUPS:
         return pd.Series("all records", records)
     return groups.replace("", "no group")

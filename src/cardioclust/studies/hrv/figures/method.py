@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from cardioclust.studies.hrv.details import HrvResults
 from cardioclust.studies.hrv.features.tracks import VARIABLE_NAMES
 from cardioclust.studies.hrv.paper.wavelets import INTEGRATION_HZ
 from cardioclust.studies.plotting import GREEN, METHOD_COLOURS, PURPLE, Plot, panels
-from cardioclust.studies.results import METHODS, Results
+from cardioclust.studies.results import METHODS
 
 
-def wavelets(results: Results) -> Plot:
+def wavelets(results: HrvResults) -> Plot:
     figure, (in_time, in_frequency) = panels(1, 2, height=2.3)
-    bands = results.details["wavelets"]
+    bands = results.details.wavelets
     for (band, wavelet), tint in zip(bands.items(), (GREEN, PURPLE), strict=True):
         times_s = np.linspace(-wavelet.reach_s, wavelet.reach_s, 600)
         wave = wavelet.at(times_s)
@@ -30,7 +31,7 @@ def wavelets(results: Results) -> Plot:
     return Plot("wavelets", figure, caption, "wavelets")
 
 
-def separation(results: Results) -> Plot:
+def separation(results: HrvResults) -> Plot:
     silhouette, ranking = results.tables["silhouette"], results.tables["variable_ranking"]
     figure, (by_k, chosen, by_variable) = panels(1, 3, height=2.5)
     medians = ranking.pivot_table("eta_squared", "variable", "method", "median")

@@ -7,27 +7,27 @@ import pandas as pd
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
+from cardioclust.studies.hrv.details import HrvResults
 from cardioclust.studies.hrv.features.tracks import LEVEL_COLUMNS, SERIES
-from cardioclust.studies.plotting import GREY, INK, PALETTE, Plot, colour, panels
-from cardioclust.studies.results import METHODS, Results
+from cardioclust.studies.plotting import GREY, INK, PALETTE, Plot, colour, panels, time_unit
+from cardioclust.studies.results import METHODS
 
 AXIS_LABELS = {
     "paper": ("RR (ms)", "LF, ln(ms²·s)", "HF, ln(ms²·s)"),
     "improved": ("RR (ms)", "LF, ln(ms²)", "HF, ln(ms²)"),
 }
-HOURS_FROM_S = 3 * 3600
 SEGMENTS_IN_DIAGRAM = 7
 MARKERS = "os^Dv<>PXh"
 
 
-def timeline(results: Results, record: str, method: str) -> Plot:
-    details = results.details["records"][record]
-    segments, changes = (_rows(results, t, record, method) for t in ("segments", "changepoints"))
-    series = details["timeline"][method]
+def timeline(results: HrvResults, record: str, method: str) -> Plot:
+    details = results.details.records[record]
+    segments, changes = (results.rows(t, record, method) for t in ("segments", "changepoints"))
+    series = details.timelines[method]
     figure, axes = panels(3, height=3.9, sharex=True)
     colours = [colour(cluster) for cluster in segments.cluster]
     spans = segments[["start_s", "duration_s"]].to_numpy()
-    phases_s = [] if details["phases"] is None else details["phases"].start_s.iloc[1:]
+    phases_s = [] if details.phases is None else details.phases.start_s.iloc[1:]
     for axis, name, label in zip(axes, SERIES, AXIS_LABELS[method], strict=True):
         full_height = axis.get_xaxis_transform()
         axis.broken_barh(spans, (0, 1), fc=colours, alpha=0.22, lw=0, transform=full_height)
@@ -39,7 +39,7 @@ def timeline(results: Results, record: str, method: str) -> Plot:
         axis.vlines(phases_s, 0, 0.93, INK, ":", lw=0.6, transform=full_height)
         axis.margins(y=0.13)
         axis.set_ylabel(label)
-    _time_axis(axes[-1], segments.end_s.max(), details["start_hours"])
+    _time_axis(axes[-1], segments.end_s.max(), details.start_hours)
     figure.legend(handles=cluster_keys(segments.cluster), loc="outside upper center", ncols=6)
     figure.align_ylabels(axes)
     caption = (
@@ -51,10 +51,10 @@ def timeline(results: Results, record: str, method: str) -> Plot:
     return Plot(f"timeline_{method}", figure, caption, "segments", paper_figure)
 
 
-def plane(results: Results, record: str) -> Plot:
+def plane(results: HrvResults, record: str) -> Plot:
     figure, axes = panels(1, 2, height=3.1)
     for axis, method in zip(axes, METHODS, strict=True):
-        segments = _rows(results, "segments", record, method)
+        segments = results.rows("segments", record, method)
         segments = segments[segments.cluster > 0]
         sizes = pd.Series(14, segments.index)
         if method == "improved":
@@ -62,9 +62,7 @@ def plane(results: Results, record: str) -> Plot:
         for cluster, part in segments.groupby("cluster"):
             style = {"color": colour(cluster), "marker": MARKERS[cluster - 1], "alpha": 0.75}
             axis.scatter(part.pc1, part.pc2, sizes[part.index], lw=0, label=cluster, **style)
-        shares = []
-        if "components" in results.tables:
-            shares = _rows(results, "components", record, method).variance_share.tolist()
+        shares = results.rows("components", record, method).get("variance_share", [])
         first, second = [*shares, 0, 0][:2]
         axis.set_xlabel(f"Component 1 ({first:.0%} of variance)")
         axis.set_ylabel(f"Component 2 ({second:.0%} of variance)")
@@ -82,8 +80,8 @@ def plane(results: Results, record: str) -> Plot:
     return Plot("pca", figure, caption, "segments", "Fig. 3")
 
 
-def durations(results: Results, record: str) -> Plot:
-    segments, changes = (_rows(results, t, record, "paper") for t in ("segments", "changepoints"))
+def durations(results: HrvResults, record: str) -> Plot:
+    segments, changes = (results.rows(t, record, "paper") for t in ("segments", "changepoints"))
     shown = _mixed_stretch(segments, changes)
     first, last = shown.start_s.iloc[0], shown.end_s.iloc[-1]
     figure, axis = panels(height=2.1)
@@ -134,7 +132,7 @@ def _time_axis(axis: Any, duration_s: float, start_hours: float | None) -> None:
     origin_s = 3600 * (start_hours or 0)
     steps_s = 60 * np.array([1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10_080])
     step_s = steps_s[min(int(np.searchsorted(steps_s, duration_s / 10)), len(steps_s) - 1)]
-    unit, unit_s = ("h", 3600) if duration_s >= HOURS_FROM_S else ("min", 60)
+    unit, unit_s = time_unit(duration_s)
 
     def label(time_s: float, _: int) -> str:
         if start_hours is None:
@@ -153,8 +151,3 @@ def _time_axis(axis: Any, duration_s: float, start_hours: float | None) -> None:
 
 def _name(method: str) -> str:
     return "paper's method" if method == "paper" else "improved method"
-
-
-def _rows(results: Results, table: str, record: str, method: str) -> pd.DataFrame:
-    rows = results.tables[table]
-    return rows[(rows.record == record) & (rows.method == method)]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 from scipy.spatial.distance import cdist
+from sklearn.metrics import roc_auc_score
 
 from cardioclust.arrays import Floats, Ints
 from cardioclust.studies.hrv.features.clustering import (
@@ -15,6 +16,7 @@ from cardioclust.studies.hrv.features.clustering import (
     weighted_means,
     weighted_scale,
 )
+from cardioclust.studies.results import Tables
 
 FOLDS = 5
 FEWEST_IN_GROUP = 2
@@ -60,9 +62,7 @@ class SharedStates:
         )
 
 
-def state_tables(
-    segments: pd.DataFrame, samples: pd.DataFrame, states: int, seed: int
-) -> dict[str, pd.DataFrame]:
+def state_tables(segments: pd.DataFrame, samples: pd.DataFrame, states: int, seed: int) -> Tables:
     """The states, who is in which for how long, and how groups differ. Needs two records."""
     usable = segments[segments.method == "improved"].dropna(subset=PROFILE)
     if usable.record.nunique() < 2:
@@ -136,8 +136,7 @@ def _compare(measures: pd.DataFrame, groups: pd.Series) -> pd.DataFrame:
         parts = dict(iter(values.groupby(groups)))
         row = {"measure": measure, **{f"median_{g}": part.median() for g, part in parts.items()}}
         if len(parts) == 2:
-            first, second = parts.values()
-            row["auc"] = stats.mannwhitneyu(second, first).statistic / len(first) / len(second)
+            row["auc"] = roc_auc_score(groups == max(parts), values)
         row["p_value"] = stats.kruskal(*parts.values()).pvalue if values.nunique() > 1 else 1.0
         rows.append(row)
     return pd.DataFrame(rows)

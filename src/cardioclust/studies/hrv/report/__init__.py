@@ -4,16 +4,22 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.studies.hrv.claims import work_exponent
-from cardioclust.studies.hrv.report.tables import Tables
-from cardioclust.studies.hrv.scoring import CHANGE_TOLERANCE_S, PHASE_TOLERANCE_S, f1_of
-from cardioclust.studies.results import METHODS
+from cardioclust.studies.hrv.details import CHANGE_TOLERANCE_S, PHASE_TOLERANCE_S, HrvResults
+from cardioclust.studies.hrv.report.tables import show_summaries
+from cardioclust.studies.hrv.scoring import f1_of
+from cardioclust.studies.results import METHODS, Tables
+from cardioclust.studies.wording import MOST_NAMED, first_few
 
 # Above this share of corrected beats, the rhythm may not be sinus at all.
 DOUBTFUL_SHARE = 0.1
-MOST_NAMED = 3
 
 
-def key_numbers(tables: Tables) -> dict[str, float]:
+def summarise(results: HrvResults) -> None:
+    results.findings, results.metrics = _findings(results.tables), _metrics(results.tables)
+    show_summaries(results)
+
+
+def _metrics(tables: Tables) -> dict[str, float]:
     numbers = {
         "records": len(tables["cleaning"]),
         "median_corrected_share": tables["cleaning"].corrected_share.median(),
@@ -33,7 +39,7 @@ def key_numbers(tables: Tables) -> dict[str, float]:
     return {name: float(value) for name, value in numbers.items() if np.isfinite(value)}
 
 
-def findings(tables: Tables) -> list[str]:
+def _findings(tables: Tables) -> list[str]:
     sentences = []
     if "change_scores" in tables:
         sentences.append(_known_changes(tables["change_scores"]))
@@ -108,8 +114,7 @@ def _cleaning(cleaning: pd.DataFrame) -> str:
     doubtful = shares[shares > DOUBTFUL_SHARE].sort_values(ascending=False, kind="stable").index
     if doubtful.empty:
         return f"{sentence}."
-    names = ", ".join(doubtful[:MOST_NAMED])
-    names += f" and {len(doubtful) - MOST_NAMED} more" if len(doubtful) > MOST_NAMED else ""
+    names = first_few(list(doubtful))
     return (
         f"{sentence}; read {names} with care, since over {DOUBTFUL_SHARE:.0%} needed correction,"
         " as in frequent ectopy, atrial fibrillation or a noisy recording."

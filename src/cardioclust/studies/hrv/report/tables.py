@@ -1,15 +1,14 @@
 """The small tables that the report prints."""
 
-from collections.abc import Iterator
-
 import pandas as pd
 
+from cardioclust.studies.hrv.details import CHANGE_TOLERANCE_S, PHASE_TOLERANCE_S, HrvResults
 from cardioclust.studies.hrv.features.tracks import SERIES, VARIABLE_NAMES, VARIABLES
-from cardioclust.studies.hrv.scoring import CHANGE_TOLERANCE_S, PHASE_TOLERANCE_S, f1_of
-from cardioclust.studies.results import METHODS, ShownTable
+from cardioclust.studies.hrv.scoring import f1_of
+from cardioclust.studies.results import METHODS, Tables
 
-Tables = dict[str, pd.DataFrame]
-Summary = tuple[ShownTable, pd.DataFrame]
+Summary = tuple[pd.DataFrame, str]
+"""A table and its caption."""
 EXAMPLE_ROWS = 8
 MEASURE_NAMES = {
     "mean_hr_bpm": "Heart rate (bpm)",
@@ -21,22 +20,23 @@ MEASURE_NAMES = {
 }
 
 
-def summaries(tables: Tables, example: str) -> Iterator[Summary]:
-    """`example` is the record whose own rows are printed."""
-    yield _overview(tables)
-    yield _cleaning(tables["cleaning"])
-    own = tables["segments"][tables["segments"].record == example]
-    yield _cluster_profiles(own[own.method == "improved"], example)
-    yield _table_1(own[own.method == "paper"], example)
-    for needs, summary in (
-        ("change_scores", _detection),
-        ("phase_boundaries", _phases),
-        ("day_night", _day_night),
-        ("states", _states),
-        ("group_comparison", _groups),
+def show_summaries(results: HrvResults) -> None:
+    """Where one record's rows are printed, it is the first that gets figures."""
+    tables, example = results.tables, results.figure_records[0]
+    paper, improved = (results.rows("segments", example, method) for method in METHODS)
+    results.show("summary_methods", *_overview(tables))
+    results.show("summary_cleaning", *_cleaning(tables["cleaning"]))
+    results.show("summary_clusters", *_cluster_profiles(improved, example))
+    results.show("summary_variables", *_table_1(paper, example), "Table 1")
+    for needs, name, summary in (
+        ("change_scores", "detection", _detection),
+        ("phase_boundaries", "phases", _phases),
+        ("day_night", "day_night", _day_night),
+        ("states", "states", _states),
+        ("group_comparison", "groups", _groups),
     ):
         if needs in tables:
-            yield summary(tables)
+            results.show(f"summary_{name}", *summary(tables))
 
 
 def _overview(tables: Tables) -> Summary:
@@ -56,7 +56,7 @@ def _overview(tables: Tables) -> Summary:
         row["Silhouette"] = round(chosen.silhouette.dropna().median(), 2)
         rows.append(row)
     caption = "What each method finds in a record (medians)."
-    return ShownTable("summary_methods", caption), pd.DataFrame(rows)
+    return pd.DataFrame(rows), caption
 
 
 def _cleaning(cleaning: pd.DataFrame) -> Summary:
@@ -73,9 +73,7 @@ def _cleaning(cleaning: pd.DataFrame) -> Summary:
     caption = (
         "Beats that the improved method repaired or left out, the most corrected records first."
     )
-    return ShownTable("summary_cleaning", caption), table.nlargest(
-        EXAMPLE_ROWS, "Intervals corrected (%)"
-    )
+    return table.nlargest(EXAMPLE_ROWS, "Intervals corrected (%)"), caption
 
 
 def _cluster_profiles(segments: pd.DataFrame, record: str) -> Summary:
@@ -88,14 +86,14 @@ def _cluster_profiles(segments: pd.DataFrame, record: str) -> Summary:
     table = (totals / time_s).rename(columns=MEASURE_NAMES).round(1)
     table.insert(0, "Time (min)", (assigned.groupby("cluster").duration_s.sum() / 60).round(1))
     caption = f"The improved method's clusters in {record}: means of their segments over time."
-    return ShownTable("summary_clusters", caption), table.rename_axis("Cluster").reset_index()
+    return table.rename_axis("Cluster").reset_index(), caption
 
 
 def _table_1(segments: pd.DataFrame, record: str) -> Summary:
     table = segments[[*VARIABLES, "cluster"]].head(EXAMPLE_ROWS).round(1)
     table = table.rename(columns={**VARIABLE_NAMES, "cluster": "Cluster"})
     caption = f"The paper's seven variables for the first segments of {record}."
-    return ShownTable("summary_variables", caption, "Table 1"), table
+    return table, caption
 
 
 def _detection(tables: Tables) -> Summary:
@@ -107,7 +105,7 @@ def _detection(tables: Tables) -> Summary:
     ]
     caption = f"Change points against the known ones, within {CHANGE_TOLERANCE_S} s."
     columns = ["Method", "Series", "Found", "Missed", "False", "F1"]
-    return ShownTable("summary_detection", caption), pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=columns), caption
 
 
 def _phases(tables: Tables) -> Summary:
@@ -128,7 +126,7 @@ def _phases(tables: Tables) -> Summary:
         f"Known changes of phase with a change point within {PHASE_TOLERANCE_S} s. Other change"
         " points are the median of a record's total over the three series."
     )
-    return ShownTable("summary_phases", caption), pd.DataFrame(rows)
+    return pd.DataFrame(rows), caption
 
 
 def _day_night(tables: Tables) -> Summary:
@@ -146,16 +144,14 @@ def _day_night(tables: Tables) -> Summary:
         "Cluster 1, the slowest heart, by night (00-06 h) and by day (09-21 h); means over records."
         " AUC is the chance that a moment of the night is in a slower cluster than one of the day."
     )
-    return ShownTable("summary_day_night", caption), table.rename_axis("Method").reset_index()
+    return table.rename_axis("Method").reset_index(), caption
 
 
 def _states(tables: Tables) -> Summary:
     states = tables["states"].assign(time_share=100 * tables["states"].time_share).round(1)
     names = {"state": "State", "name": "Profile", "hr_bpm": "Heart rate (bpm)", **MEASURE_NAMES}
     caption = "States shared by all subjects. The names are relative to this cohort."
-    return ShownTable("summary_states", caption), states.rename(
-        columns={**names, "time_share": "Time (%)"}
-    )
+    return states.rename(columns={**names, "time_share": "Time (%)"}), caption
 
 
 def _groups(tables: Tables) -> Summary:
@@ -167,6 +163,4 @@ def _groups(tables: Tables) -> Summary:
         " chance that a subject of the second group has the higher value; p (Kruskal-Wallis) is"
         " not adjusted for the several tests. Held out: states fitted on other subjects."
     )
-    return ShownTable("summary_groups", caption), table.rename(
-        columns={"measure": "Measure", "auc": "AUC", "p_value": "p"}
-    )
+    return table.rename(columns={"measure": "Measure", "auc": "AUC", "p_value": "p"}), caption

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ class Windows:
     shape: pd.DataFrame
 
     @classmethod
-    def of(cls, cohort: Cohort) -> "Windows":
+    def of(cls, cohort: Cohort[Any]) -> "Windows":
         rows = cohort.table("windows").join(cohort.samples[["dataset", "patient"]], on="record")
         rows["window"] = rows.groupby("record").cumcount()
         measured = (cohort.table(name).drop(columns="record") for name in ("parameters", "shape"))

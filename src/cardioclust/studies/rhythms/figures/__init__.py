@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from cardioclust.studies.plotting import Plot
-from cardioclust.studies.results import Results
+from cardioclust.studies.rhythms.details import RhythmsResults
 from cardioclust.studies.rhythms.figures import accuracy, distributions, maps, timelines
 
 
-def cohort_figures(results: Results) -> Iterator[Plot]:
+def cohort_figures(results: RhythmsResults) -> Iterator[Plot]:
     yield from accuracy.roc_curves(results)
     yield from timelines.overview(results)
-    if "maps" in results.details:
+    if results.details.maps:
         yield from distributions.example_windows(results)
         yield from maps.hits_maps(results)
         yield from maps.component_planes(results)
@@ -18,5 +18,5 @@ def cohort_figures(results: Results) -> Iterator[Plot]:
         yield accuracy.search_errors(results)
 
 
-def record_figures(results: Results, record: str) -> Iterator[Plot]:
+def record_figures(results: RhythmsResults, record: str) -> Iterator[Plot]:
     yield timelines.timeline(results, record)

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats
+from cardioclust.evaluation.development import ALL
 from cardioclust.methods.som.training import KERNELS, TRAININGS
 from cardioclust.studies.plotting import GREEN, INK, METHOD_COLOURS, PURPLE, Plot, panels
-from cardioclust.studies.results import Results
-from cardioclust.studies.rhythms.scoring.accuracy import EVERYONE
+from cardioclust.studies.rhythms.details import RhythmsResults
 from cardioclust.studies.rhythms.scoring.protocols import PROTOCOLS
 
 CURVES = (
@@ -20,9 +20,9 @@ CURVES = (
 PANELS = {"8 s": "VF/VT against the rest", "shockable": "Shockable against the rest"}
 
 
-def roc_curves(results: Results) -> Iterator[Plot]:
+def roc_curves(results: RhythmsResults) -> Iterator[Plot]:
     scores = results.tables["scores"].dropna(subset="auc")
-    scores = scores[scores.tested_on == EVERYONE].set_index(["method", "protocol"])
+    scores = scores[scores.tested_on == ALL].set_index(["method", "protocol"])
     shown = [name for name in PANELS if ("improved", name) in scores.index]
     if not shown:
         return
@@ -55,8 +55,8 @@ def _roc(rows: pd.DataFrame, score: str) -> tuple[Floats, Floats]:
     return 100 * false / false[-1], 100 * found / found[-1]
 
 
-def search_errors(results: Results) -> Plot:
-    experiments = list(results.details["maps"])
+def search_errors(results: RhythmsResults) -> Plot:
+    experiments = list(results.details.maps)
     search = results.tables["search"]
     figure, grid = panels(1, len(experiments), height=2.1, sharex=True, sharey=True, squeeze=False)
     for axes, experiment in zip(grid.flat, experiments, strict=True):

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from cardioclust.arrays import Floats
 from cardioclust.ecg.wigner import pseudo_wigner_ville
 from cardioclust.studies.plotting import GREY, INK, PAGE_WIDTH_IN, Plot
-from cardioclust.studies.results import Results
+from cardioclust.studies.rhythms.details import RhythmsResults
 from cardioclust.studies.rhythms.features.windowing import FS, WINDOW
 from cardioclust.studies.rhythms.paper.parameters import BAND_EDGES_HZ, BIN_HZ, FLOOR, ROWS
 
@@ -18,13 +18,12 @@ EXAMPLES = {
 }
 
 
-def example_windows(results: Results) -> Iterator[Plot]:
+def example_windows(results: RhythmsResults) -> Iterator[Plot]:
     for label, (name, title, paper_figure, reading) in EXAMPLES.items():
-        if example := results.details["examples"].get(label):
-            record = example["record"]
-            where = f"record {record} at {example['start_s']:.0f} s"
-            unit = results.details["records"][record]["unit"]
-            figure = _draw(example["samples"], f"{title}, {where}", unit)
+        if example := results.details.examples.get(label):
+            source = results.details.records[example.record]
+            where = f"record {example.record} at {example.window * source.window_s:.0f} s"
+            figure = _draw(example.samples, f"{title}, {where}", source.unit)
             caption = (
                 f"{title}: a typical window ({where}), its spectrum and its pseudo Wigner-Ville "
                 f"distribution, with cells under {FLOOR:.0%} of the maximum left white. Dashed "

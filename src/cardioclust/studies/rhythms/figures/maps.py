@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from cardioclust.arrays import Floats
 from cardioclust.methods.som.grid import u_matrix
 from cardioclust.studies.plotting import INK, PAGE_WIDTH_IN, RED, Plot, panels
-from cardioclust.studies.results import Results
+from cardioclust.studies.rhythms.details import RhythmsResults
 from cardioclust.studies.rhythms.figures import hexagons
 from cardioclust.studies.rhythms.figures.hexagons import CLASS_COLOURS, CLASS_NAMES
 from cardioclust.studies.rhythms.paper.maps import FOUR, MERGED, TWO, VF_VT, RhythmMap
@@ -27,8 +27,8 @@ HITS_FIGURES = {
 PLANE_COLUMNS = 3
 
 
-def hits_maps(results: Results) -> Iterator[Plot]:
-    for experiment, own in results.details["maps"].items():
+def hits_maps(results: RhythmsResults) -> Iterator[Plot]:
+    for experiment, own in results.details.maps.items():
         figure, axes = panels(height=min(PAGE_WIDTH_IN * hexagons.aspect(own.grid), 4.2) + 0.5)
         colours = [CLASS_COLOURS[name] for name in own.classes]
         hexagons.draw_hits(axes, own.grid, own.hits, colours)
@@ -47,8 +47,8 @@ def hits_maps(results: Results) -> Iterator[Plot]:
         yield Plot(name, figure, caption, "map_units", paper_figure)
 
 
-def component_planes(results: Results) -> Iterator[Plot]:
-    own: RhythmMap = results.details["maps"].get(TWO, results.details["map"])
+def component_planes(results: RhythmsResults) -> Iterator[Plot]:
+    own = results.details.maps.get(TWO, results.details.map)
     rows = math.ceil((len(own.parameters) + 1) / PLANE_COLUMNS)
     row_height = 0.8 * PAGE_WIDTH_IN / PLANE_COLUMNS * hexagons.aspect(own.grid) + 0.3
     figure, grid = panels(rows, PLANE_COLUMNS, height=rows * row_height, squeeze=False)
@@ -68,8 +68,8 @@ def component_planes(results: Results) -> Iterator[Plot]:
     yield Plot("component-planes", figure, caption, "map_units", "Fig. 10")
 
 
-def u_matrix_and_hits(results: Results) -> Plot:
-    own: RhythmMap = results.details["map"]
+def u_matrix_and_hits(results: RhythmsResults) -> Plot:
+    own = results.details.map
     height = 0.45 * PAGE_WIDTH_IN * hexagons.aspect(own.grid) + 0.4
     figure, (left, right) = panels(1, 2, height=height)
     hexagons.draw_hits(left, own.grid, own.hits.sum(axis=1, keepdims=True), [INK])

@@ -1,7 +1,6 @@
 """When VF/VT was found: all records at a glance, and one record with its path over the map."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,8 +20,10 @@ from cardioclust.studies.plotting import (
     RED,
     Plot,
     panels,
+    time_unit,
 )
-from cardioclust.studies.results import Results
+from cardioclust.studies.results import Tables
+from cardioclust.studies.rhythms.details import RecordDetails, RhythmsResults
 from cardioclust.studies.rhythms.features.labels import VENTRICULAR as VENTRICULAR_LABELS
 from cardioclust.studies.rhythms.features.windowing import FS, SEGMENT_WINDOWS, WINDOW
 from cardioclust.studies.rhythms.figures import hexagons
@@ -34,13 +35,13 @@ OVERVIEW_RECORDS = 50
 SCORE_POINTS, PATH_POINTS = 2500, 120
 
 
-def overview(results: Results) -> Iterator[Plot]:
-    records = sorted(results.details["figure_records"][:OVERVIEW_RECORDS])
+def overview(results: RhythmsResults) -> Iterator[Plot]:
+    records = sorted(results.figure_records[:OVERVIEW_RECORDS])
     if len(records) < 2:
         return
     totals = results.tables["records"]
     durations = totals[totals.method == "improved"].set_index("record").duration_s[records]
-    unit, seconds = _time_unit(durations.max())
+    unit, seconds = time_unit(durations.max())
     windows = results.tables["windows"]
     by_record = windows[windows.method == "improved"].groupby("record")
     figure, axes = panels(height=0.9 + 0.135 * len(records))
@@ -65,25 +66,23 @@ def overview(results: Results) -> Iterator[Plot]:
     yield Plot("episodes", figure, caption, "episodes")
 
 
-def timeline(results: Results, record: str) -> Plot:
-    windows = results.tables["windows"]
-    own = dict(list(windows[windows.record == record].groupby("method")))
-    details = results.details["records"][record]
-    duration_s = len(own["improved"]) * details["window_s"]
-    unit, seconds = _time_unit(duration_s)
+def timeline(results: RhythmsResults, record: str) -> Plot:
+    own = dict(list(results.rows("windows", record).groupby("method")))
+    details = results.details.records[record]
+    duration_s = len(own["improved"]) * details.window_s
+    unit, seconds = time_unit(duration_s)
     figure = Figure(figsize=(PAGE_WIDTH_IN, 5.0), layout="constrained")
     upper, lower = figure.subfigures(2, height_ratios=[1, 1.15], squeeze=False).flat
     scores, bands = upper.subplots(2, sharex=True, height_ratios=[2, 1])
     _draw_scores(scores, own, seconds)
-    scores.set_title(f"Record {record[-40:]}, lead {details['lead']}")
+    scores.set_title(f"Record {record[-40:]}, lead {details.lead}")
     _draw_bands(bands, results, record, own["improved"].label, seconds)
     bands.set(xlim=(0, duration_s / seconds), xlabel=f"Time ({unit})")
     left, right = lower.subfigures(1, 2, squeeze=False).flat
     _draw_strips(left.subplots(2), details, own["improved"].score.to_numpy())
-    parameters = results.tables["parameters"]
     called = own["improved"].predicted.dropna().to_numpy(bool)
-    path = parameters[parameters.record == record].assign(called=called)
-    _draw_path(right.subplots(), results.details["map"], path, duration_s)
+    path = results.rows("parameters", record).assign(called=called)
+    _draw_path(right.subplots(), results.details.map, path, duration_s)
     caption = (
         f"Record {record}. Top: each method's score for VF/VT (in a long record, the highest of "
         "each stretch) and its episodes; grey is unreadable signal, or noise in the reference. "
@@ -93,22 +92,14 @@ def timeline(results: Results, record: str) -> Plot:
     return Plot("timeline", figure, caption, "windows")
 
 
-def _time_unit(duration_s: float) -> tuple[str, float]:
-    return ("s", 1) if duration_s < 600 else ("min", 60) if duration_s < 3 * 3600 else ("h", 3600)
+def _found(results: RhythmsResults, record: str, method: str, kind: str) -> Floats:
+    rows = results.rows("episodes", record, method)
+    return np.asarray(rows.loc[rows.kind == kind, ["start_s", "duration_s"]], float)
 
 
-def _found(results: Results, record: str, method: str, kind: str) -> Floats:
-    rows = results.tables["episodes"]
-    own = rows[(rows.record == record) & (rows.method == method) & (rows.kind == kind)]
-    return np.asarray(own[["start_s", "duration_s"]], float)
-
-
-def _marked(results: Results, record: str, mask: pd.Series) -> Floats:
+def _marked(results: RhythmsResults, record: str, mask: pd.Series) -> Floats:
     starts, ends = runs(mask.to_numpy())
-    spans: Floats = (
-        np.column_stack([starts, ends - starts]) * results.details["records"][record]["window_s"]
-    )
-    return spans
+    return np.column_stack([starts, ends - starts]) * results.details.records[record].window_s
 
 
 def _bars(
@@ -119,7 +110,7 @@ def _bars(
         axes.broken_barh((spans / seconds).tolist(), (base, height), color=colour, linewidth=0.3)
 
 
-def _draw_scores(axes: Axes, own: dict[str, pd.DataFrame], seconds: float) -> None:
+def _draw_scores(axes: Axes, own: Tables, seconds: float) -> None:
     for method, width in (("paper", 0.4), ("improved", 1.0)):
         rows = own[method]
         groups = rows.groupby(np.arange(len(rows)) // (1 + len(rows) // SCORE_POINTS))
@@ -132,7 +123,7 @@ def _draw_scores(axes: Axes, own: dict[str, pd.DataFrame], seconds: float) -> No
 
 
 def _draw_bands(
-    axes: Axes, results: Results, record: str, labels: pd.Series, seconds: float
+    axes: Axes, results: RhythmsResults, record: str, labels: pd.Series, seconds: float
 ) -> None:
     bands = {
         method: [
@@ -152,14 +143,14 @@ def _draw_bands(
     axes.set(yticks=range(len(bands)), yticklabels=list(bands), ylim=(-0.6, len(bands) - 0.4))
 
 
-def _draw_strips(pair: Sequence[Axes], details: dict[str, Any], scores: Floats) -> None:
-    strips = details["strips"]
+def _draw_strips(pair: Sequence[Axes], details: RecordDetails, scores: Floats) -> None:
+    strips = details.strips
     means = pd.Series({first: scores[first : first + SEGMENT_WINDOWS].mean() for first in strips})
     ranked = means.dropna().sort_values(kind="stable").index
     for axes, first in zip(pair, [*ranked[-1:], *ranked[:-1][:1]], strict=False):
-        times = first * details["window_s"] + np.arange(len(strips[first])) / FS
+        times = first * details.window_s + np.arange(len(strips[first])) / FS
         axes.plot(times, strips[first], color=INK, linewidth=0.6)
-        axes.set(xlim=(times[0], times[-1]), xlabel="Time (s)", ylabel=f"ECG ({details['unit']})")
+        axes.set(xlim=(times[0], times[-1]), xlabel="Time (s)", ylabel=f"ECG ({details.unit})")
         axes.ticklabel_format(axis="x", useOffset=False, style="plain")
         axes.set_title(f"A strip with an improved score of {means[first]:.2f}")
     for axes in pair[len(ranked) :]:
@@ -178,7 +169,7 @@ def _draw_path(axes: Axes, own: RhythmMap, rows: pd.DataFrame, duration_s: float
         part[np.abs(places[part] - np.median(places[part], axis=0)).sum(axis=1).argmin()]
         for part in stretches
     ]
-    unit, seconds = _time_unit(duration_s)
+    unit, seconds = time_unit(duration_s)
     x, y = places[drawn].T
     axes.plot(x, y, color=INK, linewidth=0.3, alpha=0.5)
     dots = axes.scatter(x, y, c=rows.start_s.iloc[drawn] / seconds, s=12, zorder=3)

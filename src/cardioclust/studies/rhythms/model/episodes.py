@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.methods.filters import runs
-from cardioclust.studies.results import Cohort
+from cardioclust.studies.rhythms.details import RhythmsCohort
 
 VENTRICULAR, UNREADABLE = "VF/VT", "unreadable"
 FALSE_ALARM = "false alarm"
@@ -14,14 +14,14 @@ EPISODE_COLUMNS = [
 ]
 
 
-def find_episodes(windows: pd.DataFrame, cohort: Cohort, shortest_s: float) -> pd.DataFrame:
+def find_episodes(windows: pd.DataFrame, cohort: RhythmsCohort, shortest_s: float) -> pd.DataFrame:
     """All runs of unreadable windows, and the runs of VF/VT windows that would raise an alarm.
 
     Those last `shortest_s` or more, and somewhere pass the stricter threshold of shock advice.
     """
     episodes = []
     for (record, method), own in windows.groupby(["record", "method"], sort=False):
-        window_s = cohort.records[record].details["window_s"]
+        window_s = cohort.records[record].details.window_s
         called = own.predicted.fillna(0).to_numpy(bool)
         for kind, mask in ((VENTRICULAR, called), (UNREADABLE, ~own.readable.to_numpy())):
             for first, end in zip(*runs(mask), strict=True):
@@ -46,10 +46,12 @@ def _describe(rows: pd.DataFrame) -> tuple[float, float, str]:
     return round(rows.score.mean(), 4), round(rows.rate_bpm.median(), 0), reference
 
 
-def record_totals(windows: pd.DataFrame, episodes: pd.DataFrame, cohort: Cohort) -> pd.DataFrame:
+def record_totals(
+    windows: pd.DataFrame, episodes: pd.DataFrame, cohort: RhythmsCohort
+) -> pd.DataFrame:
     """One row for each record and method."""
     keys = ["record", "method"]
-    details = pd.DataFrame({name: result.details for name, result in cohort.records.items()}).T
+    details = pd.DataFrame(map(vars, cohort.details.values()), index=list(cohort.records))
     window_s = windows.record.map(details.window_s).astype(float)
     seconds = windows[keys].assign(
         duration_s=window_s,

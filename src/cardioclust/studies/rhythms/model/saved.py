@@ -1,13 +1,12 @@
 """A trained model: the map, the detector and their thresholds, as plain arrays."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from cardioclust.errors import InputError
-from cardioclust.io.models import SavedModel, load_model
+from cardioclust.io.models import SavedModel, opened_model
 from cardioclust.locations import resource
 from cardioclust.methods.som.grid import HexGrid
 from cardioclust.studies.results import METHODS
@@ -66,41 +65,30 @@ class RhythmModel:
 
 def read_model(path: str) -> RhythmModel:
     """The model at `path`, or the shipped one if that is empty."""
-    file = Path(path) if path else resource(SHIPPED)
-    saved = load_model(file, "rhythms")
-    try:
-        return _unpack(saved.meta, saved.arrays)
-    except KeyError as error:
-        raise InputError(f"{file}: this rhythms model lacks {error}") from None
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{file}: this rhythms model is damaged ({error})") from None
+    with opened_model(path or resource(SHIPPED), "rhythms") as saved:
+        meta, features = saved.meta, list(saved.meta["features"])
+        centre, scale = (saved.array(name, len(features)) for name in ("centre", "scale"))
+        rhythm_map = _read_map(saved)
+        if min(*rhythm_map.scale, *scale) <= 0:
+            raise ValueError("a scale is too small")
+        return RhythmModel(
+            rhythm_map,
+            Detector(centre, scale, saved.array("weights", len(features) + 1)),
+            features,
+            {m: {name: float(meta["thresholds"][m][name]) for name in PROTOCOLS} for m in METHODS},
+            dict(meta["provenance"]),
+        )
 
 
-def _unpack(meta: dict[str, Any], arrays: dict[str, Any]) -> RhythmModel:
-    grid = HexGrid(*map(int, meta["grid"]))
-    parameters, classes, features = (list(meta[k]) for k in ("parameters", "classes", "features"))
+def _read_map(saved: SavedModel) -> RhythmMap:
+    grid = HexGrid(*map(int, saved.meta["grid"]))
+    parameters, classes = list(saved.meta["parameters"]), list(saved.meta["classes"])
     known = {*CANDIDATES, *EXPERIMENTS[MERGED].values()}
     if not known.issuperset(parameters + classes) or "VFVT" not in classes:
         raise ValueError("unknown parameters or classes")
-    shapes = {
-        "map_centre": (len(parameters),),
-        "map_scale": (len(parameters),),
-        "codebook": (grid.units, len(parameters) + len(classes)),
-        "hits": (grid.units, len(classes)),
-        "centre": (len(features),),
-        "scale": (len(features),),
-        "weights": (len(features) + 1,),
-    }
-    for name, shape in shapes.items():
-        if arrays[name].shape != shape or not np.isfinite(arrays[name]).all():
-            raise ValueError(f"{name} must hold {shape} finite numbers")
-    if min(grid.rows, grid.columns) < 2 or min(*arrays["map_scale"], *arrays["scale"]) <= 0:
-        raise ValueError("a scale or a side of the map is too small")
-    centre, scale, codebook, hits, *detector = (arrays[name] for name in shapes)
-    return RhythmModel(
-        RhythmMap(grid, parameters, centre, scale, classes, codebook, hits),
-        Detector(*detector),
-        features,
-        {m: {name: float(meta["thresholds"][m][name]) for name in PROTOCOLS} for m in METHODS},
-        dict(meta["provenance"]),
-    )
+    if min(grid.rows, grid.columns) < 2:
+        raise ValueError("a side of the map is too small")
+    centre, scale = (saved.array(name, len(parameters)) for name in ("map_centre", "map_scale"))
+    codebook = saved.array("codebook", grid.units, len(parameters) + len(classes))
+    hits = saved.array("hits", grid.units, len(classes))
+    return RhythmMap(grid, parameters, centre, scale, classes, codebook, hits)

@@ -10,7 +10,7 @@ import pandas as pd
 from cardioclust.errors import InputError
 from cardioclust.methods.som.search import Recipe, best_recipe, recipes
 from cardioclust.seeds import seed_for
-from cardioclust.studies.results import Cohort
+from cardioclust.studies.rhythms.details import RhythmsCohort
 from cardioclust.studies.rhythms.features.windows import Windows
 from cardioclust.studies.rhythms.improved.detector import fit_detector
 from cardioclust.studies.rhythms.model.saved import RhythmModel
@@ -47,7 +47,7 @@ def require_labels(windows: Windows, name: str) -> None:
         )
 
 
-def search_part(cohort: Cohort, settings: RhythmsSettings, part: int) -> pd.DataFrame:
+def search_part(cohort: RhythmsCohort, settings: RhythmsSettings, part: int) -> pd.DataFrame:
     """One job's share of the map search."""
     if (
         not cohort.records
@@ -60,7 +60,7 @@ def search_part(cohort: Cohort, settings: RhythmsSettings, part: int) -> pd.Data
     return maps.search_maps(experiments, settings.random_starts, part, settings.search_jobs())
 
 
-def fit_paper_maps(cohort: Cohort, windows: Windows, settings: RhythmsSettings) -> PaperMaps:
+def fit_paper_maps(cohort: RhythmsCohort, windows: Windows, settings: RhythmsSettings) -> PaperMaps:
     """Search here unless other jobs have, then train each experiment's best map again."""
     dropped = maps.dropped_parameters(windows, settings, cohort.seed)
     kept = maps.kept_parameters(dropped)
@@ -125,7 +125,9 @@ def cross_datasets(windows: Windows, settings: RhythmsSettings, seed: int) -> di
     return calls
 
 
-def provenance_of(cohort: Cohort, windows: Windows, settings: RhythmsSettings) -> dict[str, Any]:
+def provenance_of(
+    cohort: RhythmsCohort, windows: Windows, settings: RhythmsSettings
+) -> dict[str, Any]:
     fitted_by = {"kept_parameters", "selection_resamples", "random_starts", "engine"}
     return {
         "cohort": cohort.name,

@@ -6,7 +6,6 @@ from cardioclust.evaluation.intervals import MEASURES, accuracy_by_group
 from cardioclust.studies.results import METHODS
 from cardioclust.studies.rhythms.scoring.protocols import PROTOCOLS, Calls
 
-EVERYONE = "all"
 CROSS_VALIDATED, SAVED_MODEL = "other folds", "saved model"
 COLUMNS = [
     *("method", "protocol", "trained_on", "tested_on", "patients", "n", "n_vfvt"),

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.evaluation.thresholds import fit_threshold
+from cardioclust.studies.results import Tables
 from cardioclust.studies.rhythms.features.windowing import SEGMENT_WINDOWS
 from cardioclust.studies.rhythms.features.windows import Windows
 from cardioclust.studies.rhythms.improved.shape import FRAME_WINDOWS
@@ -24,7 +25,7 @@ class Protocol(NamedTuple):
     excluded: str = "excluded"
     least_specificity: float = 0.0
 
-    def scored(self, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    def scored(self, tables: Tables) -> pd.DataFrame:
         rows = tables[self.table]
         return rows[rows[self.excluded] == ""]
 
@@ -39,7 +40,7 @@ PROTOCOLS = {
 }
 """`alone` means from the segment's own signal, without the rest of the record."""
 
-Calls = dict[str, pd.DataFrame]
+Calls = Tables
 """The tables `windows` and `segments`."""
 
 

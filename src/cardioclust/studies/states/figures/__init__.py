@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from cardioclust.studies.plotting import Plot
-from cardioclust.studies.results import Results
+from cardioclust.studies.states.details import StatesResults
 from cardioclust.studies.states.figures import comparison, graphs, timeline, validation
 
 
-def cohort_figures(results: Results) -> Iterator[Plot]:
+def cohort_figures(results: StatesResults) -> Iterator[Plot]:
     tables = results.tables
     if "delineation" in tables:
         yield validation.delineation(results)
@@ -18,16 +18,16 @@ def cohort_figures(results: Results) -> Iterator[Plot]:
     if "summary" in tables:
         if len(tables["summary"]) > 1:
             yield comparison.raster(results)
-        yield graphs.tree(results, results.details["figure_records"][0])
+        yield graphs.tree(results, results.figure_records[0])
     if "ks" in tables:
         yield comparison.timings(results)
         yield comparison.sweep(results)
 
 
-def record_figures(results: Results, record: str) -> Iterator[Plot]:
+def record_figures(results: StatesResults, record: str) -> Iterator[Plot]:
     if (results.tables["states"].record == record).any():
         yield timeline.timeline(results, record)
-        if len(graphs.improved_rows(results, "profiles", record)) > 1:
+        if len(results.rows("profiles", record, "improved")) > 1:
             yield graphs.transitions(results, record)
-    elif record in results.details["strips"]:
+    elif results.details[record].strip:
         yield timeline.boundaries(results, record)

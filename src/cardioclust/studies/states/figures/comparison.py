@@ -4,10 +4,18 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from cardioclust.studies.plotting import BLUE, GREY, INK, METHOD_COLOURS, PALETTE, Plot, panels
-from cardioclust.studies.results import Results
-from cardioclust.studies.states.details import METHODS, RIVALS, TIMING_NAMES
-from cardioclust.studies.states.figures.common import state_pixels, time_unit
+from cardioclust.studies.plotting import (
+    BLUE,
+    GREY,
+    INK,
+    METHOD_COLOURS,
+    PALETTE,
+    Plot,
+    panels,
+    time_unit,
+)
+from cardioclust.studies.states.details import METHODS, RIVALS, TIMING_NAMES, StatesResults
+from cardioclust.studies.states.figures.timeline import state_pixels
 
 COMPARED = (*RIVALS, "paper", "improved")
 MOST_RASTER_RECORDS = 40
@@ -22,14 +30,14 @@ TIMING_TITLES = {
 }
 
 
-def raster(results: Results) -> Plot:
+def raster(results: StatesResults) -> Plot:
     records = results.tables["summary"].record.tolist()[:MOST_RASTER_RECORDS]
     states = results.tables["states"]
     states = states[states.record.isin(records) & states.method.isin(COMPARED)]
     series = dict(list(states.groupby(["method", "record"])))
     spans_s = states.groupby("record").time_s.max() + states.time_s.min()
-    unit_s, label = time_unit(spans_s.max())
-    width = spans_s.max() / unit_s
+    unit, unit_s = time_unit(spans_s.max())
+    width, label = spans_s.max() / unit_s, f"Time ({unit})"
     if spans_s.max() > MOST_UNEQUAL * spans_s.min():
         width, label = 100.0, "% of record"
     else:
@@ -58,7 +66,7 @@ def raster(results: Results) -> Plot:
     return Plot("raster", figure, caption, "states", "Fig. 3")
 
 
-def agreement(results: Results) -> Plot:
+def agreement(results: StatesResults) -> Plot:
     scores = results.tables["scores"]
     methods = [method for method in METHODS if (scores.method == method).any()]
     figure, (left, right) = panels(1, 2, height=2.7, sharey=True)
@@ -77,7 +85,7 @@ def agreement(results: Results) -> Plot:
     return Plot("agreement", figure, caption, "scores")
 
 
-def timings(results: Results) -> Plot:
+def timings(results: StatesResults) -> Plot:
     scores = results.tables["scores"]
     figure, axes = panels(2, 2, height=3.8, sharey=True)
     for ax, (measure, title) in zip(axes.T.flat, TIMING_TITLES.items(), strict=True):
@@ -93,7 +101,7 @@ def timings(results: Results) -> Plot:
     return Plot("timings", figure, caption, "scores", "Fig. 4")
 
 
-def sweep(results: Results) -> Plot:
+def sweep(results: StatesResults) -> Plot:
     rows = results.tables["sweep_summary"]
     figure, (left, right) = panels(1, 2, height=2.6)
     for (measure, name), shade, marker in zip(TIMING_NAMES.items(), PALETTE, "os^v", strict=False):

@@ -7,8 +7,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyArrowPatch
 
 from cardioclust.studies.plotting import GREY, INK, Plot, colour, panels
-from cardioclust.studies.results import Results
-from cardioclust.studies.states.figures.common import rows_of
+from cardioclust.studies.states.details import StatesResults
 
 MOST_POINTS = 3000
 MOST_STATES = 10
@@ -22,15 +21,10 @@ PROFILE_COLUMNS = {
 }
 
 
-def improved_rows(results: Results, table: str, record: str) -> pd.DataFrame:
-    rows = rows_of(results, table, record)
-    return rows[rows.method == "improved"]
-
-
-def tree(results: Results, record: str) -> Plot:
+def tree(results: StatesResults, record: str) -> Plot:
     figure, (left, right) = panels(1, 2, height=2.8, width_ratios=[1.3, 1])
-    _draw_tree(left, rows_of(results, "tree", record))
-    features, states = rows_of(results, "features", record), rows_of(results, "states", record)
+    _draw_tree(left, results.rows("tree", record))
+    features, states = results.rows("features", record), results.rows("states", record)
     few = slice(None, None, -(-len(features) // MOST_POINTS))
     shades = [colour(state) for state in states.state[states.method == "paper"].iloc[few]]
     has_qt = features.qte_ms.notna().any()
@@ -74,12 +68,12 @@ def _draw_tree(ax: Axes, nodes: pd.DataFrame) -> None:
     ax.locator_params("y", integer=True)
 
 
-def transitions(results: Results, record: str) -> Plot:
-    everything = improved_rows(results, "profiles", record)
+def transitions(results: StatesResults, record: str) -> Plot:
+    everything = results.rows("profiles", record, "improved")
     states = everything.nlargest(MOST_STATES, "duration_s").sort_values("state")
     height = max(2.0, 0.9 + 0.27 * len(states))
     figure, (left, right) = panels(1, 2, height=height, width_ratios=[1, 1.7])
-    _draw_graph(left, states, improved_rows(results, "transitions", record))
+    _draw_graph(left, states, results.rows("transitions", record, "improved"))
     _draw_profiles(right, states)
     caption = (
         "The improved method's states. An arrow is a change from one state to another, with how"

@@ -1,13 +1,14 @@
 """One record over time."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 
-from cardioclust.studies.plotting import BLUE, GREY, INK, RED, Plot, colour, panels
-from cardioclust.studies.results import Results
-from cardioclust.studies.states.details import METHODS, RIVALS
-from cardioclust.studies.states.figures.common import rows_of, state_pixels, time_unit
+from cardioclust.arrays import Floats
+from cardioclust.studies.plotting import BLUE, GREY, INK, RED, Plot, colour, panels, time_unit
+from cardioclust.studies.states.details import METHODS, RIVALS, StatesResults
 
 MOST_POINTS = 3000
 CURVES = {
@@ -16,14 +17,15 @@ CURVES = {
     "resp_rate_per_min": "Breathing\n(1/min)",
     "qte_ms": "QT\n(ms)",
 }
+PIXELS = 900
 
 
-def timeline(results: Results, record: str) -> Plot:
-    features, phases = rows_of(results, "features", record), rows_of(results, "phases", record)
+def timeline(results: StatesResults, record: str) -> Plot:
+    features, phases = results.rows("features", record), results.rows("phases", record)
     duration_s = features.time_s.max() + features.time_s.min()
-    unit_s, label = time_unit(duration_s)
+    unit, unit_s = time_unit(duration_s)
     curves = {name: text for name, text in CURVES.items() if features[name].notna().any()}
-    has_strip = record in results.details["strips"]
+    has_strip = results.details[record].strip is not None
     heights = [1.5, 1.3, *[0.7] * (len(curves) - 1), *[1.0] * has_strip]
     figure, axes = panels(len(heights), height=0.7 + 0.85 * sum(heights), height_ratios=heights)
     _state_bars(axes[0], results, record, duration_s)
@@ -37,7 +39,7 @@ def timeline(results: Results, record: str) -> Plot:
         ax.tick_params(labelbottom=ax is axes[len(curves)])
         for start_s in phases.get("start_s", [])[1:]:
             ax.axvline(start_s / unit_s, color=INK, linewidth=0.7, linestyle="--")
-    axes[len(curves)].set_xlabel(label)
+    axes[len(curves)].set_xlabel(f"Time ({unit})")
     for phase in phases.itertuples():
         place = ((phase.start_s + min(phase.end_s, duration_s)) / 2 / unit_s, 1.02)
         axes[0].annotate(phase.phase, place, xycoords=("data", "axes fraction"), ha="center")
@@ -55,10 +57,10 @@ def timeline(results: Results, record: str) -> Plot:
     return Plot("timeline", figure, caption, "states")
 
 
-def boundaries(results: Results, record: str) -> Plot:
+def boundaries(results: StatesResults, record: str) -> Plot:
     figure, ax = panels(height=1.9)
     _strip(ax, results, record)
-    marked = rows_of(results, "delineation_errors", record)
+    marked = results.rows("delineation_errors", record)
     caption = "The filtered ECG, with the QRS onset and T end of each beat."
     if len(marked):
         limits = ax.get_xlim()
@@ -68,11 +70,11 @@ def boundaries(results: Results, record: str) -> Plot:
     return Plot("boundaries", figure, caption, "fiducials")
 
 
-def _state_bars(ax: Axes, results: Results, record: str, duration_s: float) -> None:
-    states = dict(list(rows_of(results, "states", record).groupby("method")))
+def _state_bars(ax: Axes, results: StatesResults, record: str, duration_s: float) -> None:
+    states = dict(list(results.rows("states", record).groupby("method")))
     methods = [method for method in ("model", "improved", "paper", *RIVALS) if method in states]
     image = [state_pixels(states[method], duration_s) for method in methods]
-    extent = (0, duration_s / time_unit(duration_s)[0], len(methods) - 0.5, -0.5)
+    extent = (0, duration_s / time_unit(duration_s)[1], len(methods) - 0.5, -0.5)
     ax.imshow(image, extent=extent, aspect="auto", interpolation="nearest")
     ax.hlines(np.arange(len(methods) - 1) + 0.5, *extent[:2], color="white", linewidth=2)
     ax.set_yticks(range(len(methods)), [METHODS[method] for method in methods])
@@ -93,16 +95,27 @@ def _state_bars(ax: Axes, results: Results, record: str, duration_s: float) -> N
     )
 
 
-def _strip(ax: Axes, results: Results, record: str) -> None:
-    strip = results.details["strips"][record]
-    time_s = strip["start_s"] + np.arange(len(strip["signal"])) / strip["fs"]
-    ax.plot(time_s, strip["signal"], color=INK, linewidth=0.6)
-    beats = rows_of(results, "fiducials", record).query("in_noise == 0")
+def _strip(ax: Axes, results: StatesResults, record: str) -> None:
+    if not (strip := results.details[record].strip):
+        return
+    time_s = strip.start_s + np.arange(len(strip.signal)) / strip.fs
+    ax.plot(time_s, strip.signal, color=INK, linewidth=0.6)
+    beats = results.rows("fiducials", record).query("in_noise == 0")
     for column, name, shade, marker in (
         ("qrs_onset_s", "QRS onset", BLUE, ">"),
         ("t_end_s", "T end", RED, "<"),
     ):
         at_s = beats[column][beats[column].between(time_s[0], time_s[-1])]
-        ax.plot(at_s, np.interp(at_s, time_s, strip["signal"]), marker, c=shade, ms=3, label=name)
-    ax.set(xlabel="Time (s)", ylabel=f"ECG\n({strip['unit']})", xlim=(time_s[0], time_s[-1]))
+        ax.plot(at_s, np.interp(at_s, time_s, strip.signal), marker, c=shade, ms=3, label=name)
+    ax.set(xlabel="Time (s)", ylabel=f"ECG\n({strip.unit})", xlim=(time_s[0], time_s[-1]))
     ax.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2, frameon=False, borderpad=0)
+
+
+def state_pixels(states: pd.DataFrame, duration_s: float) -> Floats:
+    """One row of colours from 0 to `duration_s`, white where there is no window."""
+    times_s = (np.arange(PIXELS) + 0.5) * duration_s / PIXELS
+    centres_s, labels = states.time_s.to_numpy(), states.state.to_numpy()
+    palette = np.array([to_rgb(colour(state)) for state in range(labels.max() + 1)])
+    pixels: Floats = palette[labels[np.searchsorted(centres_s, times_s).clip(max=len(labels) - 1)]]
+    pixels[(times_s < centres_s[0]) | (times_s > centres_s[-1])] = 1.0
+    return pixels

@@ -3,13 +3,13 @@
 import numpy as np
 
 from cardioclust.studies.plotting import BLUE, GREY, METHOD_COLOURS, Plot, panels
-from cardioclust.studies.results import Results
+from cardioclust.studies.states.details import StatesResults
 from cardioclust.studies.states.scoring.validation import ESTIMATORS, TOLERANCE_S, WAVES
 
 ESTIMATOR_TITLES = {"paper": "Paper: autocorrelation", "improved": "Improved: joint spectrum"}
 
 
-def delineation(results: Results) -> Plot:
+def delineation(results: StatesResults) -> Plot:
     errors = results.tables["delineation_errors"]
     figure, axes = panels(1, 2, height=2.4)
     edges = np.arange(-1000 * TOLERANCE_S, 1000 * TOLERANCE_S + 1, 4)
@@ -29,7 +29,7 @@ def delineation(results: Results) -> Plot:
     return Plot("delineation", figure, caption, "delineation_errors")
 
 
-def respiration(results: Results) -> Plot:
+def respiration(results: StatesResults) -> Plot:
     rows = results.tables["respiration_errors"]
     figure, axes = panels(1, 2, height=3.0, sharex=True, sharey=True)
     for ax, (method, column) in zip(axes, ESTIMATORS.items(), strict=True):

@@ -10,6 +10,7 @@ from cardioclust.methods.htree.tree import whiten
 from cardioclust.recordings import Ecg, Intervals, Reference
 from cardioclust.studies.results import RecordResult, stack_by
 from cardioclust.studies.states import paper
+from cardioclust.studies.states.details import RecordDetails, Strip
 from cardioclust.studies.states.features.labels import count_states, numbered
 from cardioclust.studies.states.features.windows import Beats, measure_beats, window_features
 from cardioclust.studies.states.improved import find_states
@@ -30,15 +31,17 @@ FEWEST_WINDOWS = 3
 STRIP_S = 10.0
 
 
-def analyse_record(recording: Ecg | Intervals, settings: StatesSettings, seed: int) -> RecordResult:
+def analyse_record(
+    recording: Ecg | Intervals, settings: StatesSettings, seed: int
+) -> RecordResult[RecordDetails]:
     model = StateModel.load(settings.model) if settings.model else None
     beats = measure_beats(recording)
     result = _delineation(beats, recording.reference, getattr(recording, "unit", ""))
     if beats.duration_s < 2 * settings.window_s:
         cause = f"{beats.duration_s:.0f} s is too short for states, which take"
-        result.details["no_states"] = f"{cause} {2 * settings.window_s:g} s"
+        result.details.why_no_states = f"{cause} {2 * settings.window_s:g} s"
         if not beats.fiducials:
-            raise InputError(result.details["no_states"])
+            raise InputError(result.details.why_no_states)
         return result
     features = result.tables["features"] = window_features(beats, settings)
     breaths = recording.reference.annotations.get("breath")
@@ -48,15 +51,15 @@ def analyse_record(recording: Ecg | Intervals, settings: StatesSettings, seed: i
     if features.readable.sum() >= FEWEST_WINDOWS:
         _add_states(result, recording, model, settings, seed)
         return result
-    result.details["no_states"] = "no stretch is readable: it is noise, or not sinus rhythm"
+    result.details.why_no_states = "no stretch is readable: it is noise, or not sinus rhythm"
     # A validation record stays in, so that what could not be read counts against us.
     if not breaths:
-        raise InputError(result.details["no_states"])
+        raise InputError(result.details.why_no_states)
     return result
 
 
-def _delineation(beats: Beats, reference: Reference, unit: str) -> RecordResult:
-    result = RecordResult()
+def _delineation(beats: Beats, reference: Reference, unit: str) -> RecordResult[RecordDetails]:
+    result = RecordResult(RecordDetails())
     if not (beats.fiducials and beats.lead):
         return result
     result.tables["fiducials"] = pd.DataFrame(
@@ -69,17 +72,12 @@ def _delineation(beats: Beats, reference: Reference, unit: str) -> RecordResult:
     fs = beats.lead.fs
     first = round(max(beats.duration_s - STRIP_S, 0) / 2 * fs)
     strip = beats.lead.signal[MARGIN:-MARGIN][first : first + round(STRIP_S * fs)]
-    result.details["strip"] = {
-        "start_s": first / fs,
-        "fs": fs,
-        "unit": unit,
-        "signal": strip.copy(),
-    }
+    result.details.strip = Strip(first / fs, fs, unit, strip.copy())
     return result
 
 
 def _add_states(
-    result: RecordResult,
+    result: RecordResult[RecordDetails],
     recording: Ecg | Intervals,
     model: StateModel | None,
     settings: StatesSettings,
@@ -100,7 +98,7 @@ def _add_states(
         states["model"], distance = np.zeros(len(time_s), int), np.full(len(time_s), np.nan)
         states["model"][readable], distance[readable] = model.assign(found.episodes, settings)
         tables["assignment"] = assignment(features, states["model"], distance)
-        result.details["assigned_to"] = model.record
+        result.details.assigned_to = model.record
     tables["states"] = pd.DataFrame(
         {
             "method": [method for method in states for _ in range(len(time_s))],
@@ -125,13 +123,13 @@ def _add_states(
         ]
     )
     tables["tree"] = tree_top(tree, time_s[readable])
-    result.details["model"] = StateModel.learn(recording.name, found).saved()
+    result.details.model = StateModel.learn(recording.name, found).saved()
     if protocol:
         _add_scores(result, protocol, states, points, settings)
 
 
 def _add_scores(
-    result: RecordResult,
+    result: RecordResult[RecordDetails],
     protocol: KnownPhases,
     states: dict[str, Ints],
     points: Floats,

@@ -3,27 +3,35 @@
 import numpy as np
 import pandas as pd
 
-from cardioclust.studies.results import Cohort
+from cardioclust.evaluation.development import ALL
+from cardioclust.studies.results import Tables
 from cardioclust.studies.states.claims import has_second_rest, losses, wins
+from cardioclust.studies.states.details import RecordDetails, StatesResults
+from cardioclust.studies.states.report.tables import show_overviews
+from cardioclust.studies.wording import counted
 
-Tables = dict[str, pd.DataFrame]
+MOST_FINDINGS = 4
+PUBLISHED_WINS = 8
 
 
-def findings(cohort: Cohort, tables: Tables) -> list[str]:
+def summarise(results: StatesResults) -> None:
+    tables, records = results.tables, results.details
     sentences = [
-        _assignment(cohort, tables),
+        _assignment(records, tables),
         _delineation(tables),
         _respiration(tables),
         _agreement(tables) or _states(tables),
         _rivals(tables),
         _recurrence(tables),
     ]
-    without = [sentence for sentence in [_without_states(cohort)] if sentence]
-    return [sentence for sentence in sentences if sentence][: 4 - len(without)] + without
+    without = [sentence for sentence in [_without_states(records)] if sentence]
+    results.findings = [*filter(None, sentences)][: MOST_FINDINGS - len(without)] + without
+    results.metrics = _metrics(len(records), tables)
+    show_overviews(results)
 
 
-def metrics(cohort: Cohort, tables: Tables) -> dict[str, float]:
-    values = {"records": len(cohort.records), "beats_delineated": len(tables["fiducials"])}
+def _metrics(records: int, tables: Tables) -> dict[str, float]:
+    values = {"records": records, "beats_delineated": len(tables["fiducials"])}
     if "summary" in tables:
         summary = tables["summary"]
         values["readable_percent"] = summary.readable_percent.mean()
@@ -45,11 +53,7 @@ def metrics(cohort: Cohort, tables: Tables) -> dict[str, float]:
 
 
 def _whole(table: pd.DataFrame, index: str) -> pd.DataFrame:
-    return table[table.records == "all"].set_index(index)
-
-
-def _counted(count: float, noun: str) -> str:
-    return f"{count:g} {noun}{'' if count == 1 else 's'}"
+    return table[table.records == ALL].set_index(index)
 
 
 def _agreement(tables: Tables) -> str:
@@ -63,7 +67,7 @@ def _agreement(tables: Tables) -> str:
         " the start of exercise."
     )
     return (
-        f"In {_counted(rows.n['improved'], 'record')}, the improved states matched the known phases"
+        f"In {counted(rows.n['improved'], 'record')}, the improved states matched the known phases"
         f" with {'a median' if several else 'an'} adjusted Rand index of"
         f" {rows.ari['improved']:.2f} (1 is perfect, 0 is"
         f" chance), against {rows.ari['paper']:.2f} for the paper's HTree,"
@@ -90,7 +94,7 @@ def _states(tables: Tables) -> str:
         )
     rates = tables["profiles"].query("method == 'improved'").heart_rate_bpm
     return (
-        f"The improved method found {_counted(len(rates), 'state')}, with a median heart rate of"
+        f"The improved method found {counted(len(rates), 'state')}, with a median heart rate of"
         f" {', '.join(f'{rate:.0f}' for rate in rates)} beats a minute{ending}"
     )
 
@@ -99,7 +103,9 @@ def _rivals(tables: Tables) -> str:
     if "ks" not in tables or tables["ks"].p.isna().all():
         return ""
     won, lost = len(wins(tables["ks"])), len(losses(tables["ks"]))
-    verdict = "did not beat" if won <= lost else "beat" if won >= 8 else "only partly beat"
+    verdict = (
+        "did not beat" if won <= lost else "beat" if won >= PUBLISHED_WINS else "only partly beat"
+    )
     return (
         f"The paper's HTree {verdict} fuzzy clustering and a binary tree at timing the phases: of"
         f" 12 tests it won {won} and lost {lost}, where the paper reports 8 wins and no loss."
@@ -112,21 +118,21 @@ def _recurrence(tables: Tables) -> str:
         returns = tables["scores"].query("method == 'improved'").returns
         said.append(
             "the second rest returned to the state of the first in"
-            f" {returns.sum():.0f} of {_counted(returns.count(), 'record')}"
+            f" {returns.sum():.0f} of {counted(returns.count(), 'record')}"
         )
     if "rest_alone" in tables:
         alone = tables["rest_alone"].query("method == 'improved'").states
         said.append(
             "the first rest, analysed alone, stayed one state in"
-            f" {(alone == 1).sum()} of {_counted(len(alone), 'record')}"
+            f" {(alone == 1).sum()} of {counted(len(alone), 'record')}"
         )
     return f"With the improved method, {', and '.join(said)}." if said else ""
 
 
-def _assignment(cohort: Cohort, tables: Tables) -> str:
+def _assignment(records: dict[str, RecordDetails], tables: Tables) -> str:
     if "assignment" not in tables:
         return ""
-    source = next(r.details["assigned_to"] for r in cohort.records.values() if "model" in r.details)
+    source = next(own.assigned_to for own in records.values() if own.model)
     status = tables["assignment"].status
     return (
         f"{100 * (status[status != 'unreadable'] == 'fits').mean():.0f}% of the readable windows"
@@ -157,12 +163,8 @@ def _respiration(tables: Tables) -> str:
     )
 
 
-def _without_states(cohort: Cohort) -> str:
-    causes = {
-        name: result.details["no_states"]
-        for name, result in cohort.records.items()
-        if "no_states" in result.details
-    }
+def _without_states(records: dict[str, RecordDetails]) -> str:
+    causes = {name: own.why_no_states for name, own in records.items() if own.why_no_states}
     if not causes:
         return ""
     first, cause = next(iter(causes.items()))

@@ -1,18 +1,15 @@
 """The small tables that the report prints, rounded and with plain headings."""
 
-from collections.abc import Iterator
-
 import pandas as pd
 
-from cardioclust.studies.results import ShownTable
-from cardioclust.studies.states.details import METHODS
+from cardioclust.studies.states.details import METHODS, StatesResults
 
 MOST_PROFILE_ROWS = 20
-HELD_OUT = "Held-out records were not seen in development."
+HELD_OUT_NOTE = "Held-out records were not seen in development."
 # For each source table: caption, and the heading and decimals of each column that is shown.
 OVERVIEWS: dict[str, tuple[str, dict[str, tuple[str, int | None]]]] = {
     "delineation": (
-        f"Wave boundaries against the marked ones, matched within 150 ms. {HELD_OUT}",
+        f"Wave boundaries against the marked ones, matched within 150 ms. {HELD_OUT_NOTE}",
         {
             "records": ("Records", None),
             "wave": ("Boundary", None),
@@ -23,7 +20,7 @@ OVERVIEWS: dict[str, tuple[str, dict[str, tuple[str, int | None]]]] = {
         },
     ),
     "respiration": (
-        f"Respiration rate from the ECG against the marked breaths. {HELD_OUT}",
+        f"Respiration rate from the ECG against the marked breaths. {HELD_OUT_NOTE}",
         {
             "records": ("Records", None),
             "method": ("Method", None),
@@ -71,9 +68,9 @@ OVERVIEWS: dict[str, tuple[str, dict[str, tuple[str, int | None]]]] = {
 }
 
 
-def overviews(tables: dict[str, pd.DataFrame]) -> Iterator[tuple[ShownTable, pd.DataFrame]]:
+def show_overviews(results: StatesResults) -> None:
     for name, (caption, columns) in OVERVIEWS.items():
-        rows = _shown_rows(name, tables[name]) if name in tables else None
+        rows = _shown_rows(name, results.tables[name]) if name in results.tables else None
         if rows is None:
             continue
         shown = {
@@ -81,9 +78,9 @@ def overviews(tables: dict[str, pd.DataFrame]) -> Iterator[tuple[ShownTable, pd.
             for column, (heading, decimals) in columns.items()
             if rows[column].notna().any() and (column != "records" or rows[column].nunique() > 1)
         }
-        caption = caption if "Records" in shown else caption.removesuffix(HELD_OUT).strip()
-        table = ShownTable(f"{name}_overview", caption, "Table I" if name == "ks" else "")
-        yield table, pd.DataFrame(shown).reset_index(drop=True)
+        caption = caption if "Records" in shown else caption.removesuffix(HELD_OUT_NOTE).strip()
+        paper_table = "Table I" if name == "ks" else ""
+        results.show(f"{name}_overview", pd.DataFrame(shown), caption, paper_table)
 
 
 def _shown_rows(name: str, rows: pd.DataFrame) -> pd.DataFrame | None:

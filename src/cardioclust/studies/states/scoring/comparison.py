@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.stats import ks_2samp
 
+from cardioclust.evaluation.development import HELD_OUT, by_split
 from cardioclust.locations import resource
 from cardioclust.studies.states.details import METHODS, RIVALS, TIMING_NAMES
-from cardioclust.studies.states.scoring.validation import parts
 
 FEWEST_FOR_A_TEST = 5
 
@@ -26,7 +26,7 @@ def agreement(scores: pd.DataFrame) -> pd.DataFrame:
             "states": own.states.median(),
             "returns_percent": 100 * own.returns.mean(),
         }
-        for part, some in parts(scores)
+        for part, some in by_split(scores, scores.development == 1, (HELD_OUT,))
         for method in METHODS
         if len(own := some[some.method == method])
     ]

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from sklearn.metrics import adjusted_rand_score
 
 from cardioclust.arrays import Floats, Ints
-from cardioclust.evaluation.metrics import adjusted_rand_index
+from cardioclust.studies.states.details import TIMING_NAMES
 from cardioclust.studies.states.features.labels import count_states, dominant, visits
 
-TIMINGS = ("td1_s", "td2_s", "dt1_s", "dt2_s")
 NOWHERE = (np.nan, np.nan)
 
 
@@ -45,7 +45,7 @@ class KnownPhases:
         """The adjusted Rand index. Unreadable windows count, as one more cluster."""
         inside = self.phase >= 0
         kind = np.unique(self.names, return_inverse=True)[1]
-        return adjusted_rand_index(kind[self.phase[inside]], states[inside])
+        return float(adjusted_rand_score(kind[self.phase[inside]], states[inside]))
 
     def span(self, states: Ints, phase: int) -> tuple[float, float]:
         """When a phase's dominant state starts and ends, following its stays beyond the phase."""
@@ -65,7 +65,7 @@ class KnownPhases:
     def timings(self, states: Ints) -> dict[str, float]:
         """Equations 2 to 5 of Schrumpf et al."""
         if len(self.names) < 3:
-            return dict.fromkeys(TIMINGS, np.nan)
+            return dict.fromkeys(TIMING_NAMES, np.nan)
         (on1, off1), (on2, off2) = self.span(states, 0), self.span(states, 2)
         lengths_s = self.ends_s - self.starts_s
         return {

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats
+from cardioclust.evaluation.development import HELD_OUT, by_split
 from cardioclust.evaluation.metrics import match_events
 from cardioclust.methods.windows import SlidingWindows
 from cardioclust.recordings import BEAT_SYMBOLS, Annotations, Reference
@@ -63,7 +64,7 @@ def delineation_summary(errors: pd.DataFrame) -> pd.DataFrame:
             "mean_ms": own.error_ms.mean(),
             "sd_ms": own.error_ms.std(),
         }
-        for part, some in parts(errors)
+        for part, some in by_split(errors, errors.development == 1, (HELD_OUT,))
         for wave, own in some.groupby("wave")
     ]
     return pd.DataFrame(rows)
@@ -79,13 +80,7 @@ def respiration_summary(errors: pd.DataFrame) -> pd.DataFrame:
             "mae_per_min": (some[column] - some.marked_per_min).abs().mean(),
             "bias_per_min": (some[column] - some.marked_per_min).mean(),
         }
-        for part, some in parts(errors)
+        for part, some in by_split(errors, errors.development == 1, (HELD_OUT,))
         for method, column in ESTIMATORS.items()
     ]
     return pd.DataFrame(rows)
-
-
-def parts(rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
-    """All rows and, if some are of records seen in development, the others by themselves."""
-    unseen = rows[~rows.development.astype(bool)]
-    return [("all", rows), *([("held out", unseen)] if 0 < len(unseen) < len(rows) else [])]

@@ -1,0 +1,44 @@
+"""The records that were looked at while each improved method was designed.
+
+No cross-validation shows that kind of fitting, so scores are also given for the other records.
+"""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from cardioclust.io.sample import Sample
+
+ALL, DEVELOPMENT, HELD_OUT = "all", "development", "held out"
+SEEN = {
+    ("beats", "mitdb"): [
+        *map(str, (101, 102, 106, 107, 108, 109, 112, 114, 115, 116, 118, 119, 122, 124)),
+        *map(str, (201, 202, 203, 205, 207, 208, 209, 215, 220, 223, 230)),
+    ],
+    ("rhythms", "vfdb"): [str(n) for n in (*range(418, 431), *range(602, 616)) if n % 3],
+    ("rhythms", "cudb"): [f"cu{number:02}" for number in range(1, 26) if number % 3],
+    ("states", "ludb"): [str(number) for number in range(1, 200, 4)],
+    ("states", "bidmc"): [f"bidmc{number:02}" for number in range(1, 12, 2)],
+    ("states", "actes"): [str(number) for number in range(1, 19)],
+    ("states", ""): [
+        *("jog_s1_crd1", "jog_s1_crd2", "jog_s1_crd3", "jog_s3_crd1", "jog_s3_crd4"),
+        *(f"mid_s{number}_crd1" for number in range(1, 6)),
+    ],
+}
+"""By study and dataset. SportDB has no fixed dataset name, but its records' names are its own."""
+PTBXL_FOLDS = ("1", "2", "3")
+"""Of PTB-XL's own ten, which keep a patient's records together."""
+
+
+def seen_in_development(study: str, dataset: str, sample: Sample) -> bool:
+    listed = sample.record in SEEN.get((study, dataset), SEEN.get((study, ""), []))
+    return listed or (study == "beats" and sample.labels.get("strat_fold") in PTBXL_FOLDS)
+
+
+def by_split(
+    rows: pd.DataFrame, seen: pd.Series, parts: tuple[str, ...] = (DEVELOPMENT, HELD_OUT)
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """All rows and, if only some were `seen` in development, those `parts` by themselves."""
+    yield ALL, rows
+    if seen.any() and not seen.all():
+        yield from ((part, rows[seen == (part == DEVELOPMENT)]) for part in parts)
