@@ -9,17 +9,18 @@ import numpy as np
 from scipy.signal import hilbert
 from tftb.processing import PseudoWignerVilleDistribution
 
+from cardioclust import SOM
 from cardioclust.ecg.wigner import pseudo_wigner_ville
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
 from cardioclust.methods.som import minisom_engine
 from cardioclust.methods.som import training as som
 from cardioclust.methods.som.grid import HexGrid
-from cardioclust.methods.som.search import SupervisedTrainer, recipes
 from cardioclust.studies.rhythms.features.labels import label_windows
 from cardioclust.studies.rhythms.features.windowing import blocks, window_s
 from cardioclust.studies.rhythms.model.saved import read_model
 from cardioclust.studies.rhythms.paper.parameters import paper_parameters, paper_windows
+from cardioclust.studies.rhythms.paper.search import recipes
 from cardioclust.studies.rhythms.simulation import arrhythmias
 
 WINDOWS = 57_000
@@ -80,7 +81,7 @@ def timed(work, repeats):
 
 
 def trainers(data):
-    start = som.random_codebook(GRID, data, np.random.default_rng(0))
+    start = np.random.default_rng(0).uniform(data.min(0), data.max(0), (GRID.units, data.shape[1]))
     rough = som.default_phases(GRID, len(data), linear_start=False)[0]
     common = (GRID, start, data, "gaussian", rough)
     for name, arguments in (("sequential", (*common, np.arange(len(data)))), ("batch", common)):
@@ -90,14 +91,14 @@ def trainers(data):
         show(f"MiniSom, one {name} epoch", theirs, "s")
         show(f"ours, one {name} epoch", ours, "s")
         show("  speed-up", theirs / ours, "x", at_least=25)
-        errors = [som.map_errors(GRID, weights, data)[1] for weights in (codebook, expected)]
+        errors = [som.measure_map(GRID, weights, data)[2] for weights in (codebook, expected)]
         show(
             "  quantisation error differs by", 100 * abs(errors[0] / errors[1] - 1), "%", at_most=2
         )
     peer = minisom_engine.as_minisom(GRID, codebook)
     # In parts, because MiniSom holds every distance at once.
     theirs = best_seconds(lambda: [peer.topographic_error(p) for p in np.array_split(data, 8)], 1)
-    ours = best_seconds(lambda: som.map_errors(GRID, codebook, data))
+    ours = best_seconds(lambda: som.measure_map(GRID, codebook, data))
     show("MiniSom, topographic error", theirs, "s")
     show("ours, topographic and quantisation error", ours, "s")
     show("  speed-up", theirs / ours, "x", at_least=25)
@@ -123,11 +124,13 @@ def somoclu_epochs(data, start, radius):
 
 
 def search(features, classes):
-    trainer = SupervisedTrainer(features, classes, 0)
-    epochs = sum(phase.epochs for phase in som.default_phases(trainer.grid, WINDOWS, False))
-    sample = [recipe for recipe in recipes(2) if recipe.start]
-    each = best_seconds(lambda: trainer.search(sample), 1) / len(sample)
-    show(f"one searched map of {trainer.grid.units} units, {epochs} epochs", each, "s")
+    sample = [
+        SOM(init="random", kernel=recipe.kernel, training=recipe.training, random_state=0)
+        for recipe in recipes(2)
+        if recipe.start
+    ]
+    each = best_seconds(lambda: [one.fit(features, classes) for one in sample], 1) / len(sample)
+    show(f"one searched map of {sample[0].grid_.units} units", each, "s")
     show(f"808 maps on 2 cores, estimated from {len(sample)}", 808 * each / 120, "min", at_most=10)
 
 

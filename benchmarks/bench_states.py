@@ -7,12 +7,11 @@ import harness  # first, to hold the libraries to one thread
 import numpy as np
 import pandas as pd
 
-from cardioclust.ecg.delineation.averaging import prepare
+from cardioclust import HTree
 from cardioclust.ecg.delineation.boundaries import delineate
 from cardioclust.ecg.qrs.detection import beats_of
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
-from cardioclust.methods.htree.tree import htree
 from cardioclust.studies.states.features.windows import measure_beats, window_features
 from cardioclust.studies.states.improved import find_states
 from cardioclust.studies.states.paper import paper_points
@@ -28,8 +27,8 @@ SD_TARGETS_MS = {"qrs_onset": 11, "t_end": 22}
 def htree_on_a_day() -> None:
     """Independent points are the hard case for a k-d tree: they fill all four dimensions."""
     points = np.random.default_rng(0).normal(size=(DAY_S, 4))
-    htree(points[:1000])
-    seconds = harness.best_seconds(lambda: htree(points))
+    HTree().fit(points[:1000])
+    seconds = harness.best_seconds(lambda: HTree().fit(points))
     harness.show("HTree, 86,400 simulated windows", seconds, "s", at_most=10)
     harness.show("  peak memory of the process", harness.peak_gb(), "GB", at_most=1)
 
@@ -46,13 +45,15 @@ def features_of_a_day() -> None:
     harness.show(what, seconds, "s", at_most=60)
     harness.show("  peak memory of the process", harness.peak_gb(), "GB", at_most=2)
     points = paper_points(tables[0])
-    harness.show("  HTree on them", harness.best_seconds(lambda: htree(points), 1), "s", at_most=10)
+    harness.show(
+        "  HTree on them", harness.best_seconds(lambda: HTree().fit(points), 1), "s", at_most=10
+    )
     seconds = harness.best_seconds(lambda: find_states(tables[0], SETTINGS), 1)
     harness.show("  the improved method on them", seconds, "s")
 
 
 def ours(ecg, beats_s):
-    found = delineate(prepare(ecg.signal[:, 0], ecg.fs, beats_s))
+    found = delineate(ecg.signal[:, 0], ecg.fs, beats_s)
     return {"qrs_onset": found.qrs_onset_s, "t_end": found.t_end_s}
 
 

@@ -6,39 +6,42 @@ from typing import TYPE_CHECKING
 from cardioclust.locations import snakefile
 
 if TYPE_CHECKING:
-    from cardioclust.api import (
-        Ecg,
-        InputError,
-        Intervals,
-        PatientTable,
-        Results,
-        analyse,
-        figures,
-        inspect,
-        read,
-        save_model,
-    )
+    from cardioclust.api import analyse, figures, inspect, read
+    from cardioclust.ecg.delineation.boundaries import delineate
+    from cardioclust.ecg.qrs.detection import detect_beats
+    from cardioclust.errors import InputError
+    from cardioclust.io.models import save_model
+    from cardioclust.methods.fdpv.estimator import FDpV
+    from cardioclust.methods.htree.estimator import HTree
+    from cardioclust.methods.smca.estimator import SMCA
+    from cardioclust.methods.som.estimator import SOM
+    from cardioclust.recordings import Ecg, Intervals, PatientTable
+    from cardioclust.rr.measures import hrv_measures
+    from cardioclust.studies.results import Results
 
 __version__ = "0.1.0"
 __all__ = [
-    "Ecg",
-    "InputError",
-    "Intervals",
-    "PatientTable",
-    "Results",
-    "analyse",
-    "figures",
-    "inspect",
-    "read",
-    "save_model",
-    "snakefile",
-]
+    "SMCA", "SOM", "Ecg", "FDpV", "HTree", "InputError", "Intervals", "PatientTable", "Results",
+    "analyse", "delineate", "detect_beats", "figures", "hrv_measures", "inspect", "read",
+    "save_model", "snakefile",
+]  # fmt: skip
+_MODULES = {
+    **dict.fromkeys(("analyse", "figures", "inspect", "read"), "api"),
+    **dict.fromkeys(("Ecg", "Intervals", "PatientTable"), "recordings"),
+    **{name: f"methods.{name.lower()}.estimator" for name in ("FDpV", "HTree", "SMCA", "SOM")},
+    "InputError": "errors",
+    "Results": "studies.results",
+    "delineate": "ecg.delineation.boundaries",
+    "detect_beats": "ecg.qrs.detection",
+    "hrv_measures": "rr.measures",
+    "save_model": "io.models",
+}
 
 
 def __getattr__(name: str) -> object:
-    """Load the API on first use: the command and the workflow start without NumPy."""
-    if name in __all__:
-        return getattr(import_module("cardioclust.api"), name)
+    """Load each name on first use: the command and the workflow start without NumPy."""
+    if name in _MODULES:
+        return getattr(import_module(f"cardioclust.{_MODULES[name]}"), name)
     raise AttributeError(f"module 'cardioclust' has no attribute '{name}'")
 
 

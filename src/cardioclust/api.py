@@ -1,79 +1,140 @@
-"""The Python API: the functions that the workflow runs, on recordings in memory."""
+"""The Python API: the functions that the workflow runs, on files or on recordings in memory."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+import pandas as pd
+
+from cardioclust.checks import require
 from cardioclust.errors import InputError, did_you_mean
 from cardioclust.inspection import inspect_sample
 from cardioclust.io.discovery import find_samples
-from cardioclust.io.models import save_model
 from cardioclust.io.read import read_sample
 from cardioclust.io.sample import Sample
 from cardioclust.pipeline.cohort import analyse_gathered
 from cardioclust.pipeline.config import ReadingOptions, parse_options
 from cardioclust.pipeline.gather import RecordOutcome, gather
 from cardioclust.pipeline.records import analyse_recording
-from cardioclust.recordings import Ecg, Intervals, PatientTable, Recording
+from cardioclust.recordings import Recording
 from cardioclust.studies import NAMES, load_study
 from cardioclust.studies.results import Results
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = [
-    "Ecg",
-    "InputError",
-    "Intervals",
-    "PatientTable",
-    "Results",
-    "analyse",
-    "figures",
-    "inspect",
-    "read",
-    "save_model",
-]
+NO_RECORDING = "analyse takes paths and recordings: wrap arrays in Ecg, Intervals or PatientTable"
+Source = Recording | str | PathLike[str]
+ByRecord = Mapping[str, object] | Sequence[object] | None
 
 
 def read(path: str | PathLike[str], **options: Any) -> Recording:
-    """Read one file. The options are those of the command: `fs`, `channel`, `unit` and so on."""
+    """Read one file as an `Ecg`, `Intervals` or `PatientTable`, whichever it holds.
+
+    Parameters
+    ----------
+    path : str or path
+        A file in any format that the command reads, or the stem of a WFDB record.
+    **options
+        Those of the command, for what the file does not say itself: `fs` (Hz), `channel`, `unit`,
+        `annotations`, `reference`, `phases`, `events`, `id`, `time`, `variables` and `dates`.
+
+    References
+    ----------
+    docs/your-data.md lists the formats and what each option means.
+
+    Examples
+    --------
+    >>> import cardioclust
+    >>> cardioclust.read("rr.txt").kind
+    'rr'
+    """
     return read_sample(_sample(path, options))
 
 
 def inspect(path: str | PathLike[str], **options: Any) -> dict[str, Any]:
-    """Say how a file is read: `kind`, `fs_hz`, `n`, `duration_s`, `mean_hr_bpm` and more."""
+    """Say how a file is read.
+
+    Parameters
+    ----------
+    path, **options
+        As for `read`.
+
+    Returns
+    -------
+    dict
+        `kind`, `fs_hz`, `n` (samples, intervals or rows), `duration_s`, `mean_hr_bpm`, `unit`,
+        `channels`, and the reader's `notes`.
+
+    References
+    ----------
+    docs/your-data.md says how each of these is decided.
+
+    Examples
+    --------
+    >>> import cardioclust
+    >>> cardioclust.inspect("rr.txt")["unit"]
+    'ms'
+    """
     return inspect_sample(_sample(path, options))
 
 
 def analyse(
     study: str,
-    recordings: Recording | Iterable[Recording],
+    recordings: Source | Iterable[Source],
     *,
+    patients: ByRecord = None,
+    groups: ByRecord = None,
     seed: int = 0,
     strict: bool = True,
     **settings: Any,
 ) -> Results[Any]:
-    """Run a study on recordings, with the numbers that `cardioclust STUDY` gives.
+    """Run a study, with the numbers that `cardioclust STUDY` gives. Nothing is written.
 
-    `settings` are the keys of the study's config section. A recording that cannot be analysed
-    raises InputError, or with `strict=False` is listed in `Results.skipped`.
+    Parameters
+    ----------
+    study : {"beats", "rhythms", "states", "hrv", "followup"}
+        Which study to run.
+    recordings : recording, path, or several of either
+        A path names a file or a folder of files.
+    patients : mapping or sequence, optional
+        Each recording's person, by the record's name or in order. A person's records share a fold.
+    groups : mapping or sequence, optional
+        Each recording's known class, such as "healthy". It is used for scoring only.
+    seed : int
+        Every random choice derives from this and from the record's name.
+    strict : bool
+        A recording that cannot be used raises InputError, or else goes to `Results.skipped`.
+    **settings
+        The keys of the study's config section, and for paths the options of `read`.
+
+    References
+    ----------
+    docs/configuration.md lists the settings, and each study's page cites its paper.
+
+    Examples
+    --------
+    >>> import cardioclust
+    >>> results = cardioclust.analyse("hrv", "rr.txt", patients={"rr": "p1"})
+    >>> round(results.tables["measures"].mean_rr_ms[0], -1).item()
+    800.0
     """
-    if study not in NAMES:
-        raise InputError(f"no study '{study}'. {did_you_mean(study, NAMES)}")
-    spec = load_study(study)
-    checked = parse_options(spec.settings, _plain(settings))
-    outcomes = []
-    for recording in [recordings] if isinstance(recordings, Recording) else recordings:
-        outcome = RecordOutcome(Sample(recording.name, recording.name), "input")
+    require(study in NAMES, f"no study '{study}'. {did_you_mean(str(study), NAMES)}")
+    spec, settings = load_study(study), _plain(settings)
+    reading = {key: settings.pop(key) for key in ReadingOptions.model_fields if key in settings}
+    checked, sources = parse_options(spec.settings, settings), _sources(recordings, reading)
+    names, outcomes = [sample.record for sample, _ in sources], []
+    people, classes = _by_record("patients", patients, names), _by_record("groups", groups, names)
+    for (sample, recording), patient, group in zip(sources, people, classes, strict=True):
+        outcomes.append(RecordOutcome(replace(sample, patient=patient, group=group), "input"))
         try:
-            outcome.result = analyse_recording(spec, recording, checked, seed)
+            recording = recording or read_sample(sample, spec.kinds)
+            outcomes[-1].result = analyse_recording(spec, recording, checked, seed)
         except InputError as error:
-            outcome.cause = str(error)
-        outcomes.append(outcome)
-    if not outcomes:
-        raise InputError("there are no recordings to analyse")
+            outcomes[-1].cause = str(error)
     results = analyse_gathered(spec, gather(study, outcomes, "input", seed), checked)
     results.skipped |= {o.sample.record: o.cause for o in outcomes if o.cause}
     if strict and results.skipped:
@@ -82,10 +143,35 @@ def analyse(
 
 
 def figures(results: Results[Any], record: str | None = None) -> dict[str, "Figure"]:
-    """The Matplotlib figures of the cohort, or of one record, by name."""
+    """The Matplotlib figures of a cohort or of one record, by name.
+
+    Parameters
+    ----------
+    results : Results
+        What `analyse` returned.
+    record : str, optional
+        A record's name. Without it, the figures are those of the whole cohort.
+
+    References
+    ----------
+    Each study's page under docs/ says what its figures show.
+
+    Examples
+    --------
+    >>> import cardioclust
+    >>> drawn = cardioclust.figures(cardioclust.analyse("hrv", "rr.txt"), record="rr")
+    >>> drawn["timeline_improved"].savefig("timeline.pdf")
+    """
     from cardioclust.pipeline.figures import study_figures
     from cardioclust.report.style import figure_style, finish
 
+    require(isinstance(results, Results), "figures takes the Results that analyse returns")
+    require(results.details is not None, "no record was analysed; Results.skipped says why")
+    require(record not in results.skipped, f"{record} was skipped; Results.skipped says why")
+    if record and record not in results.figure_records:
+        # In a large follow-up cohort, only some patients have a figure.
+        known = [*results.figure_records, *results.tables.get("clusters", {}).get("record", [])]
+        require(record in known, f"no record {record!r}. {did_you_mean(str(record), known)}")
     module = study_figures(results.study)
     with figure_style():
         plots = module.record_figures(results, record) if record else module.cohort_figures(results)
@@ -95,11 +181,43 @@ def figures(results: Results[Any], record: str | None = None) -> dict[str, "Figu
     return drawn
 
 
+def _sources(given: Any, reading: dict[str, Any]) -> list[tuple[Sample, Recording | None]]:
+    """Each recording, or the sample to read it from."""
+    sources: list[tuple[Sample, Recording | None]] = []
+    several = isinstance(given, Iterable) and not isinstance(given, str | pd.DataFrame)
+    for source in given if several else [given]:
+        if isinstance(source, Recording):
+            sources.append((Sample(source.name, "", labels=source.reference.labels), source))
+        else:
+            require(isinstance(source, str | PathLike), NO_RECORDING)
+            sources += [(sample, None) for sample in _samples(source, reading)]
+    require(sources, "there are no recordings to analyse")
+    any_file = any(recording is None for _, recording in sources)
+    require(any_file or not reading, f"{', '.join(reading)}: only a path takes reading options")
+    return sources
+
+
+def _by_record(argument: str, given: ByRecord, names: list[str]) -> list[str]:
+    if isinstance(given, Mapping | pd.Series) and not isinstance(given.keys(), pd.RangeIndex):
+        given = {str(name): value for name, value in given.items()}
+        for name in sorted(given.keys() - set(names)):
+            raise InputError(f"{argument}: no record '{name}'. {did_you_mean(name, names)}")
+        given = [given.get(name) for name in names]
+    values: Any = [None] * len(names) if given is None else given
+    require(np.shape(values) == (len(names),), f"{argument} needs a list of {len(names)} values")
+    return ["" if pd.isna(value) else str(value) for value in values]
+
+
+def _samples(path: str | PathLike[str], options: dict[str, Any]) -> list[Sample]:
+    chosen = parse_options(ReadingOptions, _plain(options)).model_dump(exclude_defaults=True)
+    tables = [Path(chosen[name]) for name in ("phases", "events") if name in chosen]
+    return [replace(sample, **chosen) for sample in find_samples([Path(path)], exclude=tables)]
+
+
 def _sample(path: str | PathLike[str], options: dict[str, Any]) -> Sample:
-    if Path(path).is_dir():
-        raise InputError(f"{fspath(path)}: this is a folder; name one file")
-    checked = parse_options(ReadingOptions, _plain(options))
-    return replace(find_samples([Path(path)])[0], **checked.model_dump(exclude_defaults=True))
+    require(isinstance(path, str | PathLike), f"give the path of a file, not {type(path).__name__}")
+    require(not Path(path).is_dir(), f"{fspath(path)}: this is a folder; name one file")
+    return _samples(path, options)[0]
 
 
 def _plain(values: dict[str, Any]) -> dict[str, Any]:

@@ -9,7 +9,26 @@ PROGRESS_PREFIX = "cardioclust: progress: "
 
 
 class InputError(ValueError):
-    """A file, record or setting that cannot be used. The message gives the cause."""
+    """A file, record, array or setting that cannot be used. It is a ValueError.
+
+    Parameters
+    ----------
+    message : str
+        What could not be used, why, and where possible what to do.
+
+    References
+    ----------
+    docs/outputs.md says how the command reports one.
+
+    Examples
+    --------
+    >>> import cardioclust
+    >>> try:
+    ...     cardioclust.analyse("hvr", "rr.txt")
+    ... except cardioclust.InputError as error:
+    ...     print(error)
+    no study 'hvr'. Did you mean 'hrv'?
+    """
 
 
 def did_you_mean(typed: str, known: Iterable[str]) -> str:

@@ -15,7 +15,23 @@ def workflow_root() -> Path:
 
 
 def snakefile() -> str:
-    """The path of the workflow's Snakefile, for Snakemake's `module` or `--snakefile`."""
+    """The path of the workflow's Snakefile, for Snakemake's `module` or `--snakefile`.
+
+    Returns
+    -------
+    str
+        An absolute path, in the clone or in the installed package.
+
+    References
+    ----------
+    docs/clusters.md shows the workflow as a module of another.
+
+    Examples
+    --------
+    >>> import cardioclust
+    >>> cardioclust.snakefile().endswith("Snakefile")
+    True
+    """
     return str(workflow_root() / "Snakefile")
 
 

@@ -56,7 +56,37 @@ class BaseRecording:
 
 @dataclass(frozen=True, kw_only=True)
 class Ecg(BaseRecording):
-    """An ECG of one or more leads."""
+    """An ECG of one or more leads.
+
+    Parameters
+    ----------
+    name : str
+        The record's name in every table.
+    signal : array of shape (samples,) or (samples, leads)
+        NaN is a gap.
+    fs : float
+        The sampling rate in Hz.
+    leads : sequence of str, optional
+        One name a lead. By default they are numbered from 1.
+    unit : str
+        That of the signal, by default mV.
+    start : datetime.time, optional
+        The clock time of the first sample.
+    beats_s : array, optional
+        Beat times in seconds, to take in place of detected ones.
+
+    References
+    ----------
+    docs/your-data.md gives the limits on rate and length.
+
+    Examples
+    --------
+    >>> from sleepecg import get_toy_ecg
+    >>> from cardioclust import Ecg
+    >>> signal, fs = get_toy_ecg()
+    >>> Ecg(name="toy", signal=signal, fs=fs).duration_s
+    300.0
+    """
 
     kind: ClassVar[str] = "ecg"
     signal: Floats
@@ -89,7 +119,29 @@ class Ecg(BaseRecording):
 
 @dataclass(frozen=True, kw_only=True)
 class Intervals(BaseRecording):
-    """Beat-to-beat intervals, uncleaned. A gap is a long interval or a jump in `time_s`."""
+    """Beat-to-beat intervals, uncleaned. A gap is a NaN, a long interval or a jump in `time_s`.
+
+    Parameters
+    ----------
+    name : str
+        The record's name in every table.
+    time_s : array
+        When each interval ends, in seconds from the start of the record.
+    rr_s : array
+        The intervals in seconds.
+    start : datetime.time, optional
+        The clock time at which the record starts.
+
+    References
+    ----------
+    docs/hrv.md says how the studies clean them.
+
+    Examples
+    --------
+    >>> from cardioclust import Intervals
+    >>> Intervals(name="a", time_s=[0.75, 1.5, 2.5], rr_s=[0.75, 0.75, 1.0]).duration_s
+    2.5
+    """
 
     kind: ClassVar[str] = "rr"
     time_s: Floats
@@ -104,6 +156,8 @@ class Intervals(BaseRecording):
             object.__setattr__(self, name, np.asarray(getattr(self, name), dtype=float))
         if self.rr_s.ndim != 1 or self.rr_s.shape != self.time_s.shape:
             raise InputError(f"{self.name}: time_s and rr_s must be lists of one length")
+        if np.isnan(self.time_s[-1:]).any():
+            raise InputError(f"{self.name}: time_s ends in NaN; mark a gap in rr_s only")
 
     @property
     def duration_s(self) -> float:
@@ -112,7 +166,29 @@ class Intervals(BaseRecording):
 
 @dataclass(frozen=True, kw_only=True)
 class PatientTable(BaseRecording):
-    """Many patients over time, one row a visit or day."""
+    """Many patients over time, one row a visit or day.
+
+    Parameters
+    ----------
+    name : str
+        The table's name.
+    rows : DataFrame
+        `record` (text), `time` (a number) and one column of numbers a variable. NaN is a gap.
+    time_unit : str
+        That of `time`, such as "hour", "day" or "month"; "step" if it has none.
+
+    References
+    ----------
+    docs/followup.md says which variables are known by name.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from cardioclust import PatientTable
+    >>> rows = pd.DataFrame({"record": ["a", "a"], "time": [0, 1], "steps": [9000, 7500]})
+    >>> PatientTable(name="trial", rows=rows).variables
+    ['steps']
+    """
 
     kind: ClassVar[str] = "table"
     rows: pd.DataFrame

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from cardioclust import FDpV, InputError
 from cardioclust.evaluation.metrics import event_confusion
-from cardioclust.methods.fdpv.calibrated import calibrated_fdpv
 from cardioclust.methods.fdpv.partition import best_subset, moments
 from cardioclust.methods.fdpv.published import (
     critical_value,
@@ -18,6 +18,10 @@ from cardioclust.methods.fdpv.step_timing import sudden_step, whitening_filter
 from cardioclust.studies.hrv.simulation import autoregressive
 
 P_VALUE = 1e-5
+
+
+def changes(series, min_jump):
+    return FDpV(window=6, p_value=P_VALUE, min_jump=min_jump).fit_predict(series)
 
 
 def noise(length, correlation=0.0, seed=0):
@@ -63,38 +67,42 @@ def test_the_partition_of_levels_is_that_of_ruptures():
 
 def test_a_ramp_gives_its_turn_and_no_staircase():
     tent = 0.5 * np.abs(np.arange(200) - 140)
-    np.testing.assert_allclose(
-        calibrated_fdpv(tent + noise(200), 6, 1, P_VALUE).after, [140], atol=3
-    )
+    np.testing.assert_allclose(changes(tent + noise(200), 1), [140], atol=3)
 
 
 def test_a_quiet_stretch_is_judged_by_its_own_noise():
     series = noise(3000) * np.repeat([20, 1, 1], 1000) + np.repeat([0, 0, 2], 1000)
-    np.testing.assert_allclose(calibrated_fdpv(series, 6, 1, P_VALUE).after, [2000], atol=3)
+    np.testing.assert_allclose(changes(series, 1), [2000], atol=3)
 
 
 def test_a_significant_change_under_the_smallest_jump_is_left_out():
     series = noise(3000) + np.repeat([0, 1, 6], 1000)
-    assert len(calibrated_fdpv(series, 6, 0.5, P_VALUE).after) == 2
-    assert calibrated_fdpv(series, 6, 2, P_VALUE).after.tolist() == [2000]
+    assert len(changes(series, 0.5)) == 2
+    assert changes(series, 2).tolist() == [2000]
 
 
 @pytest.mark.parametrize("period", [12, 30, 90])
 def test_a_slow_rhythm_is_not_change(period):
     series = 0.15 * noise(8640) + np.sin(2 * np.pi * np.arange(8640) / period)
-    assert len(calibrated_fdpv(series, 6, 0.3, P_VALUE).after) == 0
+    assert len(changes(series, 0.3)) == 0
 
 
 @pytest.mark.parametrize(("length", "correlation"), [(30, 0), (60, 0), (60, 0.4)])
 def test_evenly_spaced_steps_are_not_taken_for_a_rhythm(length, correlation):
     series = noise(8640, correlation) + 3 * (np.arange(8640) // length % 2)
-    found = calibrated_fdpv(series, 6, 1, P_VALUE).places
+    found = changes(series, 1)
     assert event_confusion(np.arange(length, 8640, length), found, 6).f1 > 0.97
 
 
-@pytest.mark.parametrize("series", [[], [np.nan] * 50, [1.0] * 5, [1.0] * 12, [1.0] * 2000])
-def test_empty_short_and_constant_series_have_no_change(series):
-    assert len(calibrated_fdpv(np.array(series), 6, 0, P_VALUE).after) == 0
+@pytest.mark.parametrize("series", [[1.0] * 12, [1.0] * 2000])
+def test_a_constant_series_has_no_change(series):
+    assert len(changes(series, 0)) == 0
+
+
+@pytest.mark.parametrize("series", [[], [np.nan] * 50, [1.0] * 5])
+def test_an_empty_or_short_series_is_refused(series):
+    with pytest.raises(InputError):
+        changes(series, 0)
 
 
 def test_a_sudden_step_is_timed_to_the_sample_and_a_gradual_one_is_declined():

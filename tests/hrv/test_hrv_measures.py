@@ -4,7 +4,7 @@ import pytest
 from cardioclust.rr.band_power import band_power, convolved
 from cardioclust.rr.cleaning import clean_intervals
 from cardioclust.rr.gabor import Gabor
-from cardioclust.rr.spans import hrv_measures
+from cardioclust.rr.spans import span_measures
 from cardioclust.studies.hrv.simulation import autoregressive
 
 
@@ -16,7 +16,7 @@ def sinusoids(lf_ms, lf_hz, hf_ms, hf_hz, duration_s=1200):
 
 @pytest.mark.parametrize(("lf_hz", "hf_hz"), [(0.055, 0.17), (0.1, 0.25), (0.135, 0.35)])
 def test_sinusoids_give_their_power(lf_hz, hf_hz):
-    row = hrv_measures(clean_intervals(*sinusoids(40, lf_hz, 20, hf_hz)), [300], [600]).iloc[0]
+    row = span_measures(clean_intervals(*sinusoids(40, lf_hz, 20, hf_hz)), [300], [600]).iloc[0]
     expected = {"lf_ms2": 800, "hf_ms2": 200, "lf_hf": 4, "sdnn_ms": 1000**0.5, "rr_ms": 700}
     assert row[list(expected)].to_dict() == pytest.approx(expected, rel=0.04)
 
@@ -25,7 +25,7 @@ def test_measures_agree_with_neurokit():
     neurokit = pytest.importorskip("neurokit2")
     rr_ms = np.round(800 + 30 * autoregressive(np.random.default_rng(0), 6000, 0.7))
     peaks = np.r_[0, np.cumsum(rr_ms)].astype(int)
-    ours = hrv_measures(clean_intervals(peaks[1:] / 1000, rr_ms / 1000), [0], [1e4]).iloc[0]
+    ours = span_measures(clean_intervals(peaks[1:] / 1000, rr_ms / 1000), [0], [1e4]).iloc[0]
     in_time = neurokit.hrv_time(peaks, 1000).iloc[0]
     assert ours.mean_hr_bpm == pytest.approx(60_000 / in_time.HRV_MeanNN, rel=1e-3)
     assert ours.sdnn_ms == pytest.approx(in_time.HRV_SDNN, rel=2e-3)
@@ -39,7 +39,7 @@ def test_measures_agree_with_neurokit():
 def test_a_gap_has_no_measures_and_does_not_dilute_those_around_it():
     time_s, rr_s = sinusoids(40, 0.1, 20, 0.25)
     kept = (time_s < 400) | (time_s > 800)
-    table = hrv_measures(clean_intervals(time_s[kept], rr_s[kept]), [450, 0], [750, 1200])
+    table = span_measures(clean_intervals(time_s[kept], rr_s[kept]), [450, 0], [750, 1200])
     assert table.drop(columns="coverage").iloc[0].isna().all()
     assert table.coverage.tolist() == pytest.approx([0, 2 / 3], abs=0.01)
     assert table.lf_ms2[1] == pytest.approx(800, rel=0.04)

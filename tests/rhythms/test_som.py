@@ -1,13 +1,17 @@
 """The self-organising map against MiniSom and plain NumPy, on non-square hexagonal sheets."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.spatial.distance import cdist
 
+from cardioclust import SOM
 from cardioclust.methods.som import minisom_engine
 from cardioclust.methods.som import training as som
 from cardioclust.methods.som.grid import HexGrid, default_grid, u_matrix
-from cardioclust.methods.som.search import Recipe, SupervisedTrainer, best_recipe, recipes
+from cardioclust.studies.rhythms.features.windows import Windows
+from cardioclust.studies.rhythms.paper.maps import TWO
+from cardioclust.studies.rhythms.paper.search import Experiment, best_recipe, recipes
 
 GRIDS = [HexGrid(7, 4), HexGrid(4, 9)]
 
@@ -19,7 +23,7 @@ def data():
 
 
 def start(grid, data):
-    return som.random_codebook(grid, data, np.random.default_rng(1))
+    return np.random.default_rng(1).uniform(data.min(0), data.max(0), (grid.units, data.shape[1]))
 
 
 @pytest.mark.parametrize("grid", GRIDS)
@@ -61,17 +65,17 @@ def test_best_units_and_errors_against_plain_numpy(grid, data):
     assert (som.best_units(codebook, data) == nearest).all()
     apart = np.linalg.norm(np.subtract(*grid.positions[nearest.T]), axis=1) > 1.01
     quantisation = minisom_engine.as_minisom(grid, codebook).quantization_error(data)
-    assert som.map_errors(grid, codebook, data) == pytest.approx((apart.mean(), quantisation))
+    assert som.measure_map(grid, codebook, data)[1:] == pytest.approx((apart.mean(), quantisation))
 
 
 @pytest.mark.parametrize("training", som.TRAININGS)
 def test_both_engines_reach_the_same_quantisation_error(training, data):
     classes = (data[:, 4] > 2).astype(int)
     ours, theirs = (
-        SupervisedTrainer(data, classes, 0, engine).search([Recipe(1, "gaussian", training)])
+        SOM(init="random", training=training, engine=engine, random_state=0).fit(data, classes)
         for engine in ("numba", "minisom")
     )
-    assert ours.quantisation_error[0] == pytest.approx(theirs.quantisation_error[0], rel=0.02)
+    assert ours.quantisation_error_ == pytest.approx(theirs.quantisation_error_, rel=0.02)
 
 
 def test_the_default_size_is_the_toolboxs():
@@ -89,8 +93,10 @@ def test_a_sheet_that_is_its_own_codebook_has_a_level_u_matrix():
 
 def test_the_full_search_has_808_maps_and_keeps_the_least_topographic_error(data):
     assert len(set(recipes(100))) == 808
-    trainer = SupervisedTrainer(data, (data[:, 4] > 2).astype(int), 0)
-    search = trainer.search(recipes(1))
-    codebook = trainer.train(best_recipe(search))
-    error = som.map_errors(trainer.grid, codebook[:, :5], data)[0]
+    rows = pd.DataFrame({"label": np.where(data[:, 4] > 2, "VF", "HP"), "readable": True})
+    windows = Windows(rows, pd.DataFrame(data), pd.DataFrame())
+    experiment = Experiment(TWO, windows, list(range(5)), 0, "numba")
+    search = experiment.search(recipes(1))
+    best = experiment.train(best_recipe(search))
+    error = som.measure_map(best.grid, best.planes, best.standardise(windows.parameters))[1]
     assert error == search.topographic_error.min() < search.topographic_error.max()

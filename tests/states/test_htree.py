@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist, pdist
 
-from cardioclust.methods.htree.tree import diameter, htree, htree_until_distinct, whiten
+from cardioclust import HTree
+from cardioclust.methods.htree.tree import diameter, whiten
 
 
 def plain_htree(points, start, rounds=35):
@@ -30,7 +31,7 @@ def plain_htree(points, start, rounds=35):
 def test_equals_the_plain_reference(seed, size, columns, start):
     rng = np.random.default_rng(seed)
     points = rng.normal(size=(size, columns)).cumsum(axis=0) @ rng.normal(size=(columns, columns))
-    assert htree(points, start).labels().tolist() == plain_htree(points, start).tolist()
+    assert HTree(start).fit(points).tree_.labels().tolist() == plain_htree(points, start).tolist()
 
 
 @pytest.mark.parametrize("copies", [0, 150])
@@ -40,12 +41,12 @@ def test_equals_the_plain_reference_through_the_kd_tree(copies):
     points = np.vstack([points, points[rng.integers(50, size=copies)]])
     for rounds in (1, 2, 35):
         expected = plain_htree(points, 0.02, rounds)
-        assert htree(points, 0.02).labels(rounds).tolist() == expected.tolist()
+        assert HTree(0.02).fit(points).tree_.labels(rounds).tolist() == expected.tolist()
 
 
 def test_a_node_can_have_more_than_two_children():
     points = np.array([[0.0], [1.0], [2.1], [100.0]])
-    assert htree(points).labels(1).tolist() == [0, 0, 0, 1]
+    assert HTree().fit(points).tree_.labels(1).tolist() == [0, 0, 0, 1]
 
 
 def test_constant_and_dependent_columns_change_nothing():
@@ -56,7 +57,7 @@ def test_constant_and_dependent_columns_change_nothing():
 
 @pytest.mark.parametrize("size", [1, 2, 500])
 def test_identical_points_are_one_cluster(size):
-    assert not htree(np.full((size, 3), 0.1)).labels().any()
+    assert not HTree().fit(np.full((size, 3), 0.1)).tree_.labels().any()
 
 
 @given(st.integers(0, 2**31))
@@ -67,9 +68,9 @@ def test_diameter_is_the_largest_distance(seed):
 
 def test_memory_is_linear():
     points = np.random.default_rng(2).normal(size=(10_000, 4))
-    htree(points[:400])
+    HTree().fit(points[:400])
     tracemalloc.start()
-    htree(points)
+    HTree().fit(points)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < len(points) ** 2 / 10
@@ -80,7 +81,7 @@ def test_the_stopping_rule_leaves_centroids_apart(seed):
     rng = np.random.default_rng(seed)
     points = np.vstack([rng.normal(size=(40, 2)) * 2, rng.normal(size=(10, 2)) + 50])
     sizes = rng.uniform(1, 20, 50)
-    labels = htree_until_distinct(points, sizes, 2.0).labels()
+    labels = HTree(separation=2.0).fit_predict(points, sizes=sizes)
     centroids = [np.average(points[labels == k], 0, sizes[labels == k]) for k in set(labels)]
     assert pdist(centroids).min() >= 2.0
     assert not set(labels[:40]) & set(labels[40:])

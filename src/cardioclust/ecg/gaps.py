@@ -1,11 +1,14 @@
 """Where a lead has no signal, and bridging those stretches so that filters can run."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from cardioclust.arrays import Bools, Floats
 from cardioclust.methods.filters import fill_gaps, runs
 
 FLAT_S = 1.0
+GLIMPSED_SAMPLES = 5000
 
 
 def unusable(lead: Floats, fs: float) -> Bools:
@@ -29,3 +32,10 @@ def bridged(leads: Floats, fs: float) -> tuple[Floats, Bools]:
     for lead in filled:
         lead[:] = fill_gaps(lead)
     return filled - filled.mean(axis=1, keepdims=True), bad
+
+
+def liveliest_lead(leads: Floats, preferred: Sequence[bool] = ()) -> int:
+    """The first `preferred` lead, or else the first. One that is mostly dead goes last."""
+    glimpse = leads[:: max(1, len(leads) // GLIMPSED_SAMPLES)]
+    alive = (np.abs(np.diff(glimpse, axis=0)) > 0).sum(axis=0)
+    return int(np.argmax(2 * (2 * alive >= alive.max()) + np.array(preferred or False)))

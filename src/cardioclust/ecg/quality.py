@@ -12,6 +12,7 @@ from cardioclust.ecg.delineation.averaging import (
     neighbour_correlations,
     prepare,
 )
+from cardioclust.ecg.gaps import liveliest_lead
 from cardioclust.ecg.qrs.detection import intervals_of
 from cardioclust.errors import InputError
 from cardioclust.methods.windows import row_medians
@@ -61,11 +62,6 @@ def beats_are_real(likeness: Floats, irregularity: Floats) -> Bools:
 
 
 def best_lead(ecg: Ecg) -> Floats:
-    """Lead II, on which the delineator was validated; else the first. Mostly dead leads go last."""
-    glimpse = ecg.signal[:: max(1, len(ecg.signal) // 5000)]
-    alive = (np.abs(np.diff(glimpse, axis=0)) > 0).mean(axis=0)
-    ranks = [
-        (share < 0.5 * alive.max(), name.lower() not in PREFERRED_LEADS)
-        for name, share in zip(ecg.leads, alive, strict=True)
-    ]
-    return ecg.signal[:, ranks.index(min(ranks))]
+    """Lead II, on which the delineator was validated, if it is there and alive."""
+    preferred = [name.lower() in PREFERRED_LEADS for name in ecg.leads]
+    return ecg.signal[:, liveliest_lead(ecg.signal, preferred)]

@@ -39,7 +39,29 @@ class SavedModel:
 
 
 def save_model(model: SavedModel, path: str | Path) -> None:
-    """Write a model. The same model always gives the same bytes."""
+    """Write a fitted model, for `model=` or `--model`. The same model always gives the same bytes.
+
+    Parameters
+    ----------
+    model : one of `Results.models`
+        What to write.
+    path : str or path
+        The file, by custom ending in `.npz`.
+
+    References
+    ----------
+    docs/outputs.md describes the format, which later releases keep opening.
+
+    Examples
+    --------
+    >>> import cardioclust
+    >>> fitted = cardioclust.analyse("states", "rr.txt")
+    >>> cardioclust.save_model(fitted.models["model-rr"], "states.npz")
+    >>> "assignment" in cardioclust.analyse("states", "rr.txt", model="states.npz").tables
+    True
+    """
+    if not isinstance(model, SavedModel):
+        raise InputError("save_model takes one of the values of Results.models")
     header = {"format_version": FORMAT_VERSION, "study": model.study, "meta": model.meta}
     members = {"model.json": json.dumps(header, indent=1, sort_keys=True).encode()}
     for name, array in sorted(model.arrays.items()):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cardioclust.arrays import Bools, Floats, Ints
+from cardioclust.arrays import Bools, Floats, Ints, group_means
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class _Clusters:
         self.mean = np.array([part.mean(axis=0) for part in members])
         centred = [part - mean for part, mean in zip(members, self.mean, strict=True)]
         self.covariance = np.array([part.T @ part / len(part) for part in centred])
-        self.traits = np.array([np.bincount(labels, trait) / self.size for trait in traits.T]).T
+        self.traits = group_means(traits, labels)
         self.alive = np.ones(len(self.size), bool)
 
     def costs(self, a: int, episodes: bool) -> tuple[Floats, Bools]:

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from cardioclust.arrays import Floats, Ints
+from cardioclust.checks import require
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,22 @@ class Ragged:
         lengths = [len(sequence) for sequence in sequences]
         times = np.concatenate([np.arange(length, dtype=float) for length in lengths])
         return cls(np.concatenate(sequences), times, offsets_of(np.array(lengths)))
+
+    @classmethod
+    def of_rows(
+        cls, records: pd.Series, times: Floats, columns: Sequence[Floats]
+    ) -> tuple["Ragged", pd.Index]:
+        """The rows that have a record, a time and a value, sorted; and those records' names."""
+        owner, names = pd.factorize(records, sort=True)
+        has_value = np.any([np.isfinite(values) for values in columns], axis=0)
+        rows = np.flatnonzero(has_value & np.isfinite(times) & (owner >= 0))
+        require(len(rows), "no row has a patient, a time and a value")
+        rows = rows[np.lexsort((times[rows], owner[rows]))]
+        points = np.empty((len(rows), len(columns)), order="F")
+        for index, values in enumerate(columns):
+            points[:, index] = np.where(np.isfinite(values[rows]), values[rows], np.nan)
+        counts = np.bincount(owner[rows], minlength=len(names))
+        return cls(points, times[rows], offsets_of(counts[counts > 0])), names[counts > 0]
 
     @classmethod
     def joined(cls, parts: Sequence["Ragged"]) -> "Ragged":

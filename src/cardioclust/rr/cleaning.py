@@ -45,6 +45,11 @@ class CleanIntervals:
     def gap_s(self) -> float:
         return float((self.gap_ends_s - self.gap_starts_s).sum())
 
+    def measured_rr_s(self) -> Floats:
+        """The intervals, with NaN for each that was repaired and one for each gap."""
+        places = np.searchsorted(self.time_s, self.gap_ends_s, side="right")
+        return np.insert(np.where(self.corrected, np.nan, self.rr_s), places, np.nan)
+
     def covers(self, times_s: Floats, margin_s: float = 0.0) -> Bools:
         """True at the times that lie inside the record and more than `margin_s` from any gap."""
         starts = np.r_[-np.inf, self.gap_starts_s, self.time_s[-1]] - margin_s

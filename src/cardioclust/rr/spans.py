@@ -1,4 +1,4 @@
-"""The standard measures of heart rate variability, for any number of stretches of one record."""
+"""Rate, variability and band power in any number of stretches of one cleaned record."""
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ RESAMPLING_HZ = 4.0
 EDGE_HZ = 0.02
 
 
-def hrv_measures(clean: CleanIntervals, starts_s: Floats, ends_s: Floats) -> pd.DataFrame:
+def span_measures(clean: CleanIntervals, starts_s: Floats, ends_s: Floats) -> pd.DataFrame:
     """One row a stretch; stretches may overlap. A measure that has no data is NaN.
 
     The columns are `rr_ms`, `mean_hr_bpm` (60 / mean RR), `sdnn_ms`, `rmssd_ms`, `lf_ms2`,

@@ -95,7 +95,31 @@ class ShownTable:
 
 @dataclass
 class Results(Generic[Details]):
-    """What a cohort gives. The figures are drawn from this alone."""
+    """What a study gives for a cohort. The figures are drawn from this alone.
+
+    Parameters
+    ----------
+    tables : dict of DataFrame
+        By the name of their CSV file. Times are seconds; other columns name their unit.
+    findings : list of str
+        A few plain sentences, the most important first.
+    claims : list
+        The paper's, each with `claim`, `published`, `measured`, `rule` and `verdict`.
+    models : dict
+        What was fitted, for `save_model`.
+    skipped : dict of str
+        The cause for each record that could not be used.
+
+    References
+    ----------
+    docs/outputs.md and each study's page list the tables and their columns.
+
+    Examples
+    --------
+    >>> import cardioclust
+    >>> list(cardioclust.analyse("hrv", "rr.txt").tables["changepoints"].columns)
+    ['record', 'method', 'series', 'time_s']
+    """
 
     tables: Tables = field(default_factory=dict)
     """Written as `<name>.csv`. In a pool, each dataset also gets the rows of its own records."""

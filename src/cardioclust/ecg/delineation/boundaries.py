@@ -4,12 +4,13 @@ Lengths without a unit are samples at `RATE_HZ`. The constants were chosen on th
 whose number leaves 1 when divided by 4.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter
 
 from cardioclust.arrays import Floats
+from cardioclust.checks import as_floats, check_number, require
 from cardioclust.compiled import compiled
 from cardioclust.ecg.delineation.averaging import (
     BEFORE,
@@ -19,10 +20,15 @@ from cardioclust.ecg.delineation.averaging import (
     PreparedLead,
     average_beats,
     averaging_weights,
+    prepare,
 )
+from cardioclust.ecg.gaps import liveliest_lead
+from cardioclust.ecg.qrs.detection import MIN_FS_HZ, detect_beats
 from cardioclust.methods.windows import row_medians
 
 BEATS_AT_ONCE = 4096
+LONGEST_BRIDGE_S = 0.02
+"""A clipped peak or a lost sample does not hide a boundary."""
 ONSET_SLOPES = (0.3, 0.12, 0.06, 0.03, 0.012)
 """Shares of the steepest QRS slope. The onset is the mean of where each is first exceeded."""
 ONSET_LEAD = 2
@@ -32,20 +38,54 @@ T_END_SLOPE = 0.33
 """The T wave ends where its last limb has flattened to this share of its steepest slope."""
 
 
-@dataclass(frozen=True)
-class Fiducials:
-    """One value a beat, in seconds; NaN where the wave was not found."""
+def delineate(signal: ArrayLike, fs: float, beats_s: ArrayLike | None = None) -> pd.DataFrame:
+    """The QRS onset and the end of the T wave of every beat.
 
-    r_s: Floats
-    qrs_onset_s: Floats
-    t_end_s: Floats
+    Parameters
+    ----------
+    signal : array of shape (samples,) or (samples, leads)
+        In any unit. NaN is a gap. Beats are found in all leads, and measured in the first that is
+        alive; the method was validated on lead II.
+    fs : float
+        The sampling rate in Hz, at least 64.
+    beats_s : array, optional
+        Rising beat times in seconds, in place of those of `detect_beats`.
+
+    Returns
+    -------
+    DataFrame
+        One row a beat: `r_s`, `qrs_onset_s` and `t_end_s`, in seconds from the first sample.
+        A boundary is NaN if it was not found, or if a gap lies between it and the beat.
+
+    References
+    ----------
+    The QT interval is one of the features of Schrumpf et al. 2018. The method is validated on the
+    marks of Kalyakulina et al. 2020.
+
+    Examples
+    --------
+    >>> from sleepecg import get_toy_ecg
+    >>> from cardioclust import delineate
+    >>> waves = delineate(*get_toy_ecg())
+    >>> float((waves.t_end_s - waves.qrs_onset_s).median().round(1))
+    0.3
+    """
+    leads = as_floats("signal", signal, most_columns=np.inf)
+    check_number("fs, the sampling rate in Hz,", fs, MIN_FS_HZ)
+    r_s = detect_beats(leads, fs) if beats_s is None else np.asarray(beats_s, float)
+    inside = r_s.ndim == 1 and (np.diff(np.r_[0, r_s, len(leads) / fs]) >= 0).all()
+    require(inside, "beats_s must be rising times within the signal, in seconds and not samples")
+    lead = leads[:, liveliest_lead(leads)]
+    times_s = _boundary_times(prepare(lead, fs, r_s)) if len(r_s) else np.empty((0, 2))
+    gaps_s = np.flatnonzero(~np.isfinite(lead)) / fs
+    missing = np.searchsorted(gaps_s, times_s) - np.searchsorted(gaps_s, r_s)[:, None]
+    times_s[np.abs(missing) > LONGEST_BRIDGE_S * fs] = np.nan
+    return pd.DataFrame({"r_s": r_s, "qrs_onset_s": times_s[:, 0], "t_end_s": times_s[:, 1]})
 
 
-def delineate(lead: PreparedLead) -> Fiducials:
-    """The wave boundaries of each beat of a lead that went through `delineation_beats.prepare`."""
+def _boundary_times(lead: PreparedLead) -> Floats:
+    """Beats by (QRS onset, T end), in seconds."""
     r_s = lead.r_s
-    if not len(r_s):
-        return Fiducials(r_s, r_s, r_s)
     rr_s = np.diff(r_s) if len(r_s) > 1 else np.ones(1)
     rr_s = np.append(rr_s, rr_s[-1])[: len(r_s)]
     usual_s = median_filter(rr_s, 2 * NEIGHBOURS + 1, mode="mirror")
@@ -64,7 +104,7 @@ def delineate(lead: PreparedLead) -> Fiducials:
     agreed = _median_of_like_beats(np.vstack(offsets), weights)
     samples = (lead.peaks - MARGIN - BEFORE)[:, None] + agreed
     samples[(samples < 0) | (samples >= len(lead.signal) - 2 * MARGIN)] = np.nan
-    return Fiducials(r_s, samples[:, 0] / lead.fs, samples[:, 1] / lead.fs)
+    return np.asarray(samples / lead.fs)
 
 
 def _boundaries(averages: Floats, room_s: Floats, cycle_s: Floats) -> Floats:

@@ -9,8 +9,10 @@ evidence and the steadiest rhythm is kept. Rhythm decides only where the evidenc
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cardioclust.arrays import Floats
+from cardioclust.checks import as_floats, check_number
 from cardioclust.ecg.qrs.candidates import find_candidates, first_pass
 from cardioclust.ecg.qrs.energy import qrs_energy
 from cardioclust.ecg.qrs.path import REFRACTORY_S, best_path
@@ -26,13 +28,39 @@ MARGIN_S = 5.0
 PASSES = 2
 
 
-def detect_beats(signal: Floats, fs: float) -> Floats:
-    """Beat times in seconds, from one lead or from samples by leads. A flat signal has none."""
+def detect_beats(signal: ArrayLike, fs: float) -> Floats:
+    """The times of the heartbeats in an ECG.
+
+    Parameters
+    ----------
+    signal : array of shape (samples,) or (samples, leads)
+        In any unit and of either polarity. NaN is a gap, in which no beats are found.
+    fs : float
+        The sampling rate in Hz, at least 64.
+
+    Returns
+    -------
+    array
+        Seconds from the first sample, at each beat's largest deflection. A flat signal has none.
+
+    References
+    ----------
+    The first pass is the detector of Pan and Tompkins 1985, as sleepecg has it.
+
+    Examples
+    --------
+    >>> from sleepecg import get_toy_ecg
+    >>> from cardioclust import detect_beats
+    >>> signal, fs = get_toy_ecg()
+    >>> detect_beats(signal[: 3 * fs], fs).round(1).tolist()
+    [0.3, 1.0, 1.5, 2.1, 2.6]
+    """
+    leads = as_floats("signal", signal, most_columns=np.inf)
+    check_number("fs, the sampling rate in Hz,", fs, 0)
     if fs < MIN_FS_HZ:
         raise InputError(f"beats cannot be found at {fs:g} Hz: that takes {MIN_FS_HZ:g} Hz or more")
-    if len(signal) < MIN_DURATION_S * fs:
+    if len(leads) < MIN_DURATION_S * fs:
         return np.empty(0)
-    leads = signal.reshape(len(signal), -1)
     pieces = max(1, round(len(leads) / fs / PIECE_S))
     edges = np.linspace(0, len(leads), pieces + 1).astype(int)
     margin = round(MARGIN_S * fs)

@@ -24,21 +24,6 @@ BLENDED_SAMPLES = 1
 
 
 @dataclass(frozen=True)
-class Changes:
-    before: Ints
-    """The index of the last sample before each change."""
-    after: Ints
-    """The index of the first sample after it, which is the next one unless some are missing."""
-    curve: Floats
-    """The fitted levels and lines; NaN where the series is."""
-
-    @property
-    def places(self) -> Floats:
-        """Where the changes are, if sample i covers the stretch from i to i + 1."""
-        return np.asarray((self.before + 1 + self.after) / 2, float)
-
-
-@dataclass(frozen=True)
 class _Segmentation:
     values: Floats
     weights: Floats
@@ -47,31 +32,24 @@ class _Segmentation:
 
 
 def calibrated_fdpv(
-    series: Floats, shortest: int, smallest_jump: float, p_value: float, least_variance: float = 0
-) -> Changes:
-    """Changes of level or of slope in an evenly sampled series, NaN where missing.
+    places: Ints, series: Floats, shortest: int, p_value: float, jump: float, variance: float
+) -> tuple[Ints, Floats]:
+    """The first sample after each change of level or slope, and the fit at every sample.
 
-    No segment has fewer than `shortest` samples (at least 4). `p_value` is the level of each test.
-    `least_variance` is a floor on the long-run variance, for a series with next to no noise.
+    `places` number the samples, and skip the gaps. `jump` and `variance` are the floors of `FDpV`.
     """
-    present = np.flatnonzero(np.isfinite(series))
-    curve = np.full(len(series), np.nan)
-    centre = float(series[present].mean()) if len(present) else np.nan
-    if len(present) < 2 * shortest:
-        curve[present] = centre
-        return Changes(present[:0], present[:0], curve)
-    times, values = (present - present[0]).astype(float), series[present] - centre
+    centre = float(series.mean())
+    times, values = (places - places[0]).astype(float), series - centre
     # Student's t, since a short series knows its own noise poorly.
     penalty = float(special.stdtrit(2 * len(values) / shortest, p_value / 2)) ** 2
     # In the quietest series, the smallest jump over the shortest segment is only just significant.
-    resolution = smallest_jump**2 * shortest / (2 * penalty)
-    floor = max(least_variance, resolution, 1e-12 * float(values.var()), 1e-100)
+    resolution = jump**2 * shortest / (2 * penalty)
+    floor = max(variance, resolution, 1e-12 * float(values.var()), 1e-100)
     model = _best_model(times, values, shortest, penalty, floor)
     sums = moments(times, model.values, model.weights)
-    edges = _without_small_changes(sums, times, model.edges, smallest_jump, penalty)
+    edges = _without_small_changes(sums, times, model.edges, jump, penalty)
     relocate(sums, edges, shortest, penalty)
-    curve[present] = centre + fitted(sums, times, edges, penalty)
-    return Changes(present[edges[1:-1] - 1], present[edges[1:-1]], curve)
+    return edges[1:-1], centre + fitted(sums, times, edges, penalty)
 
 
 def candidates(values: Floats, shortest: int) -> Bools:

@@ -17,8 +17,8 @@ class Detection:
 
 
 def fdpv(values: Floats, window: int, p1: float, p2: float) -> Detection:
-    """Changes in the mean. A series of at most three windows has none."""
-    if len(values) <= 3 * window or np.ptp(values) == 0:
+    """Changes in the mean of a series of more than three windows."""
+    if np.ptp(values) == 0:
         return Detection(np.empty(0, int), len(values))
     centred = values - values.mean()
     height = np.abs(filtered_derivative(centred, window))

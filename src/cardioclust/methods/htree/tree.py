@@ -5,12 +5,11 @@ Neighbours come from a k-d tree, so memory is linear in the number of points.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import chain, repeat
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from cardioclust.arrays import Floats, Ints
+from cardioclust.arrays import Floats, Ints, group_means
 from cardioclust.compiled import compiled
 
 # A direction with less than this share of the largest variance is taken as constant.
@@ -64,23 +63,7 @@ def diameter(points: Floats) -> float:
     return _farthest_pair(np.ascontiguousarray(points[order], float), radii[order].astype(float))
 
 
-def htree(points: Floats, start: float = 0.05, growth: float = 0.05, rounds: int = 35) -> Tree:
-    """Cluster by Mahalanobis distance. `start` is a share of the largest distance."""
-    white = whiten(points)
-    thresholds = start * diameter(white) * (1 + growth) ** np.arange(rounds)
-    return _grow(white, np.ones(len(points)), thresholds.tolist(), stop_at=None)
-
-
-def htree_until_distinct(points: Floats, sizes: Floats, separation: float) -> Tree:
-    """Cluster weighted points by Euclidean distance, until all are `separation` apart.
-
-    The threshold grows by 5% a round from a twentieth of `separation`, and then stays there.
-    """
-    rising = separation * 1.05 ** np.arange(-61, 0)
-    return _grow(points, sizes, chain(rising.tolist(), repeat(separation)), stop_at=separation)
-
-
-def _grow(
+def grow(
     centroids: Floats, sizes: Floats, thresholds: Iterable[float], stop_at: float | None
 ) -> Tree:
     """One round a threshold: link nearest neighbours under it, and go on with the centroids."""
@@ -92,11 +75,10 @@ def _grow(
         linked = (distance < threshold) | (distance == 0)
         parent = _components(np.where(linked, neighbour, np.arange(len(linked))).astype(np.int64))
         tree.parents.append(parent)
-        tree.thresholds.append(threshold)
+        tree.thresholds.append(float(threshold))
         if linked.any():
-            sums = [np.bincount(parent, sizes * column) for column in centroids.T]
+            centroids = group_means(centroids, parent, sizes)
             sizes = np.bincount(parent, sizes).astype(float)
-            centroids = np.column_stack(sums) / sizes[:, None]
             distance, neighbour = _nearest(centroids)
     return tree
 

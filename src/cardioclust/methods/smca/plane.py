@@ -11,11 +11,12 @@ from cardioclust.methods.smca.coding import (
     Coded,
     code,
     fill_missing,
-    fit_knots,
-    mean_memberships,
     smooth,
 )
 from cardioclust.methods.smca.correspondence import Correspondence
+
+SAMPLES_PER_WINDOW = 7
+FEWEST_WINDOWS = 4
 
 
 @dataclass(frozen=True)
@@ -29,13 +30,13 @@ class Plane:
     def code(self, series: Ragged) -> Coded:
         return code(series, self.knots, self.window)
 
-    def table(self, coded: Coded, method: str) -> Floats:
+    def table(self, coded: Coded, method: str, smoothed: bool = True) -> Floats:
         """The improved method lets a window with few observations count for less."""
-        table = smooth(coded, by_weight=method == "improved")
+        table = smooth(coded, by_weight=method == "improved") if smoothed else coded.windows.points
         return fill_missing(table, self.analysis.masses * len(self.knots))
 
-    def trajectories(self, coded: Coded, method: str) -> Ragged:
-        return coded.windows.with_points(self.analysis.project(self.table(coded, method)))
+    def trajectories(self, coded: Coded, method: str, smoothed: bool = True) -> Ragged:
+        return coded.windows.with_points(self.analysis.project(self.table(coded, method, smoothed)))
 
     def rises(self) -> Floats:
         """Variables by two axes: how far a point moves when the variable goes from low to high."""
@@ -60,19 +61,12 @@ class Plane:
         return self.mirrored(agreement < 0)
 
 
-def fit_plane(
-    series: Ragged, window: float, signs: Floats, *, smoothed: bool = True
-) -> tuple[Plane, Ragged]:
-    """The plane of these records, and their trajectories on it by the paper's method."""
-    knots = fit_knots(series.points)
-    # A variable that is constant in a fold or a test sample must not stop it: it codes as medium.
-    flat = np.isnan(knots[:, 1])
-    level = np.nan_to_num(np.fmax.reduce(series.points[:, flat], axis=0))[:, None]
-    knots[flat] = level + np.array([-1, 0, 1]) * np.maximum(np.abs(level), 1)
-    coded = code(series, knots, window)
-    table = smooth(coded) if smoothed else coded.windows.points
-    table = fill_missing(table, mean_memberships(table))
-    plane = Plane(knots, window, signs, Correspondence.fit(table))
-    # Unfavourable lies to the right and below, as in the paper, where the signs are known.
-    plane = plane.mirrored(plane.worse_direction().round(9) * [1, -1] < 0)
-    return plane, coded.windows.with_points(plane.analysis.project(table))
+def usual_window(series: Ragged, natural: float) -> float:
+    """The `natural` length if it suits the records; else seven samples, or fewer if short."""
+    interval, spans = series.usual_interval(), series.ends - series.starts
+    if not spans.any():
+        return interval
+    longest = float(np.median(spans[spans > 0])) / FEWEST_WINDOWS
+    if interval <= natural <= longest:
+        return natural
+    return interval * float(np.clip(longest // interval, 1, SAMPLES_PER_WINDOW))

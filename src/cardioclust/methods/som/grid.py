@@ -3,10 +3,12 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Integral
 
 import numpy as np
 
 from cardioclust.arrays import Bools, Floats, Ints
+from cardioclust.checks import check_number, require
 
 ROW_SPACING = math.sqrt(0.75)
 
@@ -49,10 +51,22 @@ class HexGrid:
         return touching
 
 
+def grid_of(shape: tuple[int, int]) -> HexGrid:
+    require(np.shape(shape) == (2,), f"shape must be (rows, columns), not {shape!r}")
+    for side in shape:
+        check_number("each side of shape", side, 2, kind=Integral)
+    return HexGrid(*shape)
+
+
+def covariance_of(data: Floats) -> Floats:
+    """A single column gets a second that is constant, since a sheet has two sides."""
+    return np.cov(data.T) if data.shape[1] > 1 else np.diag([data.var(), 0.0])
+
+
 def default_grid(data: Floats) -> HexGrid:
     """About 5·sqrt(n) units, the sides in the ratio of the data's two largest spreads."""
     units = math.ceil(5 * math.sqrt(len(data)))
-    second, first = np.linalg.eigvalsh(np.cov(data.T))[-2:]
+    second, first = np.linalg.eigvalsh(covariance_of(data))[-2:]
     ratio = math.sqrt(first / second) if second * units > first else 1.0
     columns = max(2, round(math.sqrt(units / ratio * ROW_SPACING)))
     return HexGrid(max(2, round(units / columns)), columns)

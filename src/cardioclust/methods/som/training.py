@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cardioclust.arrays import Floats, Ints
-from cardioclust.methods.som.grid import HexGrid
+from cardioclust.methods.som.grid import HexGrid, covariance_of
 from cardioclust.methods.som.loops import present, two_nearest
 
 KERNELS = ("gaussian", "cut gaussian", "bubble", "epanechnikov")
@@ -46,19 +46,14 @@ def neighbourhood(kernel: str, squared_distances: Floats, radius: float) -> Floa
     return {"gaussian": bell, "cut gaussian": bell * (scaled <= 1)}[kernel]
 
 
-def random_codebook(grid: HexGrid, data: Floats, rng: np.random.Generator) -> Floats:
-    """Uniform over the range of each dimension."""
-    return rng.uniform(data.min(axis=0), data.max(axis=0), (grid.units, data.shape[1]))
-
-
 def linear_codebook(grid: HexGrid, data: Floats) -> Floats:
     """A sheet on the first two principal components, one standard deviation each way."""
-    variances, axes = np.linalg.eigh(np.cov(data.T))
+    variances, axes = np.linalg.eigh(covariance_of(data))
     axes = (axes * np.sqrt(np.abs(variances))).T[-2:]
     # An eigenvector's sign is arbitrary, and may differ between linear algebra libraries.
     axes *= np.sign(axes[[0, 1], np.abs(axes).argmax(axis=1)])[:, None]
     sheet = 2 * grid.positions / grid.positions.max(axis=0) - 1
-    codebook: Floats = data.mean(axis=0, dtype=float) + sheet @ axes
+    codebook: Floats = data.mean(axis=0, dtype=float) + sheet @ axes[:, : data.shape[1]]
     return codebook
 
 
@@ -67,11 +62,11 @@ def best_units(codebook: Floats, data: Floats) -> Ints:
     return two_nearest(_packed(codebook.T), _packed(data))
 
 
-def map_errors(grid: HexGrid, codebook: Floats, data: Floats) -> tuple[float, float]:
-    """The topographic and the quantisation error."""
+def measure_map(grid: HexGrid, codebook: Floats, data: Floats) -> tuple[Ints, float, float]:
+    """Each sample's best unit, then the topographic and the quantisation error."""
     best, second = best_units(codebook, data).T
     distances = np.linalg.norm(data - codebook[best], axis=1)
-    return float(1 - grid.adjacent(best, second).mean()), float(distances.mean(dtype=float))
+    return best, float(1 - grid.adjacent(best, second).mean()), float(distances.mean(dtype=float))
 
 
 def learning_rates(phase: Phase, steps: int) -> Floats:

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Bools, Floats
-from cardioclust.errors import InputError
-from cardioclust.methods.ragged import Ragged, offsets_of
+from cardioclust.methods.ragged import Ragged
 from cardioclust.recordings import PatientTable, Recording
 from cardioclust.studies.followup.features.panel import Panel
 from cardioclust.studies.followup.features.variables import derived_variables, require_variables
@@ -31,27 +30,18 @@ def panel_of(table: PatientTable, settings: FollowupSettings) -> Panel:
     """The rows that hold a time and a value, sorted by record and time."""
     columns = {name: table.rows[name].to_numpy(float) for name in table.variables}
     columns |= derived_variables(columns)
-    times = table.rows["time"].to_numpy(float)
-    owner, names = pd.factorize(table.rows["record"], sort=True)
-    not_worn = _not_worn(columns, settings.not_worn, len(times))
-    has_value = np.any([np.isfinite(values) for values in columns.values()], axis=0)
-    rows = np.flatnonzero(has_value & np.isfinite(times) & (owner >= 0) & ~not_worn)
-    if len(rows) == 0:
-        raise InputError("no row has a patient, a time and a value")
-    rows = rows[np.lexsort((times[rows], owner[rows]))]
-    points = np.empty((len(rows), len(columns)), order="F")
-    for index, values in enumerate(columns.values()):
-        points[:, index] = np.where(np.isfinite(values[rows]), values[rows], np.nan)
-    counts = np.bincount(owner[rows], minlength=len(names))
+    records, not_worn = table.rows["record"], _not_worn(columns, settings.not_worn, len(table.rows))
+    times = np.where(not_worn, np.nan, table.rows["time"].to_numpy(float))
+    series, names = Ragged.of_rows(records, times, list(columns.values()))
     return Panel(
-        records=np.array(names[counts > 0], str),
-        series=Ragged(points, times[rows], offsets_of(counts[counts > 0])),
+        records=np.array(names, str),
+        series=series,
         variables=tuple(columns),
         time_unit=table.time_unit,
         events=table.reference.events,
         dated=table.dated,
         not_worn_rows=int(not_worn.sum()),
-        empty_records=tuple(names[counts == 0]),
+        empty_records=tuple(pd.Index(records.dropna().unique()).difference(names)),
     )
 
 

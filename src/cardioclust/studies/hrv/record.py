@@ -8,7 +8,8 @@ from cardioclust.errors import InputError
 from cardioclust.methods.silhouette import silhouette_rows
 from cardioclust.recordings import Ecg, Intervals
 from cardioclust.rr.cleaning import CleanIntervals, clean_intervals
-from cardioclust.rr.spans import hrv_measures
+from cardioclust.rr.measures import hrv_measures
+from cardioclust.rr.spans import span_measures
 from cardioclust.studies.hrv import scoring
 from cardioclust.studies.hrv.details import RecordDetails
 from cardioclust.studies.hrv.features.clustering import Clustering
@@ -54,8 +55,10 @@ def analyse_record(
     by_method = {m: _method_tables(tracks[m], clusterings[m], intervals) for m in tracks}
     tables = {name: _stacked(by_method, name) for name in by_method["paper"]}
     segments = tables["segments"]
-    measures = hrv_measures(clean, segments.start_s.to_numpy(), segments.end_s.to_numpy())
+    measures = span_measures(clean, segments.start_s.to_numpy(), segments.end_s.to_numpy())
     tables["segments"] = segments.join(measures.drop(columns="rr_ms"))
+    whole = {"span": "record", "start_s": 0.0, "end_s": clean.duration_s}
+    tables["measures"] = pd.DataFrame([whole | hrv_measures(clean.measured_rr_s())])
     tables["cleaning"] = _cleaning(clean, len(intervals.rr_s))
     tables["fdpv_work"] = fdpv_work(paper["rr"], settings.paper)
     start_hours = scoring.clock_hours(intervals.start) if intervals.start else None

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cardioclust.arrays import Bools, Floats, Ints
+from cardioclust.arrays import Bools, Floats, Ints, group_means
 from cardioclust.methods.episodes import episode_starts
-from cardioclust.methods.htree.tree import Tree, htree_until_distinct
+from cardioclust.methods.htree.estimator import HTree
+from cardioclust.methods.htree.tree import Tree
 from cardioclust.studies.states.settings import StatesSettings
 
 # One unit of distance. Fixed units, not the record's spread, let a quiet record stay one state.
@@ -19,6 +20,8 @@ STEP_FLOOR_MS = 1.0
 LEVELS = slice(0, 2)
 """The coordinates that describe a window by itself, without what came before."""
 
+RISING_ROUNDS = 61
+"""At 5% a round, the threshold then starts at a twentieth of the separation."""
 EPISODE_STEP_S = 4.0
 RESPONSE_TIME_S = 45.0
 LONGEST_EPISODE_S = 3600.0
@@ -71,17 +74,13 @@ def coordinates(features: pd.DataFrame) -> Floats:
     )
 
 
-def group_means(points: Floats, groups: Ints) -> Floats:
-    sums = np.column_stack([np.bincount(groups, column) for column in points.T])
-    return sums / np.bincount(groups)[:, None]
-
-
 def find_states(features: pd.DataFrame, settings: StatesSettings) -> FoundStates:
     """The states of a record that has at least one readable window."""
     episodes = cut_episodes(features, settings)
     places = episodes.centres
     places[:, LEVELS] /= _spread(episodes.points) ** 0.5
-    tree = htree_until_distinct(places, episodes.sizes, settings.improved.separation)
+    htree = HTree(iterations=RISING_ROUNDS, separation=settings.improved.separation)
+    tree = htree.fit(places, sizes=episodes.sizes).tree_
     merged = tree.labels()[episodes.episode]
     centres = group_means(episodes.centres[episodes.episode], merged)
     return FoundStates(episodes, tree, centres, return_tails(episodes, merged, centres, settings))

@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 from scipy.cluster.hierarchy import fcluster, linkage
+from sklearn.cluster import KMeans
 
 from cardioclust.arrays import Floats, Ints
 from cardioclust.methods.fuzzy_clustering import fuzzy_c_means, gustafson_kessel
-from cardioclust.methods.htree.tree import Tree, htree, standardise
+from cardioclust.methods.htree.estimator import HTree
+from cardioclust.methods.htree.tree import Tree, standardise
 from cardioclust.studies.states.settings import PaperOptions
 
 FEATURES = ("acf_resp_rate_per_min", "resp_depth_percent", "sdnn_ms", "qte_ms")
@@ -22,7 +24,8 @@ def paper_points(features: pd.DataFrame) -> Floats:
 
 
 def paper_tree(points: Floats, options: PaperOptions, start: float | None = None) -> Tree:
-    return htree(points, start or options.start_threshold, options.growth, options.iterations)
+    start = start or options.start_threshold
+    return HTree(start, growth=options.growth, iterations=options.iterations).fit(points).tree_
 
 
 def paper_baselines(points: Floats, k: int, seed: int) -> dict[str, Ints]:
@@ -40,8 +43,6 @@ def paper_baselines(points: Floats, k: int, seed: int) -> dict[str, Ints]:
 
 def told_k_baselines(points: Floats, k: int, seed: int) -> dict[str, Ints]:
     """k-means and Ward on standardised points."""
-    from sklearn.cluster import KMeans
-
     few, nearest = _thinned(points)
     scaled = standardise(few)
     k = min(k, len(np.unique(scaled, axis=0)))

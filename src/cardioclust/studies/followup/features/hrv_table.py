@@ -12,7 +12,8 @@ from cardioclust.ecg.quality import trusted_intervals
 from cardioclust.errors import InputError
 from cardioclust.recordings import Ecg, Intervals, PatientTable
 from cardioclust.rr.cleaning import SHORTEST_RR_S, CleanIntervals, clean_intervals
-from cardioclust.rr.spans import hrv_measures
+from cardioclust.rr.measures import box_fluctuations
+from cardioclust.rr.spans import span_measures
 
 EPOCH_S = 300
 FEWEST_EPOCHS = 3
@@ -28,7 +29,7 @@ def hrv_table(recording: Ecg | Intervals) -> PatientTable:
     clean = clean_intervals(intervals.time_s, intervals.rr_s)
     epochs = int(clean.duration_s // EPOCH_S)
     starts_s = EPOCH_S * np.arange(epochs, dtype=float)
-    measures = hrv_measures(clean, starts_s, starts_s + EPOCH_S)
+    measures = span_measures(clean, starts_s, starts_s + EPOCH_S)
     usable = measures.coverage >= LEAST_COVERAGE
     if usable.sum() < FEWEST_EPOCHS:
         raise InputError(
@@ -82,13 +83,10 @@ def _premature_percent(intervals: Intervals, epochs: int) -> pd.Series:
 
 def _fractal_exponent(clean: CleanIntervals, epochs: int) -> Floats:
     """The slope of detrended fluctuation against box size, over 4 to 16 beats."""
-    profile = np.cumsum(clean.rr_s - clean.rr_s.mean())
     log_fluctuations = []
     for size in DFA_BOXES:
-        boxes = profile[: len(profile) // size * size].reshape(-1, size)
-        line = np.linalg.qr(np.vander(np.arange(size), 2))[0]
-        squares = ((boxes - boxes @ line @ line.T) ** 2).mean(axis=1)
-        mean_square = _epoch_means(clean.time_s[::size][: len(boxes)], squares, epochs)
+        squares = box_fluctuations(clean.rr_s - clean.rr_s.mean(), size)
+        mean_square = _epoch_means(clean.time_s[::size][: len(squares)], squares, epochs)
         log_fluctuations.append(np.log(np.where(mean_square > 1e-16, mean_square, np.nan)) / 2)
     sizes = np.log(DFA_BOXES) - np.log(DFA_BOXES).mean()
     return np.asarray(sizes @ np.array(log_fluctuations) / (sizes @ sizes))

@@ -14,8 +14,6 @@ from cardioclust.studies.results import Cohort
 
 PERIOD_MARK = "@"
 """Records `p07@m03` and `p07@m06` are two periods of the patient `p07`."""
-SAMPLES_PER_WINDOW = 7
-FEWEST_WINDOWS = 4
 
 
 @dataclass(frozen=True)
@@ -55,16 +53,10 @@ class Panel:
             empty_records=(*self.empty_records, *self.records[counts == 0].tolist()),
         )
 
-    def usual_window(self) -> float:
-        """A week, or an hour of HRV; else seven samples, or fewer if the records are short."""
-        interval, spans = self.series.usual_interval(), self.series.ends - self.series.starts
-        if not spans.any():
-            return interval
-        longest = float(np.median(spans[spans > 0])) / FEWEST_WINDOWS
-        natural = 1.0 if self.from_beats else {"day": 7.0, "hour": 168.0}.get(self.time_unit, 0)
-        if interval <= natural <= longest:
-            return natural
-        return interval * float(np.clip(longest // interval, 1, SAMPLES_PER_WINDOW))
+    @property
+    def natural_window(self) -> float:
+        """A week, or an hour of HRV; 0 if the unit of time suggests none."""
+        return 1.0 if self.from_beats else {"day": 7.0, "hour": 168.0}.get(self.time_unit, 0)
 
 
 def merge(cohort: Cohort[Panel]) -> tuple[Panel, pd.DataFrame]:

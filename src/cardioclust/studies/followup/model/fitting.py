@@ -9,7 +9,8 @@ from cardioclust.arrays import Floats, Ints
 from cardioclust.errors import InputError
 from cardioclust.methods.ragged import Ragged
 from cardioclust.methods.smca.correspondence import NEGLIGIBLE_INERTIA
-from cardioclust.methods.smca.plane import Plane, fit_plane
+from cardioclust.methods.smca.estimator import SMCA
+from cardioclust.methods.smca.plane import Plane, usual_window
 from cardioclust.seeds import seed_for
 from cardioclust.studies.followup.features.panel import Panel
 from cardioclust.studies.followup.features.variables import require_variables, worse_signs
@@ -57,8 +58,8 @@ def fit_model(panel: Panel, settings: FollowupSettings, seed: int) -> tuple[Foll
 
     affordable = max(len(series) * FITTED_ROWS // len(series.times), FITTED_RECORDS)
     reference = series if affordable >= len(series) else series.take(sample(affordable, "plane"))
-    window = settings.window or panel.usual_window()
-    plane, _ = fit_plane(reference, window, worse_signs(panel.variables, settings))
+    window = settings.window or usual_window(series, panel.natural_window)
+    plane = SMCA(window, signs=worse_signs(panel.variables, settings)).fit(reference).plane_
     members = sample(settings.max_clustered_records, "clusters")
     if (settings.clusters or 0) > len(members):
         raise InputError(f"clusters: {settings.clusters} clusters of only {len(members)} records")

@@ -8,7 +8,8 @@ import pandas as pd
 
 from cardioclust.arrays import Floats, Ints
 from cardioclust.methods.ragged import Ragged
-from cardioclust.methods.smca.plane import Plane, fit_plane
+from cardioclust.methods.smca.estimator import SMCA
+from cardioclust.methods.smca.plane import Plane
 from cardioclust.seeds import seed_for
 from cardioclust.studies.followup.improved.alarm import (
     Monitor,
@@ -47,7 +48,7 @@ def folds_of(
     folds = []
     for number in range(FOLDS):
         others = series.take(sample_of(np.flatnonzero(fold != number), FITTED_RECORDS, seed))
-        plane = fit_plane(others, whole.window, whole.signs)[0].facing(whole)
+        plane = SMCA(whole.window, signs=whole.signs).fit(others).plane_.facing(whole)
         monitors = fit_monitors(others, plane, leading_variable(whole)) if alarms else {}
         folds.append(Fold(np.flatnonzero(fold == number), plane, monitors))
     return folds

@@ -11,7 +11,8 @@ from cardioclust.arrays import Floats, Ints
 from cardioclust.methods.dtw.clusters import Partition
 from cardioclust.methods.dtw.distances import Shapes, derivatives, pairwise
 from cardioclust.methods.ragged import Ragged
-from cardioclust.methods.smca.plane import Plane, fit_plane
+from cardioclust.methods.smca.estimator import SMCA
+from cardioclust.methods.smca.plane import Plane
 from cardioclust.studies.followup.improved.dissimilarity import balancing_weight
 from cardioclust.studies.followup.model.clusters import cut, shapes_of
 
@@ -89,7 +90,8 @@ def noise_test(
         copies = series.take(_most_unlike(distances, rng)[truth])
         for condition, noisy in _noisy_sets(copies, rng):
             window = plane.window * condition.window_factor
-            _, made = fit_plane(noisy, window, plane.signs, smoothed=condition.analysis == "SMCA")
+            smca = SMCA(window, smooth=condition.analysis == "SMCA", signs=plane.signs)
+            made = smca.fit(noisy).paths_
             found = cut(pairwise(shapes_of(made, "paper")), "paper", MAX_K)
             rows.append({"repeat": repeat, **vars(condition), **_outcome(found, truth)})
             if condition == PUBLISHED:

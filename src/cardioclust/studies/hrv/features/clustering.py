@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 from sklearn.cluster import KMeans
 from sklearn.decomposition import PCA
 
-from cardioclust.arrays import Floats, Ints
+from cardioclust.arrays import Floats, Ints, group_means
 from cardioclust.methods.silhouette import silhouette_values
 from cardioclust.studies.hrv.features.tracks import LEVEL_COLUMNS
 
@@ -45,13 +45,6 @@ def weighted_kmeans(points: Floats, weights: Floats, k: int, seed: int, starts: 
     model = KMeans(k, n_init=starts, random_state=seed)
     labels: Ints = model.fit_predict(points, sample_weight=weights)
     return labels
-
-
-def weighted_means(values: Floats, weights: Floats, labels: Ints) -> Floats:
-    """The mean row of each label from 0 up."""
-    members = np.eye(labels.max() + 1)[labels].T * weights
-    means: Floats = members @ values / members.sum(axis=1, keepdims=True)
-    return means
 
 
 def ks_to_try(points: Floats, wanted: int) -> list[int]:
@@ -91,7 +84,7 @@ def best_clustering(
     }
     best = max(silhouettes, key=lambda k: np.nan_to_num(silhouettes[k]))
     labels = np.unique(partitions[best], return_inverse=True)[1]
-    rr_ms = weighted_means(data[["rr_ms"]].to_numpy(), weights, labels)[:, 0]
+    rr_ms = group_means(data[["rr_ms"]].to_numpy(), labels, weights)[:, 0]
     numbers = np.argsort(np.argsort(-rr_ms, kind="stable")) + 1
     found = pd.DataFrame({"pc1": scores[:, 0], "pc2": scores[:, 1]}, index=data.index)
     clusters = pd.Series(numbers[labels], data.index).reindex(segments.index, fill_value=0)
@@ -102,7 +95,7 @@ def best_clustering(
 def _ranking(data: pd.DataFrame, weights: Floats, labels: Ints) -> pd.DataFrame:
     """Each variable's share of variance that lies between the clusters (eta squared)."""
     centred = data.to_numpy() - np.average(data, axis=0, weights=weights)
-    between = weights @ weighted_means(centred, weights, labels)[labels] ** 2
+    between = weights @ group_means(centred, labels, weights)[labels] ** 2
     total = weights @ centred**2
     table = pd.DataFrame({"variable": data.columns, "eta_squared": between / (total + 1e-9)})
     table = table.sort_values("eta_squared", ascending=False, kind="stable", ignore_index=True)

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import ndimage
 
 from cardioclust.arrays import Bools, Floats
-from cardioclust.methods.fdpv.calibrated import Changes, calibrated_fdpv
+from cardioclust.methods.fdpv.estimator import FDpV, shortest_series
 from cardioclust.methods.fdpv.step_timing import sudden_step, whitening_filter
 from cardioclust.rr.band_power import band_power
 from cardioclust.rr.cleaning import CleanIntervals
@@ -47,7 +47,7 @@ def rr_track(clean: CleanIntervals, settings: ImprovedSettings) -> Track:
     smooth = ndimage.uniform_filter1d(np.interp(grid_s, clean.time_s, 1000 * clean.rr_s), step)
     series = _block_means(smooth, clean.covers(grid_s), step)
     found = _detect(series, settings, settings.smallest_rr_jump_ms, 0.0)
-    return _track(series, found, _timed_to_the_beat(found, clean, settings), clean, settings)
+    return _track(series, found, clean, settings, to_the_beat=True)
 
 
 def power_tracks(clean: CleanIntervals, settings: HrvSettings) -> dict[str, Track]:
@@ -63,7 +63,7 @@ def power_tracks(clean: CleanIntervals, settings: HrvSettings) -> dict[str, Trac
         series = np.log(_block_means(power, measured, step * RESAMPLING_HZ) + LEAST_POWER_MS2)
         floor = LEAST_NOISE_SHARE / ((high - low) * step)
         found = _detect(_without_nulls(series, settings.improved), settings.improved, jump, floor)
-        tracks[name] = _track(series, found, found.places * step, clean, settings.improved)
+        tracks[name] = _track(series, found, clean, settings.improved)
     return tracks
 
 
@@ -121,27 +121,28 @@ def _without_nulls(log_power: Floats, settings: ImprovedSettings) -> Floats:
     return raised
 
 
-def _detect(series: Floats, settings: ImprovedSettings, jump: float, floor: float) -> Changes:
+def _detect(series: Floats, settings: ImprovedSettings, jump: float, floor: float) -> FDpV | None:
+    """None for a series that is too short to have a change."""
     shortest = int(np.ceil(settings.shortest_segment_s / step_s(settings)))
     p_value = settings.false_alarms_per_day * settings.shortest_segment_s / DAY_S
-    return calibrated_fdpv(series, shortest, jump, p_value, floor)
+    if np.isfinite(series).sum() < shortest_series("calibrated", shortest):
+        return None
+    return FDpV(window=shortest, p_value=p_value, min_jump=jump, min_variance=floor).fit(series)
 
 
-def _timed_to_the_beat(found: Changes, clean: CleanIntervals, settings: ImprovedSettings) -> Floats:
+def _timed_to_the_beat(
+    found: FDpV, times_s: Floats, clean: CleanIntervals, settings: ImprovedSettings
+) -> Floats:
     """The times of the changes; sudden steps between two levels are timed from the beats."""
-    step, curve = step_s(settings), found.curve
-    times_s = found.places * step
-    if not len(times_s):
-        return times_s
-    rr_ms = 1000 * clean.rr_s
+    step, curve, rr_ms = step_s(settings), found.curve_, 1000 * clean.rr_s
     residuals = rr_ms - curve[(clean.time_s / step).astype(int).clip(0, len(curve) - 1)]
     taps = whitening_filter(np.nan_to_num(residuals))
     # Neighbours share what lies between them, and so stay a shortest segment apart.
     room = (np.diff(np.r_[0, times_s, clean.duration_s]) - settings.shortest_segment_s) / 2
     room = room.clip(0, TIMING_REACH_S)
     firsts, lasts = np.searchsorted(clean.time_s, [times_s - room[:-1], times_s + room[1:]])
-    before, after = curve[found.before], curve[found.after]
-    between_levels = (before == curve[found.before - 1]) & (after == curve[found.after + 1])
+    before, after = curve[found.before_], curve[found.changes_]
+    between_levels = (before == curve[found.before_ - 1]) & (after == curve[found.changes_ + 1])
     for index in np.flatnonzero(between_levels):
         beat = sudden_step(rr_ms[firsts[index] : lasts[index]], before[index], after[index], taps)
         if beat is not None:
@@ -151,16 +152,18 @@ def _timed_to_the_beat(found: Changes, clean: CleanIntervals, settings: Improved
 
 def _track(
     series: Floats,
-    found: Changes,
-    times_s: Floats,
+    found: FDpV | None,
     clean: CleanIntervals,
     settings: ImprovedSettings,
+    to_the_beat: bool = False,
 ) -> Track:
-    step = step_s(settings)
-    # A change that a long gap hides has no time, so it is not reported.
-    timed = (found.after - found.before - 1) * step < settings.shortest_segment_s
-    present = np.flatnonzero(np.isfinite(series))
-    return Track((present + 0.5) * step, series[present], _out_of_gaps(times_s[timed], clean))
+    step, present, times_s = step_s(settings), np.flatnonzero(np.isfinite(series)), series[:0]
+    if found and len(found.changes_):
+        times_s = (found.before_ + 1 + found.changes_) / 2 * step
+        times_s = _timed_to_the_beat(found, times_s, clean, settings) if to_the_beat else times_s
+        # A change that a long gap hides has no time, so it is not reported.
+        times_s = times_s[(found.changes_ - found.before_ - 1) * step < settings.shortest_segment_s]
+    return Track((present + 0.5) * step, series[present], _out_of_gaps(times_s, clean))
 
 
 def _out_of_gaps(times_s: Floats, clean: CleanIntervals) -> Floats:

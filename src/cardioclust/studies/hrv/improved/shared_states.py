@@ -8,17 +8,16 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 from sklearn.metrics import roc_auc_score
 
-from cardioclust.arrays import Floats, Ints
+from cardioclust.arrays import Floats, Ints, group_means
 from cardioclust.studies.hrv.features.clustering import (
     PROFILE,
     log_profiles,
     weighted_kmeans,
-    weighted_means,
     weighted_scale,
 )
 from cardioclust.studies.results import Tables
 
-FOLDS = 5
+FOLDS, KMEANS_STARTS = 5, 10
 FEWEST_IN_GROUP = 2
 # A state is called slow, high and so on beyond this many standard deviations of the cohort.
 NAMING_SD = (0.4, 1.2)
@@ -41,7 +40,9 @@ class SharedStates:
         centre, spread = weighted_scale(logs, weights)
         points = (logs - centre) / spread
         k = min(states, len(np.unique(points.round(9), axis=0)))
-        means = weighted_means(points, weights, weighted_kmeans(points, weights, k, seed, 10))
+        means = group_means(
+            points, weighted_kmeans(points, weights, k, seed, KMEANS_STARTS), weights
+        )
         return cls(centre, spread, means[np.argsort(-means[:, 1:].sum(axis=1), kind="stable")])
 
     def assign(self, segments: pd.DataFrame) -> Ints:

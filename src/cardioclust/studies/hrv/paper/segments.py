@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.cluster import hierarchy
 
 from cardioclust.arrays import Bools, Floats
+from cardioclust.methods.fdpv.estimator import FDpV, shortest_series
 from cardioclust.methods.fdpv.published import fdpv
 from cardioclust.recordings import Intervals
 from cardioclust.rr.cleaning import LONGEST_RR_S, SHORTEST_RR_S
@@ -63,7 +64,7 @@ def fdpv_work(rr: Track, settings: PaperSettings) -> pd.DataFrame:
     """
     rows = []
     for parts in (8, 4, 2, 1):
-        if len(rr.values) // parts > 3 * settings.window_samples:
+        if len(rr.values) // parts >= shortest_series("paper", settings.window_samples):
             visits = [
                 fdpv(part, settings.window_samples, settings.p1, settings.p2).visits
                 for part in np.array_split(rr.values, parts)
@@ -73,8 +74,10 @@ def fdpv_work(rr: Track, settings: PaperSettings) -> pd.DataFrame:
 
 
 def _with_changes(time_s: Floats, values: Floats, settings: PaperSettings) -> Track:
-    found = fdpv(values, settings.window_samples, settings.p1, settings.p2)
-    return Track(time_s, values, time_s[found.changes])
+    if len(values) < shortest_series("paper", settings.window_samples):
+        return Track(time_s, values, np.empty(0))
+    search = FDpV("paper", window=settings.window_samples, p1=settings.p1, p_value=settings.p2)
+    return Track(time_s, values, time_s[search.fit_predict(values)])
 
 
 def _clear_of_gaps(seconds: Floats, beats_s: Floats, reach_s: float) -> Bools:

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.errors import InputError
-from cardioclust.methods.som.search import Recipe, best_recipe, recipes
 from cardioclust.seeds import seed_for
 from cardioclust.studies.rhythms.details import RhythmsCohort
 from cardioclust.studies.rhythms.features.windows import Windows
 from cardioclust.studies.rhythms.improved.detector import fit_detector
 from cardioclust.studies.rhythms.model.saved import RhythmModel
-from cardioclust.studies.rhythms.paper import maps
-from cardioclust.studies.rhythms.paper.maps import MERGED, Experiment, RhythmMap
+from cardioclust.studies.rhythms.paper import search
+from cardioclust.studies.rhythms.paper.maps import MERGED, RhythmMap
+from cardioclust.studies.rhythms.paper.search import Experiment, Recipe, best_recipe, recipes
 from cardioclust.studies.rhythms.scoring.protocols import (
     Calls,
     fit_thresholds,
@@ -55,23 +55,23 @@ def search_part(cohort: RhythmsCohort, settings: RhythmsSettings, part: int) -> 
     ):
         # The cohort step says why.
         return pd.DataFrame()
-    kept = maps.kept_parameters(maps.dropped_parameters(windows, settings, cohort.seed))
-    experiments = maps.experiments_of(windows, kept, cohort.seed, settings.engine)
-    return maps.search_maps(experiments, settings.random_starts, part, settings.search_jobs())
+    kept = search.kept_parameters(search.dropped_parameters(windows, settings, cohort.seed))
+    experiments = search.experiments_of(windows, kept, cohort.seed, settings.engine)
+    return search.search_maps(experiments, settings.random_starts, part, settings.search_jobs())
 
 
 def fit_paper_maps(cohort: RhythmsCohort, windows: Windows, settings: RhythmsSettings) -> PaperMaps:
     """Search here unless other jobs have, then train each experiment's best map again."""
-    dropped = maps.dropped_parameters(windows, settings, cohort.seed)
-    kept = maps.kept_parameters(dropped)
-    experiments = maps.experiments_of(windows, kept, cohort.seed, settings.engine)
+    dropped = search.dropped_parameters(windows, settings, cohort.seed)
+    kept = search.kept_parameters(dropped)
+    experiments = search.experiments_of(windows, kept, cohort.seed, settings.engine)
     parts = [part for part in cohort.steps.values() if len(part)]
-    search = pd.concat(parts) if parts else maps.search_maps(experiments, settings.random_starts)
-    search = search.set_index(["experiment", *Recipe._fields]).sort_index()
-    best = {name: best_recipe(search.loc[name].reset_index()) for name in experiments}
-    search["chosen"] = search.index.isin([(name, *best[name]) for name in best]).astype(int)
+    tried = pd.concat(parts) if parts else search.search_maps(experiments, settings.random_starts)
+    tried = tried.set_index(["experiment", *Recipe._fields]).sort_index()
+    best = {name: best_recipe(tried.loc[name].reset_index()) for name in experiments}
+    tried["chosen"] = tried.index.isin([(name, *best[name]) for name in best]).astype(int)
     trained = {name: experiment.train(best[name]) for name, experiment in experiments.items()}
-    return PaperMaps(dropped, search.reset_index(), trained)
+    return PaperMaps(dropped, tried.reset_index(), trained)
 
 
 def complete_model(
@@ -93,9 +93,9 @@ def complete_model(
 
 def fit_model(windows: Windows, settings: RhythmsSettings, seed: int) -> RhythmModel:
     """Everything from these windows alone. The map is the best of the eight linear starts."""
-    kept = maps.kept_parameters(maps.dropped_parameters(windows, settings, seed))
+    kept = search.kept_parameters(search.dropped_parameters(windows, settings, seed))
     experiment = Experiment(MERGED, windows, kept, seed, settings.engine)
-    rhythm_map = experiment.train(best_recipe(experiment.trainer.search(recipes(0))))
+    rhythm_map = experiment.train(best_recipe(experiment.search(recipes(0))))
     return complete_model(windows, rhythm_map, {})
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from cardioclust.arrays import Bools, Floats
 from cardioclust.ecg import respiration
 from cardioclust.ecg.delineation.averaging import PreparedLead, prepare
-from cardioclust.ecg.delineation.boundaries import Fiducials, delineate
+from cardioclust.ecg.delineation.boundaries import delineate
 from cardioclust.ecg.qrs.detection import beats_of
 from cardioclust.ecg.quality import beat_likeness, beats_are_real, best_lead, in_noise
 from cardioclust.errors import InputError
@@ -31,7 +31,7 @@ class Beats:
     rr_s: Floats
     duration_s: float
     lead: PreparedLead | None = None
-    fiducials: Fiducials | None = None
+    fiducials: pd.DataFrame | None = None
     likeness: Floats | None = None
     """Of detected beats only: those that the file or the user gave are taken on trust."""
     noisy: Bools | None = None
@@ -46,14 +46,16 @@ def measure_beats(recording: Ecg | Intervals) -> Beats:
     beats_s = np.unique(beats_s[(beats_s >= 0) & (beats_s < recording.duration_s)])
     if len(beats_s) < FEWEST_BEATS:
         raise InputError("fewer than two heartbeats were found: the ECG is flat or too short")
-    lead = prepare(best_lead(recording), recording.fs, beats_s)
+    signal = best_lead(recording)
+    fiducials = delineate(signal, recording.fs, beats_s)
+    lead = prepare(signal, recording.fs, beats_s)
     rr_s = np.append(np.nan, _sound(np.diff(beats_s)))
     likeness, noisy = None, np.zeros(len(beats_s), bool)
     if recording.beats_s is None:
         likeness = beat_likeness(lead)
         noisy = in_noise(likeness, np.diff(beats_s, prepend=np.nan))
         rr_s[noisy] = np.nan
-    return Beats(beats_s, rr_s, recording.duration_s, lead, delineate(lead), likeness, noisy)
+    return Beats(beats_s, rr_s, recording.duration_s, lead, fiducials, likeness, noisy)
 
 
 def window_features(beats: Beats, settings: StatesSettings) -> pd.DataFrame:
@@ -66,7 +68,7 @@ def window_features(beats: Beats, settings: StatesSettings) -> pd.DataFrame:
     coverage = np.minimum(windows.total(time_s, beats.rr_s) / windows.length_s, 1)
     readable = (coverage >= settings.min_coverage) & np.isfinite(step_ms)
     likeness = qte_ms = np.full(len(coverage), np.nan)
-    if beats.fiducials:
+    if beats.fiducials is not None:
         qte_s = beats.fiducials.t_end_s - beats.fiducials.qrs_onset_s
         qte_ms = 1000 * windows.midmean(time_s, np.where(np.isfinite(rr_ms), qte_s, np.nan))
     if beats.likeness is not None:

@@ -40,7 +40,7 @@ def analyse_record(
     if beats.duration_s < 2 * settings.window_s:
         cause = f"{beats.duration_s:.0f} s is too short for states, which take"
         result.details.why_no_states = f"{cause} {2 * settings.window_s:g} s"
-        if not beats.fiducials:
+        if not beats.lead:
             raise InputError(result.details.why_no_states)
         return result
     features = result.tables["features"] = window_features(beats, settings)
@@ -60,14 +60,12 @@ def analyse_record(
 
 def _delineation(beats: Beats, reference: Reference, unit: str) -> RecordResult[RecordDetails]:
     result = RecordResult(RecordDetails())
-    if not (beats.fiducials and beats.lead):
+    if beats.fiducials is None or not beats.lead:
         return result
-    result.tables["fiducials"] = pd.DataFrame(
-        vars(beats.fiducials) | {"in_noise": np.asarray(beats.noisy, int)}
-    )
+    result.tables["fiducials"] = beats.fiducials.assign(in_noise=np.asarray(beats.noisy, int))
     marked = validation.marked_boundaries(reference)
     if marked:
-        found = {"qrs_onset": beats.fiducials.qrs_onset_s, "t_end": beats.fiducials.t_end_s}
+        found = {wave: beats.fiducials[f"{wave}_s"].to_numpy() for wave in marked}
         result.tables["delineation_errors"] = validation.boundary_errors(marked, found)
     fs = beats.lead.fs
     first = round(max(beats.duration_s - STRIP_S, 0) / 2 * fs)

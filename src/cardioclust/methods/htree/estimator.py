@@ -1,0 +1,93 @@
+"""The public HTree."""
+
+from collections.abc import Iterable
+from itertools import chain, repeat
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClusterMixin
+
+from cardioclust.checks import as_features, as_floats, check_number, require
+from cardioclust.methods.htree.tree import diameter, grow, whiten
+
+
+class HTree(ClusterMixin, BaseEstimator):
+    """Hierarchical clusters without a given number: nearest neighbours merge under a threshold.
+
+    Each round links every point to its nearest neighbour if that is under the threshold, puts the
+    centroid in place of each linked group, and raises the threshold. Distances are Mahalanobis
+    distances, so units do not matter. NaN is a gap: such a row is left out and labelled −1.
+
+    Parameters
+    ----------
+    start_threshold : float
+        The first threshold, as a share of the largest distance.
+    growth : float
+        The share by which the threshold grows from one round to the next.
+    iterations : int
+        The number of rounds.
+    separation : float, optional
+        A departure from the paper: measure Euclidean distances in the unit of X, let the threshold
+        rise to this over `iterations` rounds, and stop once all clusters are this far apart.
+        `start_threshold` then plays no part.
+
+    Attributes
+    ----------
+    labels_ : array of shape (rows,)
+        Each row's cluster, numbered from 0 by first appearance.
+    tree_ : Tree
+        Over the rows without NaN. `tree_.labels(n)` gives their clusters after n rounds,
+        `tree_.parents` each round's merges, and `tree_.thresholds` its threshold.
+
+    References
+    ----------
+    Schrumpf et al. 2018.
+
+    Examples
+    --------
+    >>> from cardioclust import HTree
+    >>> HTree().fit_predict([[60.0], [61.0], [120.0], [122.0], [62.0]]).tolist()
+    [0, 0, 1, 1, 0]
+    """
+
+    def __init__(
+        self,
+        start_threshold: float = 0.05,
+        *,
+        growth: float = 0.05,
+        iterations: int = 35,
+        separation: float | None = None,
+    ) -> None:
+        self.start_threshold, self.growth = start_threshold, growth
+        self.iterations, self.separation = iterations, separation
+
+    def fit(self, X: ArrayLike, y: None = None, *, sizes: ArrayLike | None = None) -> Self:
+        """Cluster rows by features. A row's entry in `sizes` is its weight in a centroid."""
+        check_number("start_threshold", self.start_threshold, 0, 1)
+        check_number("growth", self.growth, 0, 1)
+        check_number("iterations", self.iterations, 1, kind=Integral)
+        rows = as_features(self, X)
+        whole = ~np.isnan(rows).any(axis=1)
+        require(whole.any(), "every row of X has a NaN: leave out the columns that are empty")
+        weights = np.ones(len(rows)) if sizes is None else as_floats("sizes", sizes)[:, 0]
+        require(len(weights) == len(rows) and weights.min() > 0, "give each row a size above 0")
+        points, rounds = rows if whole.all() else rows[whole], np.arange(self.iterations)
+        thresholds: Iterable[float]
+        if self.separation is None:
+            points = whiten(points)
+            thresholds = self.start_threshold * diameter(points) * (1 + self.growth) ** rounds
+        else:
+            check_number("separation", self.separation, 0)
+            rising = self.separation * (1 + self.growth) ** (rounds - self.iterations)
+            thresholds = chain(rising, repeat(self.separation))
+        self.tree_ = grow(points, weights[whole], thresholds, stop_at=self.separation)
+        self.labels_ = np.full(len(rows), -1)
+        self.labels_[whole] = self.tree_.labels()
+        return self
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
