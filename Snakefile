@@ -19,17 +19,20 @@ include: "workflow/rules/report.smk"
 
 
 rule all:
+    """Run every study of the config and write the report."""
     default_target: True
     input:
         rules.write_report.output,
 
 
 rule report:
+    """The same as `all`."""
     input:
         rules.write_report.output,
 
 
 rule figures:
+    """Make every figure and table of the papers, and their index."""
     input:
         rules.figure_index.output,
 
@@ -41,6 +44,8 @@ for study in STUDY_NAMES:
             study
         input:
             plan.study_outputs(study),
+
+    describe_rule(study, f"{load_study(study).question} Make its tables and figures.")
 
 
 onstart:

@@ -9,6 +9,7 @@ dependencies:
   - pip
   - pip:
       - edfio==0.4.18
+      - fonttools==4.69.1
       - jinja2==3.1.6
       - matplotlib==3.11.2
       - minisom==2.3.6

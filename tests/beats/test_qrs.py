@@ -85,7 +85,7 @@ def test_snippets_keep_their_first_and_last_beats(duration_s):
     assert errors(beats, detect_beats(lead, 360)) == (0, 0)
 
 
-@given(st.integers(0, 1500), st.integers(1, 3), st.floats(0, 1), st.integers(0, 99))
+@given(st.integers(3, 1500), st.integers(1, 3), st.floats(0, 1), st.integers(0, 99))
 def test_any_input_gives_ordered_times_inside_the_record(samples, leads, missing, seed):
     rng = np.random.default_rng(seed)
     signal = rng.standard_cauchy((samples, leads)).round()

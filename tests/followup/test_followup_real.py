@@ -49,7 +49,7 @@ def test_lifesnaps_loses_its_unworn_days_and_is_watched(analyse, real_data):
     )
     assert results.tables["modalities"].query("variable == 'sedentary_minutes'").knot.max() < 1440
     unworn = (pd.read_csv(path, usecols=["sedentary_minutes"]) == 1440).sum().item()
-    assert f"not worn: {unworn} rows" in results.findings[-1]
+    assert f"not worn: {unworn:,} rows" in results.findings[-1]
     # A guard against regressions, not a target: these five variables give about 4 a year.
     assert 0 < results.metrics["improved alarm: false per year"] < 5
 

@@ -38,8 +38,8 @@ def test_boundaries_of_known_waves(bpm, fs, t_height):
     shape = shape_at(bpm, t_height)
     ecg, beats_s = steady_ecg(bpm, fs, shape)
     found = measure_beats(ecg).fiducials
-    assert found.qrs_onset_s == pytest.approx(beats_s + shape.qrs_onset_s, abs=0.012)
-    assert found.t_end_s == pytest.approx(beats_s + shape.t_end_s, abs=0.025)
+    assert found.qrs_onset_s.to_numpy() == pytest.approx(beats_s + shape.qrs_onset_s, abs=0.012)
+    assert found.t_end_s.to_numpy() == pytest.approx(beats_s + shape.t_end_s, abs=0.025)
 
 
 @pytest.mark.parametrize("gain", [1e-3, 1e3, -1])
@@ -48,8 +48,8 @@ def test_boundaries_ignore_unit_and_polarity(gain):
     plain, scaled = (
         measure_beats(replace(ecg, signal=ecg.signal * g)).fiducials for g in (1, gain)
     )
-    assert scaled.qrs_onset_s == pytest.approx(plain.qrs_onset_s, abs=0.004)
-    assert scaled.t_end_s == pytest.approx(plain.t_end_s, abs=0.008)
+    np.testing.assert_allclose(scaled.qrs_onset_s, plain.qrs_onset_s, atol=0.004, equal_nan=False)
+    np.testing.assert_allclose(scaled.t_end_s, plain.t_end_s, atol=0.008, equal_nan=False)
 
 
 def test_a_dead_lead_ii_is_passed_over():

@@ -9,7 +9,7 @@ from cardioclust.pipeline.digest import code_digest
 from cardioclust.pipeline.lock import lock_folder
 from cardioclust.pipeline.outcome import skipped_messages
 from cardioclust.pipeline.plan import PICKLE, Plan
-from cardioclust.studies import NAMES as STUDY_NAMES
+from cardioclust.studies import NAMES as STUDY_NAMES, load_study
 
 ENVIRONMENT = "../../environment.yml"
 SHIPPED_COHORT = "vfdb-cudb"
@@ -42,6 +42,14 @@ def literal(value):
 
 def rule_name(*parts):
     return re.sub(r"\W", "_", "_".join(parts))
+
+
+def describe_rule(name, docstring):
+    """A rule made in a loop needs a text of its own, and Snakemake takes only a literal one."""
+    for made in list(workflow.rules)[-1:]:
+        # A workflow that uses this one as a module may have renamed the rule, or left it out.
+        if name in made.name:
+            made.docstring = docstring
 
 
 def trains_rhythms(cohort):

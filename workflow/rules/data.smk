@@ -3,6 +3,7 @@ workflow.register_resource("downloads", 1)
 
 
 rule download:
+    """Fetch a PhysioNet database's records, check their sums, and list them."""
     output:
         "resources/physionet/{dataset}.json",
     log:
@@ -24,6 +25,7 @@ rule download:
 
 
 rule generate:
+    """Write a simulated dataset, or the one bundled real record, as ordinary files."""
     output:
         "work/data/{dataset}.json",
     log:

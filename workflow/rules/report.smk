@@ -5,6 +5,7 @@ PUBLISHED = [path for study in STUDY_NAMES for path in plan.study_outputs(study)
 
 
 rule figure_index:
+    """List every figure under the paper and the figure number that it regenerates."""
     input:
         figures=FIGURES,
         published=PUBLISHED,
@@ -25,6 +26,7 @@ rule figure_index:
 
 
 rule write_report:
+    """Join the findings, verdicts, figures and provenance of all cohorts in one page."""
     input:
         summaries=SUMMARIES,
         figures=FIGURES,
@@ -54,7 +56,7 @@ rule write_report:
 
 
 rule expected:
-    """This run's values, in the form that `verify.expected` takes."""
+    """Collect this run's key numbers and verdicts, in the form that `verify.expected` takes."""
     input:
         SUMMARIES,
     output:
@@ -73,8 +75,9 @@ rule expected:
         "../scripts/expected.py"
 
 
+# No output, so it runs every time; its table is a log, so it outlives a failure.
 rule verify:
-    """No output, so it runs every time; its table is a log, so it outlives a failure."""
+    """Compare this run's key numbers and verdicts with the expected ones."""
     input:
         rules.expected.output,
     log:

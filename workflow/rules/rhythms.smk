@@ -2,6 +2,7 @@
 
 
 rule rhythms_search:
+    """Train one share of the search's maps, and measure their topographic errors."""
     input:
         batches=lambda wildcards: plan.batch_files(
             plan.cohort("rhythms", wildcards.cohort)
@@ -20,7 +21,7 @@ rule rhythms_search:
         function="cardioclust.studies.rhythms.model.training:search_part",
         arguments=lambda wildcards: {"part": int(wildcards.part)},
         code=code_digest(
-            "cardioclust.pipeline.step", "cardioclust.studies.rhythms.model.training"
+            "cardioclust.pipeline.gather", "cardioclust.studies.rhythms.model.training"
         ),
     script:
         "../scripts/step.py"
@@ -28,6 +29,7 @@ rule rhythms_search:
 
 # The model is not an output: Snakemake would delete it first, and other cohorts read it.
 rule rhythms_model:
+    """Replace the shipped VF/VT model by the one just fitted on vfdb and cudb."""
     input:
         shipped_model_results,
     log:

@@ -26,12 +26,16 @@ for study in STUDY_NAMES:
         script:
             "../scripts/records.py"
 
+    describe_rule(f"{study}_records", load_study(study).record_step)
+
 
 for cohort in plan.cohorts:
+    analysis = rule_name(cohort.study, "cohort", cohort.name)
+    drawing = rule_name(cohort.study, "figures", cohort.name)
 
     rule:
         name:
-            rule_name(cohort.study, "cohort", cohort.name)
+            analysis
         input:
             batches=plan.batch_files(cohort),
             steps=extra_steps(cohort),
@@ -55,9 +59,11 @@ for cohort in plan.cohorts:
         script:
             "../scripts/cohort.py"
 
+    describe_rule(analysis, load_study(cohort.study).cohort_step)
+
     rule:
         name:
-            rule_name(cohort.study, "figures", cohort.name)
+            drawing
         input:
             results=cohort.results_file,
             summary=cohort.summary_file,
@@ -90,3 +96,5 @@ for cohort in plan.cohorts:
             ),
         script:
             "../scripts/figures.py"
+
+    describe_rule(drawing, f"Draw the {cohort.study} figures of {cohort.label}.")

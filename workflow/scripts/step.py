@@ -1,7 +1,7 @@
 from cardioclust.pipeline.job import logged
 
 with logged(snakemake.log[0]):
-    from cardioclust.pipeline.step import run_step
+    from cardioclust.pipeline.gather import run_step
 
     run_step(
         snakemake.params.job,

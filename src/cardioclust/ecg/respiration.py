@@ -16,6 +16,10 @@ BAND_HZ = (0.09, 1.0)
 RATES_PER_MIN = np.arange(4, 60.1, 0.25)
 WINDOWS_AT_ONCE = 2048
 LONGEST_BRIDGE_S = 3.0
+LEVEL_BEATS, SPREAD_BEATS, OUTLIER_SPREADS = 15, 61, 4
+"""A value this far from the level of a few breaths is an artefact, and is clipped."""
+EFFORT_BPM, BEATS_A_BREATH = 100, 4
+"""Above this pulse, every four more beats a minute take at least one more breath."""
 
 
 def qrs_modulations(lead: PreparedLead) -> dict[str, Floats]:
@@ -39,9 +43,9 @@ def breathing_wave(times_s: Floats, values: Floats, duration_s: float) -> Floats
     times_s, values = times_s[known], values[known]
     if len(values) < 4 or np.ptp(values) <= 1e-6 * np.abs(values).max():
         return np.zeros(len(grid_s))
-    level = ndimage.median_filter(values, 15, mode="mirror")
-    limit = 4 * ndimage.percentile_filter(np.abs(values - level), 75, 61, mode="mirror")
-    values = values.clip(level - limit, level + limit)
+    level = ndimage.median_filter(values, LEVEL_BEATS, mode="mirror")
+    spread = ndimage.percentile_filter(np.abs(values - level), 75, SPREAD_BEATS, mode="mirror")
+    values = values.clip(level - OUTLIER_SPREADS * spread, level + OUTLIER_SPREADS * spread)
     wave = CubicSpline(times_s, values)(grid_s)
     # A spline swings wildly across a gap.
     holes_s = np.diff(times_s, prepend=-np.inf, append=np.inf)[np.searchsorted(times_s, grid_s)]
@@ -96,7 +100,8 @@ def fused_rate(
     # The beats sample the breathing, so they cannot show more than half their own rate.
     joint *= heart_bpm[:, None] / 2 > RATES_PER_MIN
     # Nobody breathes slowly at a sprinter's pulse: a slow peak there comes from movement.
-    joint *= np.maximum((heart_bpm[:, None] - 100) / 4, slowest_per_min) <= RATES_PER_MIN
+    least = np.maximum((heart_bpm - EFFORT_BPM) / BEATS_A_BREATH, slowest_per_min)
+    joint *= least[:, None] <= RATES_PER_MIN
     return np.where(joint.max(axis=1) > 0, RATES_PER_MIN[joint.argmax(axis=1)], np.nan)
 
 

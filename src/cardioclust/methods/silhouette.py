@@ -27,11 +27,5 @@ def silhouette_values(distances: Floats, labels: Ints, singleton: float = 0.0) -
 def silhouette_rows(method: str, by_k: Mapping[int, float], chosen: int) -> pd.DataFrame:
     """Rows of `silhouette.csv`, less the record. A chosen k with no score (k = 1) gets a row."""
     scores = dict(sorted({chosen: np.nan, **by_k}.items()))
-    return pd.DataFrame(
-        {
-            "method": method,
-            "k": list(scores),
-            "silhouette": list(scores.values()),
-            "chosen": [int(k == chosen) for k in scores],
-        }
-    )
+    rows = [(method, k, score, int(k == chosen)) for k, score in scores.items()]
+    return pd.DataFrame(rows, columns=["method", "k", "silhouette", "chosen"])

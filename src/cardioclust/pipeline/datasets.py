@@ -23,7 +23,7 @@ SIMULATIONS = {
     for study in NAMES
     for dataset, function in load_study(study).simulations.items()
 }
-GENERATORS = {"sleepecg": "cardioclust.pipeline.sleepecg_record:sleepecg_record", **SIMULATIONS}
+GENERATORS = {"sleepecg": "cardioclust.pipeline.generate:sleepecg_record", **SIMULATIONS}
 
 
 def check_name(name: str) -> None:

@@ -10,8 +10,9 @@ import pandas as pd
 from cardioclust.errors import InputError
 from cardioclust.evaluation.development import seen_in_development
 from cardioclust.io.sample import Sample
-from cardioclust.pipeline.job import CohortJob, load_work
+from cardioclust.pipeline.job import CohortJob, import_function, load_work, save_work
 from cardioclust.seeds import seed_for
+from cardioclust.studies import load_study
 from cardioclust.studies.results import Cohort, RecordResult
 
 
@@ -53,3 +54,17 @@ def cohort_of_job(job: CohortJob, outcomes: list[RecordOutcome], steps: list[str
     cohort = gather(job["study"], outcomes, job["name"], job["seed"], job["simulated"])
     cohort.steps = {Path(step).stem: load_work(step) for step in steps}
     return cohort
+
+
+def run_step(
+    job: CohortJob,
+    function: str,
+    arguments: dict[str, Any],
+    batches: list[str],
+    steps: list[str],
+    output: str,
+) -> None:
+    """For a study's own extra rule: call one of its functions on the cohort, and save that."""
+    cohort = cohort_of_job(job, load_outcomes(batches), steps)
+    settings = load_study(job["study"]).settings(**job["settings"])
+    save_work(import_function(function)(cohort, settings, **arguments), output)

@@ -1,13 +1,16 @@
 """The `generate` rule: write a built-in dataset as files, so that the real readers read it."""
 
 import shutil
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from cardioclust.io.output.recordings import write_recording
 from cardioclust.pipeline.job import import_function
 from cardioclust.pipeline.manifest import write_manifest
+from cardioclust.recordings import Ecg
 from cardioclust.seeds import seed_for
+from cardioclust.studies.results import Simulated
 
 
 def generate_dataset(generator: str, seed: int, manifest: str) -> None:
@@ -19,3 +22,11 @@ def generate_dataset(generator: str, seed: int, manifest: str) -> None:
         for made in import_function(generator)(seed_for(seed, folder.name))
     ]
     write_manifest(samples, Path(manifest))
+
+
+def sleepecg_record(seed: int) -> Iterator[Simulated]:
+    """Five real minutes of MIT-BIH record 208, in the form of a simulation. No seed is used."""
+    from sleepecg import get_toy_ecg
+
+    signal, fs = get_toy_ecg()
+    yield Simulated(Ecg(name="mitdb-208-excerpt", signal=signal, fs=fs, leads=("MLII",)))

@@ -22,6 +22,8 @@ TOLERANCE_SD = 5.0
 TOLERANCE_SHARES = (0.06, 0.25)
 # The lower quartile of |x| for a standard normal x. It holds when most beats are ectopic.
 NORMAL_QUARTILE = 0.3186
+MOST_LONGER, MOST_SHORTER = 0.6, 0.4
+"""Shares of the local interval beyond which no sinus beat lies, however it was reached."""
 
 
 @dataclass(frozen=True)
@@ -142,7 +144,7 @@ def _out_of_line(rr_s: Floats) -> Bools:
     # within one beat, so a long interval must stand clear of both its neighbours.
     premature = _runs_with(off < -tolerance, rise < -tolerance)
     late = (off > 2 * tolerance) & (np.minimum(rise, fall) > 2 * tolerance)
-    faulty: Bools = premature | late | (off > 0.6 * level) | (off < -0.4 * level)
+    faulty: Bools = premature | late | (off > MOST_LONGER * level) | (off < -MOST_SHORTER * level)
     faulty[1:] |= premature[:-1]
     return faulty
 

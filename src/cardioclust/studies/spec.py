@@ -1,12 +1,6 @@
 """How a study declares itself. The workflow reads this at start-up, so it imports little.
 
-A study package holds these modules, which the workflow finds by name:
-
-    settings     a subclass of StudySettings
-    record       analyse_record(recording, settings, seed) -> RecordResult
-    cohort       analyse_cohort(cohort, settings) -> Results
-    figures      cohort_figures(results) and record_figures(results, record) -> Iterator[Plot]
-    simulation   functions (seed) -> Iterator[Simulated]
+docs/architecture.md lists the modules that every study has, and what the workflow calls in them.
 """
 
 from dataclasses import dataclass, field
@@ -38,6 +32,10 @@ class Study:
     """Author and year."""
     introduction: str
     """A few plain sentences for a cardiologist: what `paper` and `improved` do."""
+    record_step: str
+    """What the `<name>_records` rule computes, for `snakemake --list-rules`."""
+    cohort_step: str
+    """The same for each `<name>_cohort_<dataset>` rule."""
     kinds: tuple[str, ...]
     """The recordings that it takes, the preferred kind first: `ecg`, `rr`, `table`."""
     settings: type[StudySettings]

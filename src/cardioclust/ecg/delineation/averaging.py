@@ -18,6 +18,10 @@ MARGIN = AFTER + 2
 NEIGHBOURS = 8
 ALIKE = 0.85
 """QRS complexes that correlate better than this are averaged."""
+BAND_HZ, MAINS_HZ, NOTCH_QUALITY = (0.5, 60), (50, 60), 30
+"""Both mains frequencies are taken out, since a file seldom says where it was recorded."""
+LEAST_ROOM_SHARE, AMPLE_ROOM_S = 0.85, 0.8
+"""A neighbour with less room than both would put its next QRS into this beat's T wave."""
 
 
 @dataclass(frozen=True)
@@ -41,8 +45,8 @@ class PreparedLead:
 def prepare(lead: Floats, fs: float, beats_s: Floats) -> PreparedLead:
     """Filter a lead. The beats must be in order, and inside it."""
     signal, rate = resample(fill_gaps(lead), fs, RATE_HZ)
-    notches = np.vstack([np.hstack(dsp.iirnotch(hz, 30, fs=rate)) for hz in (50, 60)])
-    signal = band_pass(signal, rate, 0.5, 60).astype(np.float32)
+    notches = np.vstack([np.hstack(dsp.iirnotch(hz, NOTCH_QUALITY, fs=rate)) for hz in MAINS_HZ])
+    signal = band_pass(signal, rate, *BAND_HZ).astype(np.float32)
     signal = np.pad(dsp.sosfiltfilt(notches.astype(np.float32), signal, padlen=0), MARGIN)
     return PreparedLead(signal, rate, beats_s)
 
@@ -65,14 +69,11 @@ def averaging_weights(lead: PreparedLead, room_s: Floats) -> Floats:
     others = (beats[:, None] + np.arange(-NEIGHBOURS, NEIGHBOURS + 1)).clip(0, len(beats) - 1)
     alike = neighbour_correlations(lead.around(-QRS_HALF, QRS_HALF)) > ALIKE
     whole = (lead.peaks > MARGIN + 50) & (lead.peaks < len(lead.signal) - MARGIN - 150)
-    # A neighbour that is cut short would put its next QRS into this T wave.
-    long_enough = room_s[others] >= np.minimum(0.85 * room_s, 0.8)[:, None]
+    long_enough = room_s[others] >= np.minimum(LEAST_ROOM_SHARE * room_s, AMPLE_ROOM_S)[:, None]
     # Beats of one shape differ in energy by their artefacts.
-    energy = np.square(lead.around(-BEFORE, 100)).sum(axis=1)
-    energy = energy.astype(float) + 1e-30
-    weights: Floats = (alike & whole[others] & long_enough) * (
-        energy[:, None] / energy[others]
-    ) ** 2
+    energy = np.square(lead.around(-BEFORE, 100)).sum(axis=1).astype(float) + 1e-30
+    usable = alike & whole[others] & long_enough
+    weights: Floats = usable * (energy[:, None] / energy[others]) ** 2
     weights[:, NEIGHBOURS] = 1.0
     weights /= weights.sum(axis=1, keepdims=True)
     return weights

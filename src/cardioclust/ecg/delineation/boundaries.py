@@ -36,6 +36,14 @@ EARLIEST_ONSET = BEFORE - 45
 T_END_DOUBT = 16.0
 T_END_SLOPE = 0.33
 """The T wave ends where its last limb has flattened to this share of its steepest slope."""
+QT_AT_60_S, QT_EXPONENT, QT_SD_S = 0.39, 0.45, 0.093
+"""Where a T wave is expected to end after the R peak: between Bazett's and Fridericia's law."""
+EARLIEST_T_S, LATEST_T_S, NEXT_P_S, NEXT_P_SHARE = 0.1, 0.68, 0.22, 0.27
+"""A T wave's limb is sought after the QRS and before the next P wave."""
+HOMEWARD_GAIN, UPRIGHT_GAIN, SHARPNESS = 1.25, 0.2, 2.5
+"""What a limb gains by heading for the baseline and by falling, and how far the best one leads."""
+ONSET_SMOOTHING, LEVEL_SMOOTHING, T_SMOOTHING = 1.75, 2.0, 3.5
+"""Gaussian widths. The T wave is slower than the QRS, and so bears more smoothing."""
 
 
 def delineate(signal: ArrayLike, fs: float, beats_s: ArrayLike | None = None) -> pd.DataFrame:
@@ -109,12 +117,14 @@ def _boundary_times(lead: PreparedLead) -> Floats:
 
 def _boundaries(averages: Floats, room_s: Floats, cycle_s: Floats) -> Floats:
     """Beats by (QRS onset, T end), as positions in `averages`."""
-    onsets = _qrs_onsets(np.abs(gaussian_filter1d(averages[:, : BEFORE + 25], 1.75, order=1)))
+    onsets = _qrs_onsets(
+        np.abs(gaussian_filter1d(averages[:, : BEFORE + 25], ONSET_SMOOTHING, order=1))
+    )
     # The level just before the QRS is the baseline.
     before = np.nan_to_num(onsets, nan=BEFORE).astype(int)[:, None] - np.arange(4)
     levels = averages - np.take_along_axis(averages, before, axis=1).mean(axis=1, keepdims=True)
-    t_slopes = gaussian_filter1d(averages, 3.5, order=1)
-    ends = _t_ends(gaussian_filter1d(levels, 2.0), t_slopes, room_s, cycle_s)
+    t_slopes = gaussian_filter1d(averages, T_SMOOTHING, order=1)
+    ends = _t_ends(gaussian_filter1d(levels, LEVEL_SMOOTHING), t_slopes, room_s, cycle_s)
     return np.column_stack([onsets, np.where(np.isnan(onsets), np.nan, ends)])
 
 
@@ -144,10 +154,10 @@ def _t_ends(levels: Floats, slopes: Floats, room_s: Floats, cycle_s: Floats) -> 
     ends = np.zeros(len(slopes)) + np.nan
     for beat in range(len(slopes)):
         level, slope = levels[beat], slopes[beat]
-        expected_s = 0.39 * cycle_s[beat] ** 0.45
-        first = BEFORE + int(max(0.1, 0.45 * expected_s) * RATE_HZ)
-        before_next_p_s = room_s[beat] - min(0.22, 0.27 * room_s[beat])
-        last = BEFORE + int(min(before_next_p_s, 0.68) * RATE_HZ)
+        expected_s = QT_AT_60_S * cycle_s[beat] ** QT_EXPONENT
+        first = BEFORE + int(max(EARLIEST_T_S, 0.45 * expected_s) * RATE_HZ)
+        before_next_p_s = room_s[beat] - min(NEXT_P_S, NEXT_P_SHARE * room_s[beat])
+        last = BEFORE + int(min(before_next_p_s, LATEST_T_S) * RATE_HZ)
         total = moment = second_moment = 0.0
         for middle in range(first, last):
             sign, steepest = np.sign(slope[middle]), abs(slope[middle])
@@ -156,10 +166,10 @@ def _t_ends(levels: Floats, slopes: Floats, room_s: Floats, cycle_s: Floats) -> 
             start, end = _limb(slope, middle, first - 15, last + 10)
             height = abs(level[end] - level[start]) + 1e-30
             homeward = (abs(level[start]) - abs(level[end])) / height
-            late = ((end - BEFORE) / RATE_HZ - expected_s) / (0.093 * cycle_s[beat] ** 0.5)
+            late = ((end - BEFORE) / RATE_HZ - expected_s) / (QT_SD_S * cycle_s[beat] ** 0.5)
             # Upright T waves, which end in a fall, are the more common.
-            score = steepest * np.exp(1.25 * homeward - late**2 / 2 - 0.2 * sign)
-            weight = score**2.5
+            score = steepest * np.exp(HOMEWARD_GAIN * homeward - late**2 / 2 - UPRIGHT_GAIN * sign)
+            weight = score**SHARPNESS
             total, moment = total + weight, moment + weight * end
             second_moment += weight * end**2
         if total > 0 and second_moment / total - (moment / total) ** 2 < T_END_DOUBT**2:

@@ -24,6 +24,18 @@ BEAT_LIKENESS = 0.5
 SHAPE_GAIN = 4.0
 SIZE_COST = 2.0
 LEAST_EVIDENCE = -6.0
+TALL_HEIGHT, TALL_APART_S = 0.7, 0.3
+"""A peak like this is a beat for the first pass, whatever sleepecg says."""
+LEVEL_BEATS, LEVEL_QUANTILE = 41, 0.4
+"""The usual height: under the median, since artefacts and ectopic beats are mostly taller."""
+INTERVAL_BEATS, INTERVAL_QUANTILE = 121, 0.35
+"""The usual interval: under the median, since beats are more often missed than invented."""
+HIGHEST_HEIGHT, HIGHEST_LIKENESS = 1.2, 0.95
+"""More is no further evidence: a huge peak is as often an artefact."""
+GOOD_MATCH, STEADY_CHANGE = 0.8, 0.08
+"""The correlation of a beat of the usual shape, and the log ratio of two like intervals."""
+TIMING_WEIGHT, USABLE_WEIGHT = 0.3, 0.1
+"""Of the best lead's: what a lead needs to time all beats, and to keep doing so for one."""
 
 
 @dataclass(frozen=True)
@@ -54,16 +66,17 @@ def first_pass(energy: QrsEnergy) -> Ints:
     near = _windows(found[found < len(wave)], round(HALF_QRS_S * energy.fs), len(wave))
     beats = np.unique(near[np.arange(len(near)), energy.joint[near].argmax(axis=1)])
     # It also gives up after a tall artefact, so the peaks of usual height are added.
-    tall, _ = dsp.find_peaks(energy.joint, height=0.7, distance=round(0.3 * energy.fs))
+    tall, _ = dsp.find_peaks(
+        energy.joint, height=TALL_HEIGHT, distance=round(TALL_APART_S * energy.fs)
+    )
     return np.union1d(beats[energy.joint[beats] > LOWEST_HEIGHT], tall)
 
 
 def find_candidates(energy: QrsEnergy, beats: Ints) -> Candidates:
     """The candidates, judged against a previous guess at the beats' centres."""
     usual = _steady(beats)
-    level = np.interp(
-        np.arange(len(energy.joint)), beats, running_quantile(energy.joint[beats], 41, 0.4)
-    )
+    levels = running_quantile(energy.joint[beats], LEVEL_BEATS, LEVEL_QUANTILE)
+    level = np.interp(np.arange(len(energy.joint)), beats, levels)
     height = energy.joint / np.maximum(level, LOWEST_HEIGHT)
     likeness = _likeness(energy, usual)
     alike, _ = dsp.find_peaks(likeness, height=LOWEST_LIKENESS)
@@ -73,12 +86,14 @@ def find_candidates(energy: QrsEnergy, beats: Ints) -> Candidates:
     tall -= 1
 
     threshold = np.maximum(BEAT_HEIGHT, ABOVE_NOISE * _noise(height, beats, energy.fs))
-    by_height = HEIGHT_GAIN * np.log(np.clip(height, 1e-3, 1.2) / threshold)
-    by_shape = SHAPE_GAIN * (np.arctanh(np.minimum(match, 0.95)) - np.arctanh(BEAT_LIKENESS))
+    by_height = HEIGHT_GAIN * np.log(np.clip(height, 1e-3, HIGHEST_HEIGHT) / threshold)
+    by_shape = SHAPE_GAIN * (
+        np.arctanh(match.clip(max=HIGHEST_LIKENESS)) - np.arctanh(BEAT_LIKENESS)
+    )
     by_shape -= SIZE_COST * np.log(height[alike]) ** 2
     # A good match at a tall peak takes over that peak's evidence, since it times the beat better.
     around = _windows(alike, round(SAME_BEAT_S * energy.fs), len(height))
-    inherited = np.where(match > 0.8, by_height[around].max(axis=1, initial=-np.inf), -np.inf)
+    inherited = by_height[around].max(axis=1, initial=-np.inf, where=match[:, None] > GOOD_MATCH)
     by_shape = np.maximum(by_shape, inherited + match)
 
     lead = _timing_lead(energy)
@@ -94,10 +109,11 @@ def find_candidates(energy: QrsEnergy, beats: Ints) -> Candidates:
 
 
 def _usual_interval(beats: Ints, at: Ints) -> Floats:
-    """In samples. A low quantile, since beats are more often missed than invented."""
+    """In samples."""
     if len(beats) < 2:
         return np.full(len(at), np.inf)
-    return np.interp(at, beats[1:], running_quantile(np.diff(beats).astype(float), 121, 0.35))
+    usual = running_quantile(np.diff(beats).astype(float), INTERVAL_BEATS, INTERVAL_QUANTILE)
+    return np.interp(at, beats[1:], usual)
 
 
 def _windows(centres: Ints, half: int, length: int) -> Ints:
@@ -107,7 +123,7 @@ def _windows(centres: Ints, half: int, length: int) -> Ints:
 
 def _steady(beats: Ints) -> Ints:
     """The beats between two like intervals, which are rarely artefacts; all, if those are few."""
-    steady = beats[1:-1][np.abs(np.diff(np.log(np.diff(beats) + 1))) < 0.08]
+    steady = beats[1:-1][np.abs(np.diff(np.log(np.diff(beats) + 1))) < STEADY_CHANGE]
     return steady if len(steady) >= max(3, len(beats) // 20) else beats
 
 
@@ -145,7 +161,7 @@ def _vertex(curve: Floats, peaks: Ints) -> tuple[Floats, Floats]:
 def _timing_lead(energy: QrsEnergy) -> int:
     """The first lead that is not much worse than the best, so that the choice seldom changes."""
     quality = energy.weight.mean(axis=1)
-    return int(np.argmax(quality >= 0.3 * quality.max()))
+    return int(np.argmax(quality >= TIMING_WEIGHT * quality.max()))
 
 
 def _r_peak(wave: Floats, beats: Ints, fs: float) -> tuple[float, int]:
@@ -161,7 +177,7 @@ def _r_peak(wave: Floats, beats: Ints, fs: float) -> tuple[float, int]:
 def _deflections(energy: QrsEnergy, centres: Ints, lead: int, sign: int) -> Floats:
     """The largest deflection near each centre, in the timing lead unless that is poor there."""
     weight = energy.weight[:, centres]
-    leads = np.where(weight[lead] >= 0.1 * weight.max(axis=0), lead, weight.argmax(axis=0))
+    leads = np.where(weight[lead] >= USABLE_WEIGHT * weight.max(0), lead, weight.argmax(0))
     around = _windows(centres, round(SAME_BEAT_S * energy.fs), len(energy.joint))
     wave = sign * energy.wave[leads[:, None], around]
     size = np.maximum(R_PREFERENCE * wave, -wave)

@@ -9,8 +9,8 @@ from cardioclust.ecg.qrs.candidates import Candidates
 REFRACTORY_S = 0.2
 # After a longer pause the rhythm starts afresh.
 LONGEST_INTERVAL_S = 2.0
-USUAL_CHANGE = 0.04
-"""The change from one interval to the next, as a log ratio, that costs little."""
+USUAL_CHANGE, CHANGE_COST = 0.04, 0.75
+"""The change from one interval to the next, as a log ratio, that costs little, and its weight."""
 JUMP_COST = 3.0
 """The most that a change of interval costs, so that clear beats are kept in any rhythm."""
 # A much smaller peak this close to a beat is most likely its P or T wave.
@@ -58,7 +58,7 @@ def _viterbi(
                 if reached > best:
                     before = time_s[j] - time_s[k]
                     change = 2 * (interval - before) / (interval + before) / USUAL_CHANGE
-                    reached -= 0.75 * np.log1p(change * change)
+                    reached -= CHANGE_COST * np.log1p(change * change)
                     if reached > best:
                         best, origin = reached, k - first[j] + 1
             unequal = min(height[i], height[j]) < WAVE_HEIGHT * max(height[i], height[j])

@@ -18,6 +18,10 @@ CENTRING_WIDTH_S = 0.06
 MATCH_STEPS = 5
 GOOD_MATCH = 0.7
 NOISE_BEATS = 7
+CENTRING_STEPS, TEMPLATE_STEPS, CENTRING_ROUNDS = 22, 10, 4
+"""On either side: room for a mark at the edge of a wide QRS, and the span of a narrow one."""
+CALM_SIZE = 1.2
+"""A lead counts for less where its beats are this much larger than usual, which is noise."""
 
 
 def cut_beats(signal: Floats, fs: float, beats_s: Floats) -> tuple[Floats, Floats]:
@@ -62,18 +66,17 @@ def _slopes(leads: Floats, fs: float, at_s: Floats, steps: int) -> Floats:
     size = np.sqrt((slopes**2).mean(axis=2))
     scale = np.maximum(np.quantile(size, 0.9, axis=0), 1e-20)
     local = np.column_stack([running_quantile(lead, NOISE_BEATS, 0.4) for lead in size.T]) + 1e-20
-    calm = np.minimum(1, 1.2 * np.median(size, axis=0) / local) ** 3
+    calm = np.minimum(1, CALM_SIZE * np.median(size, axis=0) / local) ** 3
     scaled: Floats = slopes * (calm / scale)[:, :, None]
     return scaled
 
 
 def _centred(leads: Floats, fs: float, at_s: Floats) -> Floats:
     """The nearest mode of the smoothed slope energy, found by mean shift."""
-    steps = 22
-    offsets_s = np.arange(-steps, steps + 1) * STEP_S
-    energy = (_slopes(leads, fs, at_s, steps) ** 2).sum(axis=1) + 1e-20
+    offsets_s = np.arange(-CENTRING_STEPS, CENTRING_STEPS + 1) * STEP_S
+    energy = (_slopes(leads, fs, at_s, CENTRING_STEPS) ** 2).sum(axis=1) + 1e-20
     shift_s = np.zeros(len(at_s))
-    for _ in range(4):
+    for _ in range(CENTRING_ROUNDS):
         near = energy * np.exp(-0.5 * ((offsets_s - shift_s[:, None]) / CENTRING_WIDTH_S) ** 2)
         shift_s = near @ offsets_s / near.sum(axis=1)
     return at_s + shift_s
@@ -81,10 +84,9 @@ def _centred(leads: Floats, fs: float, at_s: Floats) -> Floats:
 
 def _matched(leads: Floats, fs: float, at_s: Floats) -> Floats:
     """Beats like the median one move to where they match it best, which noise disturbs less."""
-    half = 10
-    slopes = _slopes(leads, fs, at_s, half + MATCH_STEPS)
+    slopes = _slopes(leads, fs, at_s, TEMPLATE_STEPS + MATCH_STEPS)
     template = np.median(slopes[:, :, MATCH_STEPS:-MATCH_STEPS], axis=0)
-    windows = np.lib.stride_tricks.sliding_window_view(slopes, 2 * half + 1, axis=2)
+    windows = np.lib.stride_tricks.sliding_window_view(slopes, 2 * TEMPLATE_STEPS + 1, axis=2)
     match = np.einsum("blsw,lw->bs", windows, template)
     rows, best = np.arange(len(at_s)), match[:, 1:-1].argmax(axis=1) + 1
     before, top, after = (match[rows, best + step] for step in (-1, 0, 1))

@@ -36,6 +36,8 @@ RULE = MergeRule(
 COMMON_SHARE = 0.1
 MIN_COMMON_BEATS = 30
 MIN_LATE_BEATS = 10
+LEVELLING = 0.7
+"""At 1 all leads would count alike, and a small, noisy one as much as a tall one."""
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,7 @@ def _balanced(waves: Floats, readable: Bools) -> Floats:
         complexes = lead[present][:, COMPLEX]
         size = float(np.median(np.linalg.norm(complexes, axis=1))) + 1e-20
         spread = float(np.median(np.linalg.norm(complexes - usual[COMPLEX], axis=1)))
-        gain = np.float32(_repeatability(complexes, size) / np.hypot(size, 2 * spread) ** 0.7)
+        gain = np.float32(_repeatability(complexes, size) / np.hypot(size, 2 * spread) ** LEVELLING)
         departure = np.nan_to_num(lead - usual)
         before = departure[:, BEFORE].std(axis=1) * np.sqrt(BEFORE.sum()) / size
         usuals.append(gain * usual)

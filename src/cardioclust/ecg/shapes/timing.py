@@ -18,6 +18,8 @@ LONGEST_SLOW_RUN = 10
 TACHYCARDIA_INTERVAL_S = 0.6
 LONGEST_INTERVAL_S = 3.0
 SLOW_WINDOW_S = 301
+RECENT_BEATS, NEARBY_BEATS, IRREGULARITY_BEATS = 11, 41, 61
+"""Spans of running medians: one that follows a change of rate, and two that outlast a run."""
 
 
 class Timing(IntEnum):
@@ -48,12 +50,13 @@ def _expected(intervals: Floats) -> Floats:
     mean of two intervals in a row, which an early beat and its pause leave in place.
     """
     pairs = np.log((intervals + np.append(intervals[1], intervals[:-1])) / 2)
-    recent = running_quantile(pairs, 11, 0.5)[np.maximum(np.arange(len(pairs)) - 6, 0)]
+    before = np.arange(len(pairs)) - (RECENT_BEATS + 1) // 2
+    recent = running_quantile(pairs, RECENT_BEATS, 0.5)[before.clip(0)]
     # Counted in seconds, not beats, where a fast run would outvote the rest; gaps are skipped.
     clock = np.cumsum(intervals)
     seconds = np.arange(0, clock[-1], 1.0)
     slow = running_quantile(np.interp(seconds, clock, pairs), SLOW_WINDOW_S, 0.5)
-    views = [recent, running_quantile(pairs, 41, 0.5), np.interp(clock, seconds, slow)]
+    views = [recent, running_quantile(pairs, NEARBY_BEATS, 0.5), np.interp(clock, seconds, slow)]
     expected: Floats = np.median(views, axis=0)
     return expected
 
@@ -61,8 +64,7 @@ def _expected(intervals: Floats) -> Floats:
 def _irregularity(observed: Floats) -> Floats:
     """The usual change of interval at its most regular lag: high in AF, low in bigeminy."""
     changes = (np.abs(observed - np.roll(observed, lag)) for lag in (1, 2, 3, 4))
-    least: Floats = np.min([running_quantile(change, 61, 0.4) for change in changes], axis=0)
-    return least
+    return np.asarray(np.min([running_quantile(x, IRREGULARITY_BEATS, 0.4) for x in changes], 0))
 
 
 def _early(observed: Floats, expected: Floats, margin: Floats) -> Bools:

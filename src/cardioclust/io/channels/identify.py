@@ -36,6 +36,9 @@ from cardioclust.io.tabular.headings import (
 )
 from cardioclust.recordings import Ecg, Intervals
 
+_MOST_NEGATIVE_SHARE, _RATE_TOLERANCE = 0.02, 0.01
+"""Intervals may hold a few negative error codes, and a clock may be this far off its rate."""
+
 
 @dataclass(frozen=True)
 class Column:
@@ -161,7 +164,7 @@ def _kind(
         raise InputError(HEART_RATE_LOG)
     if role is Role.RR and len(chosen) == 1:
         return "rr"
-    positive = np.mean(values < 0) < 0.02
+    positive = np.mean(values < 0) < _MOST_NEGATIVE_SHARE
     if len(chosen) > 1 or not positive or unit_in(column.name, MILLIVOLTS):
         return "ecg"
     # A title such as `ECG study` above a lone column proves nothing.
@@ -211,7 +214,7 @@ def _read_ecg(source: Source, chosen: list[int], clock: int | None, sample: Samp
         times -= times[np.isfinite(times)][0]
         times *= unit
         measured, rows = sample_times.rate_and_rows(times, len(chosen))
-        if not stated or abs(measured / stated - 1) > 0.01:
+        if not stated or abs(measured / stated - 1) > _RATE_TOLERANCE:
             stated = measured
             word = next(word for word, seconds in SECONDS.items() if seconds == unit)
             notes.append(f"The rate is that of the times in column {clock + 1}, read in {word}.")
@@ -251,7 +254,7 @@ def _ecg_time_unit(source: Source, clock: Column, sample: Sample) -> float | Non
         unit = SECONDS["ms"]
     if unit is None and not sample_times.counts(clock.head):
         unit = sample_times.ecg_time_unit(clock.head)
-        if unit and unit < 1 and known_rate and abs(known_rate * step * unit - 1) > 0.01:
+        if unit and unit < 1 and known_rate and abs(known_rate * step * unit - 1) > _RATE_TOLERANCE:
             return None  # It may count samples or ticks.
     if unit and known_rate:
         steps = np.diff(clock.head[np.isfinite(clock.head)])

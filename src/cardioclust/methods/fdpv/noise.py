@@ -20,6 +20,8 @@ CHANCE_SCATTER = 4.0
 FEWEST_CYCLES = 8
 LINE_PROMINENCE = 30.0
 MEDIAN_OF_CHI_SQUARED = 0.455
+SCATTER_ALLOWANCE, NEGLIGIBLE_GAIN = 6, 0.8
+"""Standard errors by which a spectrum may rise by chance, and a damping that is not worth doing."""
 
 
 def local_variance(residuals: Floats, shortest: int) -> Floats:
@@ -71,9 +73,10 @@ def damping_gain(values: Floats, shortest: int) -> Floats | None:
     slow = cycles < SPECTRUM_LENGTH // SLOWEST_DAMPED_PERIOD
     # Evenly spaced steps have harmonics, which fall with the square of the frequency.
     harmonics = np.max((power * cycles**2)[slow]) / cycles**2
-    allowed = (1 + 6 / np.sqrt(len(pieces))) * (np.minimum.accumulate(power) + harmonics)
+    falling = np.minimum.accumulate(power)
+    allowed = (1 + SCATTER_ALLOWANCE / np.sqrt(len(pieces))) * (falling + harmonics)
     gain = np.r_[1, 1, np.where(slow, 1, np.sqrt(np.minimum(allowed / power, 1)))]
-    if gain.min() > 0.8:
+    if gain.min() > NEGLIGIBLE_GAIN:
         return None
     size = 2 * fft.next_fast_len((len(values) + length) // 2, real=True)
     return np.asarray(np.interp(fft.rfftfreq(size), fft.rfftfreq(length), gain))

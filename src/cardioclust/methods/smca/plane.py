@@ -6,13 +6,7 @@ import numpy as np
 
 from cardioclust.arrays import Bools, Floats
 from cardioclust.methods.ragged import Ragged
-from cardioclust.methods.smca.coding import (
-    LEVELS,
-    Coded,
-    code,
-    fill_missing,
-    smooth,
-)
+from cardioclust.methods.smca.coding import LEVELS, Coded, code, fill_missing, smooth
 from cardioclust.methods.smca.correspondence import Correspondence
 
 SAMPLES_PER_WINDOW = 7

@@ -15,6 +15,8 @@ STUDY = Study(
         "also sorts every beat of the whole recording into a few clusters by shape and timing, as "
         "a Holter reader would. It uses no labels, and a cluster is not a diagnosis."
     ),
+    record_step="Detect the beats, screen each 10 s strip, and sort all beats by shape and timing.",
+    cohort_step="Score the beats, strips and clusters against the reference; judge the claims.",
     kinds=("ecg",),
     settings=BeatsSettings,
     tables={

@@ -13,10 +13,7 @@ from cardioclust.methods.kmeans import CONVENTIONS
 from cardioclust.methods.silhouette import silhouette_rows
 from cardioclust.recordings import Ecg
 from cardioclust.studies.beats.features import filtered_strips
-from cardioclust.studies.beats.improved.clusters import (
-    ClusterKind,
-    thinned,
-)
+from cardioclust.studies.beats.improved.clusters import ClusterKind, thinned
 from cardioclust.studies.beats.paper import paper_on
 from cardioclust.studies.beats.settings import BeatsSettings
 from cardioclust.studies.results import Cohort, Results

@@ -85,16 +85,11 @@ def _describe(results: BeatsResults) -> None:
     results.metrics |= {"beats": beats, "mean_k": k.mean(), "other_shape_share": other / beats}
     results.metrics |= {f"{m}_flagged_share": n / len(improved) for m, n in flagged.items()}
     if len(k) == 1:
-        table = pd.DataFrame(
-            {
-                "Cluster": clusters.cluster,
-                "Description": clusters.description,
-                "Beats": clusters.beats,
-                "Share (%)": (100 * clusters.share).round(1),
-                "Interval / expected": clusters.interval_ratio.round(2),
-                "Example at (s)": clusters.example_s.round(1),
-            }
-        )
+        table = clusters.assign(share=100 * clusters.share)
+        table = table.round({"share": 1, "interval_ratio": 2, "example_s": 1})
+        headings = {"cluster": "Cluster", "description": "Description", "beats": "Beats"}
+        headings |= {"share": "Share (%)", "interval_ratio": "Interval / expected"}
+        table = headed(table, headings | {"example_s": "Example at (s)"})
         results.show("cluster_overview", table, "The record's clusters, largest first.")
 
 

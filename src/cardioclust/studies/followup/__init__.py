@@ -15,6 +15,8 @@ STUDY = Study(
         "follow-ups fairly, places new patients on a saved map, and raises an alarm when a path "
         "turns for the worse, from past days only."
     ),
+    record_step="Collect each patient's variables over time, from a table or from heartbeats.",
+    cohort_step="Project the patients by SMCA, cluster their paths by DTW, and raise alarms.",
     kinds=("table", "rr", "ecg"),
     settings=FollowupSettings,
     tables={

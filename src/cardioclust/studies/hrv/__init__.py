@@ -16,19 +16,15 @@ STUDY = Study(
         " learns how much each series fluctuates by itself, and reports only steps and turns"
         " beyond that."
     ),
+    record_step="Clean the intervals, cut RR, LF and HF by FDpV, and cluster the segments.",
+    cohort_step="Find the states that the subjects share, compare groups, and judge the claims.",
     kinds=("rr", "ecg"),
     settings=HrvSettings,
     tables={
         "changepoints": ("record", "method", "series", "time_s"),
         "segments": (
-            "record",
-            "method",
-            "start_s",
-            "end_s",
-            "rr_ms",
-            "log_lf",
-            "log_hf",
-            "cluster",
+            *("record", "method", "start_s", "end_s"),
+            *("rr_ms", "log_lf", "log_hf", "cluster"),
         ),
     },
     simulations={"simulated-days": "holter_days"},

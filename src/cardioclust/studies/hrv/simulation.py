@@ -36,10 +36,7 @@ class SimulatedSeries:
 
 
 def piecewise_rr(
-    levels_ms: Floats,
-    durations_s: Floats,
-    noise_ms: Floats,
-    frequencies_hz: tuple[float, float],
+    levels_ms: Floats, durations_s: Floats, noise_ms: Floats, frequencies_hz: tuple[float, float]
 ) -> SimulatedSeries:
     """Stretches with a row of mean RR, LF amplitude and HF amplitude each, plus noise by beat."""
     beats = np.round(1000 * durations_s / levels_ms[:, 0]).astype(int)

@@ -17,6 +17,8 @@ STUDY = Study(
         "rhythm and the neighbouring seconds. Both read a finished recording, for research: "
         "neither is a monitor or a medical device."
     ),
+    record_step="Measure each second's pseudo Wigner-Ville parameters and its shape.",
+    cohort_step="Fit or load the map and the detector, find VF/VT episodes, and score them.",
     kinds=("ecg",),
     settings=RhythmsSettings,
     tables={

@@ -10,6 +10,12 @@ from cardioclust.studies.rhythms.paper.parameters import NAMED
 OVERLAPPING, SEPARATE = 0.5, 0.2
 AGREEING_SHARE = 0.8
 HIGHER_IN_VFVT = {"qtel": True, "ct8": True, "curve": False}
+OVERLAP_CLAIMS = {
+    (FOUR, "VT", "VF"): ("VF and VT overlap on the map", "completely overlapped"),
+    (VF_VT, "VT", "VF"): ("VF and VT overlap even on a map of their own", "overlapped"),
+    (MERGED, "HP", "AHR"): ("Other rhythms spread over normal rhythm", "AHR spreads over HP"),
+    (TWO, "HP", "VFVT"): ("Normal rhythm and VF/VT separate", "clearly distinguishable"),
+}
 NO_CLASS = "the cohort lacks one of the classes"
 
 NOT_FITTED = Claim(
@@ -25,34 +31,15 @@ def paper_claims(tables: Tables) -> list[Claim]:
     pairs = tables["overlaps"].set_index(["experiment", "first", "second"]).relative_overlap
     planes = tables.get("plane_ranks")
     return [
-        _overlap(
-            pairs, (FOUR, "VT", "VF"), "VF and VT overlap on the map", "completely overlapped"
-        ),
-        _overlap(
-            pairs, (VF_VT, "VT", "VF"), "VF and VT overlap even on a map of their own", "overlapped"
-        ),
-        _overlap(
-            pairs,
-            (MERGED, "HP", "AHR"),
-            "Other rhythms spread over normal rhythm",
-            "AHR spreads over HP",
-        ),
-        _overlap(
-            pairs,
-            (TWO, "HP", "VFVT"),
-            "Normal rhythm and VF/VT separate",
-            "clearly distinguishable",
-            apart=True,
-        ),
+        *(_overlap(pairs, key, *texts) for key, texts in OVERLAP_CLAIMS.items()),
         _most_important(planes),
         *(_direction(planes, name) for name in NAMED),
         _table1(tables["parameters_by_class"]),
     ]
 
 
-def _overlap(
-    pairs: pd.Series, key: tuple[str, str, str], claim: str, published: str, apart: bool = False
-) -> Claim:
+def _overlap(pairs: pd.Series, key: tuple[str, str, str], claim: str, published: str) -> Claim:
+    apart = key[0] == TWO
     bound = f"at most {SEPARATE}" if apart else f"at least {OVERLAPPING}"
     rule = f"Holds if relative_overlap in overlaps.csv ({key[0]}) is {bound}."
     value = pairs.get(key, np.nan)

@@ -28,7 +28,7 @@ from cardioclust.studies.rhythms.settings import RhythmsSettings
 
 SILHOUETTE_WINDOWS = 300
 WINDOW_COLUMNS = [
-    *("record", "method", "start_s", "label", "score", "predicted", "status", "score_alone"),
+    *("record", "method", "start_s", "label", "score", "predicted", "status", "score_alone")
 ]
 SEGMENT_COLUMNS = [
     *("record", "method", "start_s", "truth", "score", "predicted", "shock", "score_alone"),

@@ -1,5 +1,7 @@
 """What the report says of a cohort: findings, key numbers and the tables that it prints."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -9,9 +11,7 @@ from cardioclust.studies.rhythms.details import RhythmsCohort, RhythmsResults
 from cardioclust.studies.rhythms.features.labels import CLASSES
 from cardioclust.studies.rhythms.model.episodes import VENTRICULAR
 from cardioclust.studies.rhythms.model.saved import RhythmModel
-from cardioclust.studies.rhythms.paper.parameters import (
-    UNITS,
-)
+from cardioclust.studies.rhythms.paper.parameters import UNITS
 from cardioclust.studies.rhythms.scoring.accuracy import CROSS_VALIDATED
 from cardioclust.studies.wording import counted, headed
 
@@ -185,11 +185,7 @@ def readable_table1(by_class: pd.DataFrame) -> pd.DataFrame:
 
 def _short(value: float) -> str:
     rounded = float(f"{value:.2g}")
-    return (
-        f"{rounded:g}"
-        if abs(rounded) < 1e5
-        else f"{rounded:.1e}".replace("e+0", "e").replace("+", "")
-    )
+    return f"{rounded:g}" if abs(rounded) < 1e5 else re.sub(r"e\+0?", "e", f"{rounded:.1e}")
 
 
 def readable_scores(scores: pd.DataFrame) -> pd.DataFrame:

@@ -17,6 +17,8 @@ STUDY = Study(
         " Neither is told the phases or how many states to find. Unreadable stretches get no state."
     ),
     simulations={"simulated-squats": "squats"},
+    record_step="Measure rate, variability, breathing and QT in windows; cluster them by HTree.",
+    cohort_step="Compare the methods against the known phases, and judge the claims.",
     kinds=("ecg", "rr"),
     settings=StatesSettings,
     tables={

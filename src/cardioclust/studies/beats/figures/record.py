@@ -15,15 +15,7 @@ from cardioclust.studies.beats.details import (
     ExampleStrip,
     Portraits,
 )
-from cardioclust.studies.plotting import (
-    GREY,
-    INK,
-    LIGHT_GREY,
-    Plot,
-    line_colour,
-    panels,
-    time_unit,
-)
+from cardioclust.studies.plotting import GREY, INK, LIGHT_GREY, Plot, line_colour, panels, time_unit
 from cardioclust.studies.wording import counted
 
 ROW_IN = 0.52

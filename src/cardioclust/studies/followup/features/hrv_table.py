@@ -22,6 +22,8 @@ DFA_BOXES = (4, 6, 8, 11, 16)
 EPOCHS_PER_HOUR = 3600 // EPOCH_S
 # Keeps the logarithm finite; about one premature beat an hour.
 PREMATURE_FLOOR_PERCENT = 0.02
+EARLY_SHARE, PAUSE_SHARE, COMPENSATION_SHARE = 0.85, 1.1, 0.1
+"""Of the usual interval: a premature beat, its pause, and how far the two may miss two beats."""
 
 
 def hrv_table(recording: Ecg | Intervals) -> PatientTable:
@@ -76,8 +78,8 @@ def _premature_percent(intervals: Intervals, epochs: int) -> pd.Series:
     """Beats at least 15% early with a full compensatory pause, which artefacts seldom mimic."""
     rr_s = intervals.rr_s
     usual, early, pause = (rr_s[:-3] + rr_s[1:-2]) / 2, rr_s[2:-1], rr_s[3:]
-    found = (early > SHORTEST_RR_S) & (early < 0.85 * usual) & (pause > 1.1 * usual)
-    found &= np.abs(early + pause - 2 * usual) < 0.1 * usual
+    found = (early > SHORTEST_RR_S) & (early < EARLY_SHARE * usual) & (pause > PAUSE_SHARE * usual)
+    found &= np.abs(early + pause - 2 * usual) < COMPENSATION_SHARE * usual
     return pd.Series(100 * _epoch_means(intervals.time_s[2:-1], 1.0 * found, epochs))
 
 

@@ -6,15 +6,7 @@ from cardioclust.studies.followup.claims import PUBLISHED_K, runs_of
 from cardioclust.studies.followup.details import FollowupResults
 from cardioclust.studies.followup.figures import parts
 from cardioclust.studies.followup.figures.clusters import MOST_PANELS, clustering_figure
-from cardioclust.studies.plotting import (
-    BLUE,
-    COLUMN_WIDTH_IN,
-    INK,
-    ORANGE,
-    SKY,
-    Plot,
-    panels,
-)
+from cardioclust.studies.plotting import BLUE, COLUMN_WIDTH_IN, INK, ORANGE, SKY, Plot, panels
 
 COURSES = {"first": (SKY, 3.0), "second": (ORANGE, 0.8), "first, reversed": (INK, 0.4)}
 """Colours and line widths; the reversed course lies on top of the first."""

@@ -8,10 +8,7 @@ from cardioclust.arrays import Floats, Ints
 from cardioclust.methods.dtw.clusters import Partition, bootstrap_jaccard, partition
 from cardioclust.methods.dtw.distances import Shapes, nearest, pairwise
 from cardioclust.methods.ragged import Ragged
-from cardioclust.studies.followup.improved.dissimilarity import (
-    balancing_weight,
-    improved_shapes,
-)
+from cardioclust.studies.followup.improved.dissimilarity import balancing_weight, improved_shapes
 from cardioclust.studies.followup.paper import paper_shapes
 from cardioclust.studies.followup.settings import FollowupSettings
 

@@ -11,11 +11,7 @@ from cardioclust.methods.ragged import Ragged
 from cardioclust.methods.smca.estimator import SMCA
 from cardioclust.methods.smca.plane import Plane
 from cardioclust.seeds import seed_for
-from cardioclust.studies.followup.improved.alarm import (
-    Monitor,
-    fit_monitors,
-    leading_variable,
-)
+from cardioclust.studies.followup.improved.alarm import Monitor, fit_monitors, leading_variable
 
 FOLDS = 5
 FITTED_RECORDS = 500

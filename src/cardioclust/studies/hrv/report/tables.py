@@ -6,6 +6,7 @@ from cardioclust.studies.hrv.details import CHANGE_TOLERANCE_S, PHASE_TOLERANCE_
 from cardioclust.studies.hrv.features.tracks import SERIES, VARIABLE_NAMES, VARIABLES
 from cardioclust.studies.hrv.scoring import f1_of
 from cardioclust.studies.results import METHODS, Tables
+from cardioclust.studies.wording import headed
 
 Summary = tuple[pd.DataFrame, str]
 """A table and its caption."""
@@ -60,20 +61,14 @@ def _overview(tables: Tables) -> Summary:
 
 
 def _cleaning(cleaning: pd.DataFrame) -> Summary:
-    table = pd.DataFrame(
-        {
-            "Record": cleaning.record,
-            "Intervals corrected (%)": (100 * cleaning.corrected_share).round(2),
-            "Ectopic": cleaning.ectopic,
-            "Missed": cleaning.missed,
-            "Extra": cleaning.extra,
-            "Gaps (min)": (cleaning.gap_s / 60).round(1),
-        }
-    )
+    table = cleaning.assign(corrected=100 * cleaning.corrected_share, gap=cleaning.gap_s / 60)
+    table = table.round({"corrected": 2, "gap": 1}).nlargest(EXAMPLE_ROWS, "corrected")
+    headings = {"record": "Record", "corrected": "Intervals corrected (%)", "ectopic": "Ectopic"}
+    headings |= {"missed": "Missed", "extra": "Extra", "gap": "Gaps (min)"}
     caption = (
         "Beats that the improved method repaired or left out, the most corrected records first."
     )
-    return table.nlargest(EXAMPLE_ROWS, "Intervals corrected (%)"), caption
+    return headed(table, headings), caption
 
 
 def _cluster_profiles(segments: pd.DataFrame, record: str) -> Summary:

@@ -6,8 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from cardioclust.arrays import Floats, Ints
-from cardioclust.methods.filters import fill_gaps, resample, runs
+from cardioclust.arrays import Floats
+from cardioclust.ecg.gaps import unusable
+from cardioclust.methods.filters import fill_gaps, resample
 
 FS = 125.0
 WINDOW = 128
@@ -16,7 +17,6 @@ SEGMENT_WINDOWS = 8
 BLOCK_WINDOWS = 512
 MARGIN_WINDOWS = 8
 """Signal on each side of a block: room for the longest frame and for filters to settle."""
-FLAT_RUN_S = 1.0
 
 
 @dataclass(frozen=True)
@@ -72,14 +72,5 @@ def cut_block(lead: Floats, fs: float, first: int, count: int) -> Block:
     edges = (np.arange(first, first + count + 1) * WINDOW - origin) * down // up
     steps = np.abs(np.diff(raw))
     quantum = float(steps[steps > 0].min()) if (steps > 0).any() else 0.0
-    return Block(samples, _dead_share(raw, fs, edges), quantum)
-
-
-def _dead_share(raw: Floats, fs: float, edges: Ints) -> Floats:
-    dead = ~np.isfinite(raw)
-    starts, ends = runs(raw[1:] == raw[:-1])
-    long = ends - starts >= FLAT_RUN_S * fs
-    for start, end in zip(starts[long], ends[long], strict=True):
-        dead[start : end + 1] = True
-    shares: Floats = np.diff(np.r_[0, np.cumsum(dead)][edges]) / np.diff(edges)
-    return shares
+    dead = np.diff(np.r_[0, np.cumsum(unusable(raw, fs))][edges]) / np.diff(edges)
+    return Block(samples, dead, quantum)

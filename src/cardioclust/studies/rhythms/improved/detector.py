@@ -71,14 +71,9 @@ def fit_detector(windows: Windows) -> Detector:
     noise = _simulated_noise_features()
     features = np.vstack([noise, windows.shape.iloc[np.r_[other, ventricular]].to_numpy(float)])
     truth = np.arange(len(features)) >= len(noise) + len(other)
-    weight = (
-        0.5
-        * np.r_[
-            np.full(len(noise), NOISE_SHARE / len(noise)),
-            (1 - NOISE_SHARE) * _patient_weights(windows, other),
-            _patient_weights(windows, ventricular),
-        ]
-    )
+    of_noise = np.full(len(noise), NOISE_SHARE / len(noise))
+    of_other = (1 - NOISE_SHARE) * _patient_weights(windows, other)
+    weight = np.r_[of_noise, of_other, _patient_weights(windows, ventricular)] / 2
     centre = weight @ features
     scale = np.maximum(np.sqrt(weight @ (features - centre) ** 2), 1e-3)
     standard = np.clip((features - centre) / scale, -CLIP_SD, CLIP_SD)

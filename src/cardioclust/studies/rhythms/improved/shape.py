@@ -24,14 +24,17 @@ LONGEST_CYCLE_S, FAST_CYCLE_S, SHORTEST_CYCLE_S = 2.0, 0.4, 0.12
 TINY = 1e-12
 
 Features = dict[str, Floats]
+MONITOR_BAND_HZ, WANDER_HZ, QRS_HZ, PULSE_HZ = (1.0, 30.0), 2.2, 6.5, 10.0
+"""A defibrillator's band; the top of wander; where the QRS leaves the T wave and VF behind; and
+the fastest pulse that its envelope can show."""
 
 
 def monitor_band(samples: Floats) -> Floats:
-    return band_pass(samples, FS, 1.0, 30.0)
+    return band_pass(samples, FS, *MONITOR_BAND_HZ)
 
 
 def above_wander(samples: Floats) -> Floats:
-    return band_pass(samples, FS, 2.2, None)
+    return band_pass(samples, FS, WANDER_HZ, None)
 
 
 def shape_features(samples: Floats) -> pd.DataFrame:
@@ -40,7 +43,7 @@ def shape_features(samples: Floats) -> pd.DataFrame:
     wave = monitor_band(samples)
     slope = np.gradient(wave)
     # Beats show as pulses in the envelope of the QRS band, even under large slow waves.
-    pulse = band_pass(np.abs(band_pass(wave, FS, 6.5, None)), FS, None, 10.0)
+    pulse = band_pass(np.abs(band_pass(wave, FS, QRS_HZ, None)), FS, None, PULSE_HZ)
     groups: dict[str, Features] = {}
     for span, length in (("1s", WINDOW), ("2s", SHORT_FRAME), ("5s", LONG_FRAME)):
         waves = _unit_frames(wave, length)
@@ -180,6 +183,6 @@ def _steadiness(signal: Floats) -> Features:
 
 def _drift(samples: Floats, wave: Floats) -> Floats:
     """The size of the signal below 30 Hz against its part above 1 Hz."""
-    slow = band_pass(samples, FS, None, 30.0)
+    slow = band_pass(samples, FS, None, MONITOR_BAND_HZ[1])
     sizes = [frames(signal, LONG_FRAME).std(axis=1) + TINY for signal in (slow, wave)]
     return _log(sizes[0] / sizes[1])

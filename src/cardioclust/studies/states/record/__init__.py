@@ -97,13 +97,8 @@ def _add_states(
         states["model"][readable], distance[readable] = model.assign(found.episodes, settings)
         tables["assignment"] = assignment(features, states["model"], distance)
         result.details.assigned_to = model.record
-    tables["states"] = pd.DataFrame(
-        {
-            "method": [method for method in states for _ in range(len(time_s))],
-            "time_s": np.tile(time_s, len(states)),
-            "state": np.concatenate(list(states.values())),
-        }
-    )
+    series = {m: pd.DataFrame({"time_s": time_s, "state": own}) for m, own in states.items()}
+    tables["states"] = stack_by("method", series)
     described = {m: states[m] for m in ("paper", "improved", "model") if np.any(states.get(m, 0))}
     tables["profiles"] = stack_by(
         "method", {m: profile(features, s, settings.step_s) for m, s in described.items()}

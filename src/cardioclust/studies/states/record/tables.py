@@ -44,14 +44,8 @@ def transitions(features: pd.DataFrame, states: Ints) -> pd.DataFrame:
     firsts, _ = visits(states)
     pairs = np.column_stack([states[firsts[:-1]], states[firsts[1:]]])
     distinct, first, counts = np.unique(pairs, axis=0, return_index=True, return_counts=True)
-    return pd.DataFrame(
-        {
-            "from_state": distinct[:, 0],
-            "to_state": distinct[:, 1],
-            "count": counts,
-            "first_s": features.time_s.to_numpy()[firsts[1:][first]],
-        }
-    )
+    table = pd.DataFrame(distinct, columns=["from_state", "to_state"])
+    return table.assign(count=counts, first_s=features.time_s.to_numpy()[firsts[1:][first]])
 
 
 def assignment(features: pd.DataFrame, states: Ints, distance: Floats) -> pd.DataFrame:

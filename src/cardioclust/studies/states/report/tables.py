@@ -3,90 +3,70 @@
 import pandas as pd
 
 from cardioclust.studies.states.details import METHODS, StatesResults
+from cardioclust.studies.wording import headed
 
 MOST_PROFILE_ROWS = 20
-HELD_OUT_NOTE = "Held-out records were not seen in development."
-# For each source table: caption, and the heading and decimals of each column that is shown.
-OVERVIEWS: dict[str, tuple[str, dict[str, tuple[str, int | None]]]] = {
-    "delineation": (
-        f"Wave boundaries against the marked ones, matched within 150 ms. {HELD_OUT_NOTE}",
-        {
-            "records": ("Records", None),
-            "wave": ("Boundary", None),
-            "marked": ("Marked", None),
-            "found_percent": ("Found (%)", 1),
-            "mean_ms": ("Mean error (ms)", 1),
-            "sd_ms": ("SD of error (ms)", 1),
-        },
-    ),
-    "respiration": (
-        f"Respiration rate from the ECG against the marked breaths. {HELD_OUT_NOTE}",
-        {
-            "records": ("Records", None),
-            "method": ("Method", None),
-            "windows": ("Windows", None),
-            "estimated_percent": ("With a rate (%)", 1),
-            "mae_per_min": ("Mean absolute error (1/min)", 2),
-        },
-    ),
-    "agreement": (
-        "States against the known phases, as medians over records. An adjusted Rand index of 1 is"
-        " a perfect match, and 0 is chance.",
-        {
-            "records": ("Records", None),
-            "name": ("Method", None),
-            "ari": ("Adjusted Rand index", 2),
-            "onset_error_s": ("Error in start of exercise (s)", 0),
-            "states": ("States", 1),
-            "returns_percent": ("Back in the first state (% of records)", 0),
-        },
-    ),
-    "ks": (
-        "Kolmogorov-Smirnov tests of HTree's time errors against each other method's, with the"
-        " median absolute error of both.",
-        {
-            "measure": ("Time", None),
-            "against": ("Other method", None),
-            "htree_abs_s": ("HTree (s)", 0),
-            "other_abs_s": ("Other (s)", 0),
-            "p": ("p", None),
-            "published_p": ("Published p", None),
-        },
-    ),
-    "profiles": (
-        "The improved method's states, with their median measures.",
-        {
-            "record": ("Record", None),
-            "state": ("State", None),
-            "duration_s": ("Time (s)", 0),
-            "heart_rate_bpm": ("Heart rate (1/min)", 0),
-            "sdnn_ms": ("SDNN (ms)", 0),
-            "resp_rate_per_min": ("Breathing (1/min)", 0),
-            "qte_ms": ("QT (ms)", 0),
-        },
-    ),
+HELD_OUT_NOTE = " Held-out records were not seen in development."
+HEADINGS = {
+    "records": "Records",
+    "wave": "Boundary",
+    "marked": "Marked",
+    "found_percent": "Found (%)",
+    "mean_ms": "Mean error (ms)",
+    "sd_ms": "SD of error (ms)",
+    "method": "Method",
+    "windows": "Windows",
+    "estimated_percent": "With a rate (%)",
+    "mae_per_min": "Mean absolute error (1/min)",
+    "ari": "Adjusted Rand index",
+    "onset_error_s": "Error in start of exercise (s)",
+    "states": "States",
+    "returns_percent": "Back in the first state (% of records)",
+    "measure": "Time",
+    "against": "Other method",
+    "htree_abs_s": "HTree (s)",
+    "other_abs_s": "Other (s)",
+    "p": "p",
+    "published_p": "Published p",
+    "record": "Record",
+    "state": "State",
+    "duration_s": "Time (s)",
+    "heart_rate_bpm": "Heart rate (1/min)",
+    "sdnn_ms": "SDNN (ms)",
+    "resp_rate_per_min": "Breathing (1/min)",
+    "qte_ms": "QT (ms)",
 }
 
 
 def show_overviews(results: StatesResults) -> None:
-    for name, (caption, columns) in OVERVIEWS.items():
-        rows = _shown_rows(name, results.tables[name]) if name in results.tables else None
-        if rows is None:
-            continue
-        shown = {
-            heading: rows[column] if decimals is None else rows[column].round(decimals)
-            for column, (heading, decimals) in columns.items()
-            if rows[column].notna().any() and (column != "records" or rows[column].nunique() > 1)
-        }
-        caption = caption if "Records" in shown else caption.removesuffix(HELD_OUT_NOTE).strip()
-        paper_table = "Table I" if name == "ks" else ""
-        results.show(f"{name}_overview", pd.DataFrame(shown), caption, paper_table)
+    def show(name: str, rows: pd.DataFrame, caption: str, paper_table: str = "") -> None:
+        if "records" in rows and rows.records.nunique() == 1:
+            rows, caption = rows.drop(columns="records"), caption.removesuffix(HELD_OUT_NOTE)
+        table = headed(rows.dropna(axis=1, how="all"), HEADINGS)
+        results.show(f"{name}_overview", table, caption, paper_table)
 
-
-def _shown_rows(name: str, rows: pd.DataFrame) -> pd.DataFrame | None:
-    if name == "agreement":
-        return rows.assign(name=rows.method.map(METHODS))
-    if name == "profiles":
-        improved = rows[rows.method == "improved"]
-        return improved if len(improved) <= MOST_PROFILE_ROWS else None
-    return rows
+    tables = results.tables
+    if "delineation" in tables:
+        caption = f"Wave boundaries against the marked ones, matched within 150 ms.{HELD_OUT_NOTE}"
+        show("delineation", tables["delineation"].round(1), caption)
+    if "respiration" in tables:
+        caption = f"Respiration rate from the ECG against the marked breaths.{HELD_OUT_NOTE}"
+        rows = tables["respiration"].round({"estimated_percent": 1, "mae_per_min": 2})
+        show("respiration", rows, caption)
+    if "agreement" in tables:
+        caption = (
+            "States against the known phases, as medians over records. An adjusted Rand index of 1"
+            " is a perfect match, and 0 is chance."
+        )
+        rows = tables["agreement"].round({"ari": 2, "onset_error_s": 0, "returns_percent": 0})
+        show("agreement", rows.assign(method=rows.method.map(METHODS)), caption)
+    if "ks" in tables:
+        caption = (
+            "Kolmogorov-Smirnov tests of HTree's time errors against each other method's, with the"
+            " median absolute error of both."
+        )
+        show("ks", tables["ks"].round({"htree_abs_s": 0, "other_abs_s": 0}), caption, "Table I")
+    if "profiles" in tables:
+        rows = tables["profiles"].query("method == 'improved'").drop(columns="method").round()
+        if len(rows) <= MOST_PROFILE_ROWS:
+            show("profiles", rows, "The improved method's states, with their median measures.")
