@@ -6,6 +6,10 @@ from hypothesis import settings
 
 from cardioclust.io.physionet.listing import list_samples
 
+# As in the workflow. Libraries that each start a thread a core only slow parallel tests down.
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 

@@ -1,9 +1,11 @@
 """What makes a job rerun: its parameters and the code that it imports."""
 
+import re
+
 import pytest
 
 from cardioclust.errors import InputError
-from cardioclust.locations import PACKAGE
+from cardioclust.locations import PACKAGE, workflow_root
 from cardioclust.pipeline.config import parse_config
 from cardioclust.pipeline.digest import dependencies
 from cardioclust.pipeline.plan import Plan
@@ -71,3 +73,12 @@ def test_the_digest_follows_every_import_that_import_linter_sees():
 def test_no_two_studies_give_their_simulations_one_name():
     names = [name for study in NAMES for name in load_study(study).simulations]
     assert len(set(names)) == len(names)
+
+
+@pytest.mark.parametrize("study", NAMES)
+def test_every_study_has_the_modules_that_the_manual_lists(study):
+    manual = (workflow_root() / "docs/architecture.md").read_text(encoding="utf-8")
+    table = manual.partition("## A study")[2].partition("## A run")[0]
+    listed = re.findall(r"`(\w+)`", "".join(re.findall(r"^\|[^|]*\|", table, re.M)))
+    present = {path.stem for path in (PACKAGE / "studies" / study).iterdir()}
+    assert present - {"__pycache__", "model"} == set(listed)

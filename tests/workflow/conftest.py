@@ -5,6 +5,8 @@ import sys
 import numpy as np
 import pytest
 
+NOT_RESULTS = ("verify.csv", "expected.json", ".snakemake_timestamp")
+
 
 @pytest.fixture(scope="session")
 def run():
@@ -46,5 +48,5 @@ def published():
     return lambda folder: {
         str(path.relative_to(folder)): path.read_bytes()
         for path in (folder / "results").rglob("*")
-        if path.is_file() and path.name not in ("verify.csv", "expected.json")
+        if path.is_file() and path.name not in NOT_RESULTS
     }

@@ -35,7 +35,17 @@ def test_a_folder_with_odd_names_and_a_bad_record(run, write_rr, tmp_path):
     write_rr(data / f"{ODD_NAME}.txt", seed=1)
     (data / "empty.txt").touch()
     before = {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in data.iterdir()}
-    command = ("cardioclust", "hrv", data.name, "-d", "out put", "--cores", 2)
+    command = (
+        "cardioclust",
+        "hrv",
+        data.name,
+        "-d",
+        "out put",
+        "--cores",
+        2,
+        "--set",
+        "figures.dpi=50",
+    )
 
     output = run(*command, cwd=tmp_path, status=3)
     assert re.search(r"Skipped empty\.txt: .*empty", output)
@@ -59,7 +69,7 @@ def test_a_folder_with_odd_names_and_a_bad_record(run, write_rr, tmp_path):
     pd.testing.assert_frame_equal(alone[own.columns[:4]], own[own.columns[:4]], check_dtype=False)
 
     write_rr(data / "added.txt", seed=2)
-    log = run(*command, "--verbose", cwd=tmp_path, status=3)
+    log = run(*command, "--verbose", "--set", "figures.max_records=0", cwd=tmp_path, status=3)
     assert len(re.findall(r"rule hrv_records:", log)) == 1
 
     output = run(*command, "--strict", cwd=tmp_path, status=1)

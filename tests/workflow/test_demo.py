@@ -1,4 +1,7 @@
-"""The whole workflow, on the demo."""
+"""The whole workflow, on the demo's datasets. It runs once, and is killed four times on the way.
+
+The searches are shorter and the figures smaller than the demo's, whose values `make verify` checks.
+"""
 
 import json
 import os
@@ -7,15 +10,34 @@ import shutil
 import signal
 import subprocess
 import sys
+import zipfile
+from contextlib import chdir
+from pathlib import Path
 from urllib.parse import unquote
 
 import pandas as pd
 import pytest
+import yaml
+from snakemake.utils import update_config
+from threadpoolctl import threadpool_limits
 
 from cardioclust.locations import workflow_root
+from cardioclust.pipeline.cohort import publish_cohort
+from cardioclust.pipeline.config import parse_config
+from cardioclust.pipeline.figure_index import write_figure_index
+from cardioclust.pipeline.figures import draw_figures
+from cardioclust.pipeline.generate import generate_dataset
+from cardioclust.pipeline.plan import Plan
+from cardioclust.pipeline.records import analyse_batch
+from cardioclust.pipeline.report import write_report
 
 pytestmark = pytest.mark.xdist_group("demo")
-SNAKEFILE = ("--snakefile", workflow_root() / "Snakefile")
+WORKFLOW = ("--configfile", "config.yaml", "--snakefile", workflow_root() / "Snakefile")
+CONFIG = {
+    "figures": {"dpi": 50, "max_records": 1},
+    "rhythms": {"folds": 2, "random_starts": 0, "selection_resamples": 1},
+    "followup": {"test_seeds": 1, "bootstrap_resamples": 5},
+}
 # Written out, not imported: other programs rely on these.
 PROMISED = {
     "beats": {
@@ -48,12 +70,42 @@ PAPER_ITEMS = {
 @pytest.fixture(scope="module")
 def demo(run, tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
-    run("snakemake", *SNAKEFILE, "--cores", 2, cwd=folder)
+    (folder / "config.yaml").write_text(json.dumps(CONFIG))
+    command = [sys.executable, "-m", "snakemake", *WORKFLOW, "--cores", "2"]
+    for step in ("generate", r"\w+_records", r"\w+_cohort_\w+", r"\w+_figures_\w+"):
+        with subprocess.Popen(
+            command, cwd=folder, stderr=subprocess.PIPE, text=True, start_new_session=True
+        ) as process:
+            assert any(re.match(rf"(local)?rule {step}:", line) for line in process.stderr)
+            with pytest.raises(subprocess.TimeoutExpired):
+                process.wait(1.5)
+            os.killpg(process.pid, signal.SIGKILL)
+    run("snakemake", *command[3:], cwd=folder)
     return folder
 
 
+def run_in_this_process():
+    """What the rules run, one step after another and undisturbed, in the current folder."""
+    config = yaml.safe_load((workflow_root() / "config/config.yaml").read_text(encoding="utf-8"))
+    update_config(config, CONFIG)
+    plan = Plan(parse_config(config), Path.cwd())
+    for name, generator in plan.datasets.generated.items():
+        generate_dataset(generator, plan.config.seed, *plan.datasets.manifest(name))
+    for cohort in plan.cohorts:
+        batches, saved = plan.batch_files(cohort), (cohort.results_file, cohort.summary_file)
+        job = plan.batch_job(cohort.study, cohort.name, 0)
+        analyse_batch(job, plan.datasets.manifest(cohort.name), *batches)
+        publish_cohort(plan.cohort_job(cohort), batches, [], cohort.tables, *saved)
+        folders = [f"{folder}/figures" for folder in cohort.folders]
+        draw_figures(*saved, folders, cohort.figures_file, **CONFIG["figures"])
+    listings = [cohort.figures_file for cohort in plan.cohorts]
+    write_figure_index(listings, "results/figures.csv")
+    summaries = [cohort.summary_file for cohort in plan.cohorts]
+    write_report(summaries, listings, plan.config.model_dump(), "results/report.html")
+
+
 def planned_rules(run, folder, *arguments):
-    output = run("snakemake", *SNAKEFILE, "--dry-run", *arguments, cwd=folder)
+    output = run("snakemake", *WORKFLOW, "--dry-run", *arguments, cwd=folder)
     return set(re.findall(r"^(?:local)?rule (\w+):", output, re.M))
 
 
@@ -119,23 +171,24 @@ def test_restyling_recomputes_nothing(run, demo):
 
 
 def test_snakemakes_own_report_builds(run, demo):
-    run("snakemake", *SNAKEFILE, "--report", "snakemake-report.zip", cwd=demo)
-    assert (demo / "snakemake-report.zip").stat().st_size > 1e6
+    run("snakemake", *WORKFLOW, "--report", "snakemake-report.zip", cwd=demo)
+    with zipfile.ZipFile(demo / "snakemake-report.zip") as report:
+        drawn = [name for name in report.namelist() if name.endswith(".png")]
+    assert len(drawn) == len(pd.read_csv(demo / "results/figures.csv"))
 
 
-def test_one_core_and_several_kills_give_the_same_bytes(run, demo, published, tmp_path):
-    command = [sys.executable, "-m", "snakemake", *SNAKEFILE, "--cores", "1"]
-    for step in ("generate", r"\w+_records", r"\w+_cohort_\w+", r"\w+_figures_\w+"):
-        with subprocess.Popen(
-            command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True
-        ) as process:
-            assert any(re.match(rf"(local)?rule {step}:", line) for line in process.stderr)
-            with pytest.raises(subprocess.TimeoutExpired):
-                process.wait(1.5)
-            os.killpg(process.pid, signal.SIGKILL)
-    run("snakemake", *command[3:], cwd=tmp_path)
+def test_two_cores_and_several_kills_give_the_bytes_of_one_process(demo, published, tmp_path):
+    with chdir(tmp_path), threadpool_limits(1):
+        run_in_this_process()
     ours, theirs = published(tmp_path), published(demo)
     assert [name for name in ours | theirs if ours.get(name) != theirs.get(name)] == []
+
+
+def test_every_rule_says_what_it_computes(run, tmp_path):
+    listed = run("snakemake", *WORKFLOW[2:], "--list-rules", "--quiet", cwd=tmp_path)
+    rules = dict(re.findall(r"^(\w+)(?: \((.+)\))?$", listed, re.M))
+    assert "FDpV" in rules["hrv_records"] and "DTW" in rules["followup_cohort_simulated_devices"]
+    assert all(rules.values())
 
 
 def test_verify_passes_until_an_algorithm_changes(run, tmp_path):
