@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 
-.PHONY: demo test lint verify bench config
+.PHONY: demo test lint verify bench config rulegraph
 
 demo: .venv  ## all five studies, with no network: results/report.html
 	$(BIN)/cardioclust run --cores $(CORES)
@@ -26,6 +26,11 @@ bench: .venv  ## every benchmark beside its peer; run it on a quiet machine
 
 config: .venv  ## rewrite the default config, the schemas and docs/configuration.md from the code
 	$(BIN)/python -m cardioclust.pipeline.config_files
+
+rulegraph: .venv  ## redraw docs/images/rules.svg; it needs Graphviz
+	$(BIN)/snakemake --rulegraph --config 'beats={datasets: [mitdb]}' \
+		'rhythms={datasets: [vfdb]}' 'states={datasets: [actes]}' 'hrv={datasets: [nsr2db]}' \
+		| dot -Tsvg -Grankdir=LR -Gbgcolor=white > docs/images/rules.svg
 
 .venv: .venv/installed
 
