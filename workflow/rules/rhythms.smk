@@ -8,7 +8,7 @@ rule rhythms_search:
             plan.cohort("rhythms", wildcards.cohort)
         ),
     output:
-        "work/rhythms/{cohort}/search-{part,\\d+}" + PICKLE,
+        f"work/rhythms/{{cohort}}/search-{{part,\\d+}}{PICKLE}",
     log:
         "logs/rhythms/{cohort}/search-{part}.log",
     conda:
