@@ -186,7 +186,7 @@ def real_windows(physionet):
 
 
 def test_accuracy_floor_on_real_patients_in_other_folds(real_windows):
-    folds = real_windows.folds(3)
+    folds = real_windows.folds(3, 0)
     scores = [
         fit_detector(real_windows.where(folds != fold)).score(real_windows.where(folds == fold))
         for fold in range(3)

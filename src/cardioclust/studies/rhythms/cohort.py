@@ -72,7 +72,7 @@ def _reproduce_paper(
     """Add the paper's tables and claims, and return the model of the whole cohort."""
     paper = training.fit_paper_maps(cohort, windows, settings)
     provenance = training.provenance_of(cohort, windows, settings)
-    model = training.complete_model(windows, paper.maps[MERGED], provenance)
+    model = training.complete_model(windows, paper.maps[MERGED], cohort.seed, provenance)
     results.tables |= {
         "parameters_by_class": paper_tables.parameters_by_class(windows),
         "curve_readings": paper_tables.curve_readings(windows),

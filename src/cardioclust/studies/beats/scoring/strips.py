@@ -9,10 +9,10 @@ import pandas as pd
 
 from cardioclust.arrays import Bools, Floats
 from cardioclust.evaluation.development import by_split
+from cardioclust.evaluation.folds import patient_folds
 from cardioclust.evaluation.metrics import Confusion
 from cardioclust.locations import resource
 from cardioclust.methods.kmeans import CONVENTIONS
-from cardioclust.seeds import seed_for
 from cardioclust.studies.beats.paper import RULE_SCORES
 from cardioclust.studies.beats.scoring import truth
 from cardioclust.studies.beats.settings import BeatsSettings
@@ -56,8 +56,7 @@ def cross_validate(
     Best is the highest sum of sensitivity and specificity without AF, flutter and pacing. None if
     a fold's other patients lack either class.
     """
-    people = sorted(set(patients), key=lambda patient: seed_for(seed, patient))
-    fold = patients.map({patient: i % folds for i, patient in enumerate(people)}).to_numpy()
+    fold = patient_folds(patients, folds, seed)
     grid = np.array([(early, shape) for early in PREMATURITY_SWEEP for shape in SHAPE_SWEEP])
     flags = np.array([flagged(strips, *pair) for pair in grid])
     ectopic, regular = strips.ectopic.to_numpy() == 1, (strips.rhythm == truth.OTHER).to_numpy()

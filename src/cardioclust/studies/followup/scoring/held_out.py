@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats, Ints
+from cardioclust.evaluation.folds import patient_folds
 from cardioclust.methods.ragged import Ragged
 from cardioclust.methods.smca.estimator import SMCA
 from cardioclust.methods.smca.plane import Plane
-from cardioclust.seeds import seed_for
 from cardioclust.studies.followup.improved.alarm import Monitor, fit_monitors, leading_variable
 
 FOLDS = 5
@@ -37,10 +37,9 @@ def folds_of(
     series: Ragged, patients: pd.Series, whole: Plane, alarms: bool, seed: int
 ) -> list[Fold]:
     """Five folds by patient; none for fewer than five patients."""
-    names = sorted(set(patients), key=lambda name: (seed_for(seed, "fold", name), name))
-    if len(names) < FOLDS:
+    if patients.nunique() < FOLDS:
         return []
-    fold = patients.map({name: place % FOLDS for place, name in enumerate(names)}).to_numpy()
+    fold = patient_folds(patients, FOLDS, seed)
     folds = []
     for number in range(FOLDS):
         others = series.take(sample_of(np.flatnonzero(fold != number), FITTED_RECORDS, seed))

@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics import roc_auc_score
 
 from cardioclust.arrays import Floats, Ints, group_means
+from cardioclust.evaluation.folds import patient_folds
 from cardioclust.studies.hrv.features.clustering import (
     PROFILE,
     log_profiles,
@@ -119,7 +120,7 @@ def _held_out_share(
     segments: pd.DataFrame, patients: pd.Series, states: int, seed: int
 ) -> pd.Series:
     """Each record's time in the least variable state, with states fitted on other patients."""
-    folds = pd.factorize(segments.record.map(patients), sort=True)[0] % FOLDS
+    folds = patient_folds(segments.record.map(patients), FOLDS, seed)
     in_last = np.full(len(segments), np.nan)
     for fold in np.unique(folds):
         held = folds == fold

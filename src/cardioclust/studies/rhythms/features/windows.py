@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Bools, Ints, Strings
+from cardioclust.evaluation.folds import patient_folds
 from cardioclust.studies.results import Cohort
 from cardioclust.studies.rhythms.features.labels import VENTRICULAR, paper_class
 
@@ -58,16 +59,8 @@ class Windows:
         sides = (self.scorable & self.ventricular, self.scorable & ~self.ventricular)
         return min(len(np.unique(self.patients[side])) for side in sides)
 
-    def folds(self, count: int) -> Ints:
-        """Each window's fold. Patients are dealt out by dataset and by their amount of VF/VT."""
-        rows = pd.DataFrame(
-            {
-                "patient": self.patients,
-                "dataset": self.rows.dataset.to_numpy(),
-                "ventricular": self.scorable & self.ventricular,
-            }
-        )
-        people = rows.groupby("patient").agg({"dataset": "first", "ventricular": "sum"})
-        people["negative"] = people.ventricular == 0
-        order = people.sort_values(["negative", "dataset", "ventricular", "patient"]).index
-        return np.asarray(np.argsort(order)[self.patients] % count)
+    def folds(self, count: int, seed: int) -> Ints:
+        """Each window's fold. Each dataset's patients with VF/VT, and its others, are spread."""
+        datasets = pd.factorize(self.rows.dataset, sort=True)[0]
+        strata = 2 * datasets + (self.scorable & self.ventricular)
+        return patient_folds(self.patients, count, seed, strata)

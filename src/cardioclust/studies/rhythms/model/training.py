@@ -75,10 +75,10 @@ def fit_paper_maps(cohort: RhythmsCohort, windows: Windows, settings: RhythmsSet
 
 
 def complete_model(
-    windows: Windows, rhythm_map: RhythmMap, provenance: dict[str, Any]
+    windows: Windows, rhythm_map: RhythmMap, seed: int, provenance: dict[str, Any]
 ) -> RhythmModel:
     """Add the detector and the thresholds, the detector's from an inner cross-validation."""
-    folds = windows.folds(INNER_FOLDS)
+    folds = windows.folds(INNER_FOLDS, seed)
     inner = [
         fit_detector(windows.where(folds != fold)).score(windows.where(folds == fold))
         for fold in np.unique(folds)
@@ -96,12 +96,12 @@ def fit_model(windows: Windows, settings: RhythmsSettings, seed: int) -> RhythmM
     kept = search.kept_parameters(search.dropped_parameters(windows, settings, seed))
     experiment = Experiment(MERGED, windows, kept, seed, settings.engine)
     rhythm_map = experiment.train(best_recipe(experiment.search(recipes(0))))
-    return complete_model(windows, rhythm_map, {})
+    return complete_model(windows, rhythm_map, seed, {})
 
 
 def cross_validate(windows: Windows, settings: RhythmsSettings, seed: int) -> Calls:
     """Each patient's calls, by a model fitted on the other folds."""
-    folds = windows.folds(settings.folds)
+    folds = windows.folds(settings.folds, seed)
     parts = []
     for fold in np.unique(folds).tolist():
         training = windows.where(folds != fold)
