@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from cardioclust.ecg.look import look_at
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
 from cardioclust.io.sample import Sample
@@ -49,8 +50,8 @@ def prepare(folder):
             day.write(steps[: 1800 * FS].tobytes())
             tenth.write(steps[: 180 * FS].tobytes())
             beats_s = ecg.reference.annotations["atr"].beats().time_s
-            for strip in filtered_strips(ecg, strip_starts(10 * STRIPS_PER_RECORD)):
-                if clustered := paper_on(strip, FS, beats_s, BeatsSettings(), 0):
+            for strip in filtered_strips(look_at(ecg), strip_starts(10 * STRIPS_PER_RECORD)):
+                if clustered := paper_on(strip, beats_s, BeatsSettings(), 0):
                     features.append(cycle_features(clustered.cycles))
     for name in ("day", "tenth"):
         write_header(folder / name, (folder / f"{name}.dat").stat().st_size // 4)

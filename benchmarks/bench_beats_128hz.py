@@ -5,7 +5,7 @@ import harness  # isort: skip
 import numpy as np
 import pandas as pd
 
-from cardioclust.ecg.qrs.detection import detect_beats
+from cardioclust.ecg.look import detect_beats
 from cardioclust.ecg.shapes.cutting import cut_beats
 from cardioclust.ecg.shapes.sorting import sort_beats
 from cardioclust.io.physionet.listing import list_samples

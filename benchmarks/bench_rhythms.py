@@ -10,14 +10,14 @@ from scipy.signal import hilbert
 from tftb.processing import PseudoWignerVilleDistribution
 
 from cardioclust import SOM
+from cardioclust.ecg.reference import label_windows
 from cardioclust.ecg.wigner import pseudo_wigner_ville
+from cardioclust.ecg.windowing import blocks, window_s
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
 from cardioclust.methods.som import minisom_engine
 from cardioclust.methods.som import training as som
 from cardioclust.methods.som.grid import HexGrid
-from cardioclust.studies.rhythms.features.labels import label_windows
-from cardioclust.studies.rhythms.features.windowing import blocks, window_s
 from cardioclust.studies.rhythms.model.saved import read_model
 from cardioclust.studies.rhythms.paper.parameters import paper_parameters, paper_windows
 from cardioclust.studies.rhythms.paper.search import recipes

@@ -7,9 +7,8 @@ import harness  # first, to hold the libraries to one thread
 import numpy as np
 import pandas as pd
 
-from cardioclust import HTree
+from cardioclust import HTree, detect_beats
 from cardioclust.ecg.delineation.boundaries import delineate
-from cardioclust.ecg.qrs.detection import beats_of
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
 from cardioclust.studies.states.features.windows import measure_beats, window_features
@@ -74,7 +73,7 @@ def delineators() -> None:
     if data:
         source = "LUDB lead II"
         records = [read_sample(sample) for sample in list_samples("ludb", data / "physionet")]
-        cases = [(ecg, beats_of(ecg)) for ecg in records]
+        cases = [(ecg, detect_beats(ecg.signal, ecg.fs)) for ecg in records]
     else:
         source = "simulated"
         made = (simulate_subject("strip", seed, (("rest", 10.0),)) for seed in range(40))

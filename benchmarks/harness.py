@@ -4,7 +4,7 @@ import os
 import resource
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 for variable in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
@@ -30,6 +30,17 @@ def real_data() -> Path | None:
     """The folder that CARDIOCLUST_DATA names. Without it, benchmarks use simulated input."""
     folder = os.environ.get("CARDIOCLUST_DATA")
     return Path(folder).resolve() if folder else None
+
+
+def records(database: str, held_out_of: str = "") -> Iterator:
+    """A real database's recordings, or those that the design of one study did not see."""
+    from cardioclust.evaluation.development import seen_in_development
+    from cardioclust.io.physionet.listing import list_samples
+    from cardioclust.io.read import read_sample
+
+    for sample in list_samples(database, real_data() / "physionet"):
+        if not seen_in_development(held_out_of, database, sample):
+            yield read_sample(sample)
 
 
 def show(

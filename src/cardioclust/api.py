@@ -162,7 +162,7 @@ def figures(results: Results[Any], record: str | None = None) -> dict[str, "Figu
     >>> drawn = cardioclust.figures(cardioclust.analyse("hrv", "rr.txt"), record="rr")
     >>> drawn["timeline_improved"].savefig("timeline.pdf")
     """
-    from cardioclust.pipeline.figures import study_figures
+    from cardioclust.pipeline.figures import record_plots, study_figures
     from cardioclust.report.style import figure_style, finish
 
     require(isinstance(results, Results), "figures takes the Results that analyse returns")
@@ -174,7 +174,7 @@ def figures(results: Results[Any], record: str | None = None) -> dict[str, "Figu
         require(record in known, f"no record {record!r}. {did_you_mean(str(record), known)}")
     module = study_figures(results.study)
     with figure_style():
-        plots = module.record_figures(results, record) if record else module.cohort_figures(results)
+        plots = record_plots(results, record) if record else module.cohort_figures(results)
         drawn = {plot.name: plot.figure for plot in plots}
         for figure in drawn.values():
             finish(figure, simulated=False)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from cardioclust.errors import InputError
 from cardioclust.io.read import read_sample
 from cardioclust.io.sample import Sample
 from cardioclust.recordings import Ecg, Intervals
@@ -42,9 +43,12 @@ def inspect_sample(sample: Sample) -> dict[str, Any]:
 
 
 def _mean_heart_rate(ecg: Ecg) -> float | None:
-    from cardioclust.ecg.qrs.detection import beats_of  # Slow to import, and only an ECG needs it.
+    from cardioclust.ecg.look import look_at  # Slow to import, and only an ECG needs it.
 
-    beats_s = beats_of(ecg)
+    try:
+        beats_s = look_at(ecg).beats_s if ecg.beats_s is None else ecg.beats_s
+    except InputError:
+        return None  # The file is read well, and a study will say why it has no beats.
     if len(beats_s) < 2:
         return None
     return 60 * (len(beats_s) - 1) / float(beats_s[-1] - beats_s[0])

@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cardioclust.ecg.qrs.detection import detect_beats, intervals_of
+from cardioclust.ecg.intervals import trusted_intervals
+from cardioclust.ecg.look import detect_beats
 from cardioclust.ecg.synthetic import NORMAL, VENTRICULAR, draw_beats, ecg_noise
 from cardioclust.errors import InputError
 from cardioclust.evaluation.metrics import event_confusion
@@ -107,8 +108,8 @@ def test_every_rate_that_the_readers_admit_works_or_is_refused(fs):
 
 
 def test_unusable_records_say_why():
-    with pytest.raises(InputError, match="flat or too short"):
-        intervals_of(Ecg(name="flat", signal=np.zeros((5000, 1)), fs=250, leads=("I",)))
+    with pytest.raises(InputError, match=r"unreadable throughout \(flat\)"):
+        trusted_intervals(Ecg(name="flat", signal=np.zeros((5000, 1)), fs=250, leads=("I",)))
     with pytest.raises(InputError, match="at 10 Hz"):
         detect_beats(np.arange(500.0), 10)
 

@@ -38,16 +38,19 @@ def test_the_simulated_truth_is_recovered(results):
     assert min(metrics["detection_se"], metrics["detection_ppv"], metrics["purity"]) > 0.99
     assert metrics["improved_sp"] > 0.95
     assert metrics["improved_se"] > 0.85  # fusion beats are neither early nor very different
-    assert metrics["improved_se"] > metrics["paper_se"]
+    assert metrics["improved_se"] >= metrics["paper_se"]
+    assert metrics["improved_sp"] > metrics["paper_sp"]
     assert results.tables["strips"].groupby(["record", "method"]).size().tolist() == [20] * 6
 
 
 def test_noise_is_not_passed_off_as_beat_shapes(results, unlabelled):
     noise = np.random.default_rng(0).normal(size=(180 * 250, 2))
-    with pytest.raises(InputError, match="only noise"):
-        api.analyse("beats", replace(unlabelled, signal=noise))
-    one_lead = replace(unlabelled, signal=noise[:, 0], leads=("II",), fs=360)
-    assert "may be noise" in api.analyse("beats", one_lead).findings[0]
+    for signal, leads in ((noise, ("I", "II")), (noise[:, 0], ("II",))):
+        found = api.analyse("beats", replace(unlabelled, signal=signal, leads=leads))
+        assert found.tables["beats"].empty
+        assert found.findings[0].startswith(
+            "No heartbeat was found. 3 min of 3 min were unreadable"
+        )
     assert "may be noise" not in " ".join(results.findings)
 
 
@@ -79,7 +82,7 @@ def test_annotations_carry_the_clusters(results):
 
 def test_every_figure_is_drawn(results):
     assert set(api.figures(results)) == {"threshold-sweep", "strip-scores", "agreement"}
-    assert set(api.figures(results, "loose-lead")) == {"gallery", "cycles"}
+    assert set(api.figures(results, "loose-lead")) == {"gallery", "cycles", "quality"}
 
 
 def test_given_beats_keep_their_times_at_edges_and_in_gaps(cohort, unlabelled):
@@ -119,8 +122,8 @@ def test_a_strip_with_too_few_beats_says_so(unlabelled, duration_s):
 def test_unusable_records_say_why(unlabelled):
     flat = replace(unlabelled, signal=np.zeros((5000, 2), np.float32))
     for record, cause in (
-        (flat, "no heartbeat"),
-        (replace(flat, beats_s=np.arange(1.0, 15)), "flat or missing at every"),
+        (flat, "unreadable throughout"),
+        (replace(flat, beats_s=np.arange(1.0, 15)), "unreadable throughout"),
         (replace(unlabelled, fs=20.0), "64 Hz or more"),
     ):
         with pytest.raises(InputError, match=cause):

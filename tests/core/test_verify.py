@@ -10,7 +10,9 @@ TOLERANCES = {"relative_tolerance": 0.01, "absolute_tolerance": 0.005}
 
 @pytest.fixture
 def compare(tmp_path):
-    def values(name, auc=0.9, verdict="holds", records=("a", "b"), checksum="1", cohort="db"):
+    def values(
+        name, auc=0.9, verdict="holds", records=("a", "b"), checksum="1", cohort="db", **more
+    ):
         summary = {
             "study": "hrv",
             "name": cohort,
@@ -19,7 +21,7 @@ def compare(tmp_path):
             "records": [{"record": r, "dataset": "db", "sha256": {r: checksum}} for r in records],
             "skipped": [],
             "claims": [{"claim": "three clusters", "verdict": verdict}],
-            "values": {"auc": auc},
+            "values": {"auc": auc, **more},
         }
         (tmp_path / "summary.json").write_text(json.dumps(summary))
         write_expected([tmp_path / "summary.json"], tmp_path / name)
@@ -33,6 +35,11 @@ def compare(tmp_path):
 
 def test_a_value_within_tolerance_passes(compare, capsys):
     compare(auc=0.913)
+    assert "all 3 values are as expected" in capsys.readouterr().out
+
+
+def test_a_value_that_a_later_release_adds_has_not_drifted(compare, capsys):
+    compare(episode_se=0.8)
     assert "all 3 values are as expected" in capsys.readouterr().out
 
 

@@ -129,7 +129,7 @@ def test_noise_in_an_ecg_is_a_gap_and_not_a_rhythm(study):
     results = study([Ecg(name="r", signal=signal, fs=250)])
     assert results.tables["cleaning"].gap_s.item() == pytest.approx(300, abs=20)
     assert improved(results, "changepoints").empty
-    with pytest.raises(InputError, match=r"no stretch is readable|too short"):
+    with pytest.raises(InputError, match=r"unreadable throughout"):
         study([Ecg(name="r", signal=noise, fs=250)])
 
 

@@ -8,11 +8,12 @@ from scipy import ndimage
 from scipy.signal import hilbert, resample_poly
 from tftb.processing import PseudoWignerVilleDistribution
 
+from cardioclust.ecg import windowing
+from cardioclust.ecg.frames import monitor_band
+from cardioclust.ecg.reference import label_windows
 from cardioclust.ecg.wigner import frequencies_hz, pseudo_wigner_ville
 from cardioclust.recordings import Annotations
-from cardioclust.studies.rhythms.features import windowing
-from cardioclust.studies.rhythms.features.labels import label_windows
-from cardioclust.studies.rhythms.improved.shape import cycle_rate_bpm, monitor_band
+from cardioclust.studies.rhythms.improved.shape import cycle_rate_bpm
 from cardioclust.studies.rhythms.paper.parameters import UNITS, paper_parameters, paper_windows
 from cardioclust.studies.rhythms.simulation import Heart
 

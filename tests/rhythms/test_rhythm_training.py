@@ -117,6 +117,7 @@ def test_each_exclusion_has_its_cause():
     rows = pd.DataFrame({"label": np.concatenate(segments), "window": range(67)}).assign(
         record="r", dataset="d", patient="p", start_s=0.0, mixed=False, readable=True
     )
+    rows["rhythm"] = rows.label
     rows["amplitude_mv"] = np.where(rows.window // 8 == 2, 0.15, 1.0)
     rows["rate_bpm"] = np.where(rows.window // 8 == 4, 140, 160)
     scores = pd.DataFrame({"score": 0.5, "score_alone": 0.5}, index=rows.index)

@@ -52,13 +52,13 @@ def test_gain_polarity_and_rate_do_not_change_the_answer(gain, offset, fs, arres
     assert (moved.predicted != before.predicted).sum() <= (0 if fs == 250 else 1)
 
 
-@pytest.mark.parametrize("fault", ["missing", "constant", "last bit", "wander"])
+@pytest.mark.parametrize("fault", ["missing", "constant", "hum", "wander"])
 def test_a_dead_stretch_is_unreadable_and_the_rest_is_read(fault, arrest, analyse):
     signal = np.round(arrest.signal[:, 0] * 200).astype(float)
     signal[2500:7500] = {
         "missing": np.nan,
         "constant": 35,
-        "last bit": np.random.default_rng(0).integers(-1, 2, 5000),
+        "hum": np.round(200 * np.sin(np.arange(5000) * 2 * np.pi * 60 / 250)),
         "wander": 400 * np.sin(np.arange(5000) * 2 * np.pi * 0.3 / 250),
     }[fault]
     tables = analyse(signal)
@@ -70,10 +70,18 @@ def test_a_dead_stretch_is_unreadable_and_the_rest_is_read(fault, arrest, analys
     assert list(episodes.start_s) == pytest.approx([10, 40], abs=2.5)
 
 
+def test_a_line_that_moves_by_the_last_bit_is_a_pause_in_doubt(arrest, analyse):
+    signal = np.round(arrest.signal[:, 0] * 200)
+    signal[2500:7500] = np.random.default_rng(0).integers(-1, 2, 5000)
+    tables = analyse(signal)
+    assert tables["events"].cause.tolist() == ["asystole or loose leads"]
+    assert list(improved(tables["episodes"]).start_s) == pytest.approx([40], abs=2.5)
+
+
 @pytest.mark.parametrize("sums", [0, 1])
 def test_white_and_brown_noise_are_not_vf(sums, analyse):
     noise = np.random.default_rng(5).normal(size=15_000)
-    assert improved(analyse(noise.cumsum() if sums else noise)["episodes"]).empty
+    assert set(analyse(noise.cumsum() if sums else noise)["episodes"].kind) == {"unreadable"}
 
 
 def test_a_strip_that_is_all_vf_is_found(arrest, analyse):
@@ -139,4 +147,4 @@ def test_the_shortest_records_are_drawn(missing, arrest):
     signal[missing] = np.nan
     results = cardioclust.analyse("rhythms", replace(arrest, signal=signal))
     assert len(results.tables["windows"]) == 10 and results.tables["segments"].empty
-    assert list(cardioclust.figures(results, "arrest")) == ["timeline"]
+    assert "timeline" in cardioclust.figures(results, "arrest")

@@ -97,7 +97,7 @@ def test_noise_gets_no_state_by_any_method(subjects, analyse):
     results = analyse([replace(ecg, signal=signal)])
     assert not results.tables["states"].query("110 < time_s < 190").state.any()
     beats = results.tables["fiducials"]
-    assert beats.in_noise[beats.r_s.between(105, 195)].mean() > 0.9
+    assert not beats.r_s.between(105, 195).any()
     assert not beats.in_noise[beats.r_s < 90].any()
     assert set(states_of(results)[:280]) == {0, 1}
     assert {claim.verdict for claim in results.claims} == {"untestable"}
@@ -116,7 +116,7 @@ def test_unusable_records_say_why(subjects, analyse):
     noise = np.random.default_rng(0).normal(size=ecg.signal.shape).astype("f4")
     for recording, cause in (
         (replace(ecg, signal=0 * ecg.signal), "flat"),
-        (replace(ecg, signal=noise), "no stretch is readable|heartbeats"),
+        (replace(ecg, signal=noise), "unreadable throughout"),
         (intervals([0.8] * 20), "too short"),
         (intervals([9.0] * 50), "no stretch is readable"),
     ):

@@ -45,3 +45,19 @@ rule generate:
         ),
     script:
         "../scripts/generate.py"
+
+
+# The model is not an output: Snakemake would delete it first, and every ECG study reads it.
+rule quality_model:
+    """Refit the shipped network that tells beats, fibrillation and noise apart."""
+    input:
+        [f"resources/physionet/{name}.json" for name in QUALITY_DATABASES],
+    log:
+        "logs/data/quality_model.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+    script:
+        "../scripts/quality_model.py"

@@ -12,7 +12,14 @@ from cardioclust.locations import workflow_root
 from cardioclust.pipeline.outcome import read_rows, skipped_messages
 
 DONE, FAILED, SOME_SKIPPED = 0, 1, 3
-TARGETS_WITHOUT_REPORT = {*STUDIES, "figures", "verify", "expected", "rhythms_model"}
+TARGETS_WITHOUT_REPORT = {
+    *STUDIES,
+    "figures",
+    "verify",
+    "expected",
+    "rhythms_model",
+    "quality_model",
+}
 TARGET_FILES = ("results/", "resources/", "work/")
 MAX_LINES = 10
 

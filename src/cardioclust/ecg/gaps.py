@@ -1,7 +1,5 @@
 """Where a lead has no signal, and bridging those stretches so that filters can run."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from cardioclust.arrays import Bools, Floats
@@ -34,8 +32,8 @@ def bridged(leads: Floats, fs: float) -> tuple[Floats, Bools]:
     return filled - filled.mean(axis=1, keepdims=True), bad
 
 
-def liveliest_lead(leads: Floats, preferred: Sequence[bool] = ()) -> int:
-    """The first `preferred` lead, or else the first. One that is mostly dead goes last."""
+def liveliest_lead(leads: Floats) -> int:
+    """The first that is not mostly dead."""
     glimpse = leads[:: max(1, len(leads) // GLIMPSED_SAMPLES)]
     alive = (np.abs(np.diff(glimpse, axis=0)) > 0).sum(axis=0)
-    return int(np.argmax(2 * (2 * alive >= alive.max()) + np.array(preferred or False)))
+    return int(np.argmax(2 * alive >= alive.max()))

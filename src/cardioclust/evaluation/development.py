@@ -15,7 +15,13 @@ SEEN = {
         *map(str, (101, 102, 106, 107, 108, 109, 112, 114, 115, 116, 118, 119, 122, 124)),
         *map(str, (201, 202, 203, 205, 207, 208, 209, 215, 220, 223, 230)),
     ],
-    ("rhythms", "vfdb"): [str(n) for n in (*range(418, 431), *range(602, 616)) if n % 3],
+    ("rhythms", "vfdb"): [
+        *map(str, (418, 419, 421, 422, 424, 425, 427, 428, 429, 430, 602, 605, 607, 610, 611, 614))
+    ],
+    ("beats", "svdb"): [
+        *map(str, (801, 804, 808, 811, 823, 826, 829, 843, 846, 849, 853, 856)),
+        *map(str, (859, 863, 866, 869, 873, 876, 879, 883, 886, 889, 893)),
+    ],
     ("rhythms", "cudb"): [f"cu{number:02}" for number in range(1, 26) if number % 3],
     ("states", "ludb"): [str(number) for number in range(1, 200, 4)],
     ("states", "bidmc"): [f"bidmc{number:02}" for number in range(1, 12, 2)],

@@ -65,6 +65,8 @@ def _imports(path: Path) -> list[str]:
 def _data_files(module: str) -> list[Path]:
     if module == "cardioclust.report.page":
         return list((PACKAGE / "report" / "templates").iterdir())
+    if module == "cardioclust.ecg.quality.network":
+        return [resource("ecg_quality.npz")]
     if study := re.fullmatch(r"cardioclust\.studies\.(\w+)\.cohort", module):
         folders = (resource(""), resource("published"))
         return [path for folder in folders for path in folder.glob(f"{study[1]}_*")]

@@ -15,6 +15,7 @@ from cardioclust.report.style import figure_style, finish, save_figure
 from cardioclust.report.table_figure import table_figure
 from cardioclust.studies import load_study
 from cardioclust.studies.plotting import Plot
+from cardioclust.studies.quality_figure import quality_figures
 from cardioclust.studies.results import Results
 
 
@@ -47,6 +48,11 @@ def study_figures(study: str) -> ModuleType:
     return import_module(f"cardioclust.studies.{study}.figures")
 
 
+def record_plots(results: Results[Any], record: str) -> Iterator[Plot]:
+    yield from study_figures(results.study).record_figures(results, record)
+    yield from quality_figures(results, record)
+
+
 def _plots(
     results: Results[Any], summary: dict[str, Any], max_records: int
 ) -> Iterator[tuple[str, str, Plot]]:
@@ -69,7 +75,7 @@ def _plots(
         # Patients within a table are not records of a dataset; the first dataset takes them.
         own = [r for r in records if dataset_of.get(r, summary["datasets"][0]) == dataset]
         for record in own[:max_records]:
-            for plot in figures.record_figures(results, record):
+            for plot in record_plots(results, record):
                 yield dataset, record, plot
 
 

@@ -88,8 +88,9 @@ def _compare(
         yield from other_inputs
         if not other_inputs:
             wanted, found = expected["cohorts"][key]["values"], cohort["values"]
-            for name in wanted | found:
-                pair = wanted.get(name, "absent"), found.get(name, "absent")
+            # A value that a later release has added cannot have drifted.
+            for name in wanted:
+                pair = wanted[name], found.get(name, "absent")
                 yield row(key, name, *pair, "ok" if _agree(*pair, options) else "drifted")
 
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 
 from pydantic import BaseModel, ConfigDict
 
+EVENT_COLUMNS = ("record", "kind", "start_s", "end_s", "cause")
+
 
 class Options(BaseModel):
     """A group of config keys. Unknown keys are errors; a key's docstring is its documentation."""

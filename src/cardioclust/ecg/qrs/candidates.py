@@ -97,7 +97,7 @@ def find_candidates(energy: QrsEnergy, beats: Ints) -> Candidates:
     by_shape = np.maximum(by_shape, inherited + match)
 
     lead = _timing_lead(energy)
-    r_offset, sign = _r_peak(energy.wave[lead], usual, energy.fs)
+    r_offset, sign = _r_peak(energy.wave[lead], _shown(usual, energy.weight[lead]), energy.fs)
     times = np.append(alike + shift + r_offset, _deflections(energy, tall, lead, sign)) / energy.fs
     centres = np.concatenate([alike, tall])
     evidence = np.concatenate([by_shape, by_height[tall]])
@@ -127,13 +127,18 @@ def _steady(beats: Ints) -> Ints:
     return steady if len(steady) >= max(3, len(beats) // 20) else beats
 
 
+def _shown(beats: Ints, weight: Floats) -> Ints:
+    """The beats at which a lead is not dead; all, if there are none."""
+    alive = weight[beats] > 0
+    return beats[alive] if alive.any() else beats
+
+
 def _likeness(energy: QrsEnergy, beats: Ints) -> Floats:
     """The correlation of the slopes around each sample with those of the median beat."""
     half = round(HALF_QRS_S * energy.fs)
-    around = _windows(beats, half, len(energy.joint))
     total = np.zeros(len(energy.joint))
     for slope, weight in zip(energy.slope, energy.weight, strict=True):
-        template = np.median(slope[around], axis=0)
+        template = np.median(slope[_windows(_shown(beats, weight), half, len(slope))], axis=0)
         power = ndimage.uniform_filter1d(slope**2, len(template), mode="constant") * len(template)
         scale = np.sqrt(np.maximum(power, 1e-9 * power.max()) * (template @ template))
         total += weight * ndimage.correlate1d(slope, template, mode="constant") / (scale + 1e-300)

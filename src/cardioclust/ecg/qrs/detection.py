@@ -9,15 +9,12 @@ evidence and the steadiest rhythm is kept. Rhythm decides only where the evidenc
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from cardioclust.arrays import Floats
-from cardioclust.checks import as_floats, check_number
+from cardioclust.ecg.clean_signal import Signal
 from cardioclust.ecg.qrs.candidates import find_candidates, first_pass
 from cardioclust.ecg.qrs.energy import qrs_energy
 from cardioclust.ecg.qrs.path import REFRACTORY_S, best_path
-from cardioclust.errors import InputError
-from cardioclust.recordings import Ecg, Intervals, intervals_between
 
 # The QRS band, and sleepecg's filter, reach 30 Hz.
 MIN_FS_HZ = 64.0
@@ -28,37 +25,8 @@ MARGIN_S = 5.0
 PASSES = 2
 
 
-def detect_beats(signal: ArrayLike, fs: float) -> Floats:
-    """The times of the heartbeats in an ECG.
-
-    Parameters
-    ----------
-    signal : array of shape (samples,) or (samples, leads)
-        In any unit and of either polarity. NaN is a gap, in which no beats are found.
-    fs : float
-        The sampling rate in Hz, at least 64.
-
-    Returns
-    -------
-    array
-        Seconds from the first sample, at each beat's largest deflection. A flat signal has none.
-
-    References
-    ----------
-    The first pass is the detector of Pan and Tompkins 1985, as sleepecg has it.
-
-    Examples
-    --------
-    >>> from sleepecg import get_toy_ecg
-    >>> from cardioclust import detect_beats
-    >>> signal, fs = get_toy_ecg()
-    >>> detect_beats(signal[: 3 * fs], fs).round(1).tolist()
-    [0.3, 0.9, 1.5, 2.1, 2.6]
-    """
-    leads = as_floats("signal", signal, most_columns=np.inf)
-    check_number("fs, the sampling rate in Hz,", fs, 0)
-    if fs < MIN_FS_HZ:
-        raise InputError(f"beats cannot be found at {fs:g} Hz: that takes {MIN_FS_HZ:g} Hz or more")
+def find_beats(leads: Signal, fs: float) -> Floats:
+    """Beat times in seconds, from samples by leads. Whatever is not NaN is taken for an ECG."""
     if len(leads) < MIN_DURATION_S * fs:
         return np.empty(0)
     pieces = max(1, round(len(leads) / fs / PIECE_S))
@@ -90,17 +58,3 @@ def _detect_in_piece(leads: Floats, fs: float) -> Floats:
         if len(guess) == len(beats) and np.abs(guess - beats).max() <= 2:
             break
     return np.clip(candidates.time_s[chosen], 0, (len(leads) - 1) / fs)
-
-
-def beats_of(ecg: Ecg) -> Floats:
-    """The beat times that came with the record, or else detected ones."""
-    return ecg.beats_s if ecg.beats_s is not None else detect_beats(ecg.signal, ecg.fs)
-
-
-def intervals_of(recording: Ecg | Intervals) -> Intervals:
-    if isinstance(recording, Intervals):
-        return recording
-    beats_s = beats_of(recording)
-    if len(beats_s) < 2:
-        raise InputError("fewer than two heartbeats were found: the ECG is flat or too short")
-    return intervals_between(beats_s, recording, recording.start)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cardioclust.arrays import Floats
+from cardioclust.ecg.clean_signal import Signal
 from cardioclust.ecg.gaps import bridged
 from cardioclust.methods.filters import band_pass
 from cardioclust.methods.windows import running_quantile
@@ -24,7 +25,7 @@ CALM_SIZE = 1.2
 """A lead counts for less where its beats are this much larger than usual, which is noise."""
 
 
-def cut_beats(signal: Floats, fs: float, beats_s: Floats) -> tuple[Floats, Floats]:
+def cut_beats(signal: Signal, fs: float, beats_s: Floats) -> tuple[Floats, Floats]:
     """The waves (beats by leads by `OFFSETS_S`), and the time of each wave's offset 0.
 
     That is the middle of the QRS complex, wherever in it the given time lies, so that detectors

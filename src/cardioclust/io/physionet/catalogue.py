@@ -15,8 +15,12 @@ class Database:
     same_patient: dict[str, str] = field(default_factory=dict)
 
 
+VFDB_PEOPLE = {"419": "418", "422": "421", "429": "428", "430": "428"}
+"""Going by their beat shapes in both leads. No document confirms it; it is the safe side."""
 DATABASES = {
-    "vfdb": Database("vfdb", "1.0.0", "Greenwald 1986"),
+    "vfdb": Database("vfdb", "1.0.0", "Greenwald 1986", same_patient=VFDB_PEOPLE),
+    "svdb": Database("svdb", "1.0.0", "Greenwald 1990"),
+    "nstdb": Database("nstdb", "1.0.0", "Moody et al. 1984", ("hea", "dat")),
     "cudb": Database("cudb", "1.0.0", "Nolle et al. 1986"),
     "mitdb": Database("mitdb", "1.0.0", "Moody and Mark 2001", same_patient={"202": "201"}),
     "ptb-xl": Database("ptb-xl", "1.0.1", "Wagner et al. 2020", ("hea", "dat")),

@@ -1,7 +1,7 @@
 """Which beat shapes occur?"""
 
 from cardioclust.studies.beats.settings import BeatsSettings
-from cardioclust.studies.spec import Study
+from cardioclust.studies.spec import EVENT_COLUMNS, Study
 
 STUDY = Study(
     name="beats",
@@ -20,6 +20,7 @@ STUDY = Study(
     kinds=("ecg",),
     settings=BeatsSettings,
     tables={
+        "events": EVENT_COLUMNS,
         "strips": ("record", "method", "start_s", "k", "silhouette", "abnormal"),
         "beats": ("record", "time_s", "cluster"),
     },

@@ -29,11 +29,16 @@ def analyse_cohort(cohort: BeatsCohort, settings: BeatsSettings) -> BeatsResults
         agreement = tables["agreement"] = beats.record_agreement(tables["cluster_types"])
         tables["agreement_summary"] = beats.agreement_summary(agreement, cohort.development)
     positions = pd.Series([details.positions for details in cohort.details.values()]).mode()[0]
+    with_beats = _figure_order(tables["clusters"]) if "clusters" in tables else []
     results = Results(
         tables,
-        annotations={name: (_marks(own), own.details.fs) for name, own in cohort.records.items()},
+        annotations={
+            name: (_marks(own), own.details.fs)
+            for name, own in cohort.records.items()
+            if own.details.kinds
+        },
         details=CohortDetails(positions, cohort.details, settings),
-        figure_records=_figure_order(tables["clusters"]),
+        figure_records=list(dict.fromkeys([*with_beats, *cohort.records])),
     )
     summarise(results)
     return results

@@ -1,5 +1,6 @@
 """What the figures need besides the tables: typical waveforms, and one strip in full."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from cardioclust.arrays import Floats, Ints
 from cardioclust.ecg.gaps import bridged
+from cardioclust.ecg.look import Look
 from cardioclust.ecg.shapes.cutting import sample_at
 from cardioclust.ecg.shapes.sorting import by_size
 from cardioclust.methods.kmeans import CONVENTIONS
@@ -36,7 +38,8 @@ class Portraits:
     """The first shown lead at `EXAMPLE_OFFSETS_S` around each cluster's most typical beat."""
 
 
-def portraits(ecg: Ecg, waves: Floats, cluster: Ints, examples_s: Floats) -> Portraits:
+def portraits(look: Look, waves: Floats, cluster: Ints, examples_s: Floats) -> Portraits:
+    ecg = look.ecg
     leads = _shown_leads(ecg, waves)
     quantiles = [
         _quantiles(waves[thinned(np.flatnonzero(cluster == number), MOST_BEATS)][:, leads])
@@ -47,7 +50,7 @@ def portraits(ecg: Ecg, waves: Floats, cluster: Ints, examples_s: Floats) -> Por
         ecg.unit,
         ecg.duration_s,
         np.array(quantiles),
-        np.array([_example(ecg, leads[0], time_s) for time_s in examples_s], np.float32),
+        np.array([_example(look, leads[0], time_s) for time_s in examples_s], np.float32),
     )
 
 
@@ -65,10 +68,11 @@ def _quantiles(waves: Floats) -> Floats:
     return np.take_along_axis(np.sort(waves, axis=0), ranks, axis=0)
 
 
-def _example(ecg: Ecg, lead: int, time_s: float) -> Floats:
+def _example(look: Look, lead: int, time_s: float) -> Floats:
+    ecg = look.ecg
     first = max(0, int((time_s + EXAMPLE_OFFSETS_S[0]) * ecg.fs))
     end = int((time_s + EXAMPLE_OFFSETS_S[-1]) * ecg.fs) + 2
-    signal, bad = bridged(ecg.signal[first:end, [lead]], ecg.fs)
+    signal, bad = bridged(look.signal[first:end][:, [lead]], ecg.fs)
     signal[bad] = np.nan
     at_s = np.array([time_s - first / ecg.fs])
     example = sample_at(signal, ecg.fs, at_s, EXAMPLE_OFFSETS_S)[0, 0]
@@ -93,15 +97,15 @@ class ExampleStrip:
 
 
 def example_strip(
-    ecg: Ecg, beats_s: Floats, strips: pd.DataFrame, settings: BeatsSettings, seed: int
+    look: Look, beats_s: Floats, strips: pd.DataFrame, settings: BeatsSettings, seed: int
 ) -> ExampleStrip | None:
     """The strip of the highest silhouette, abnormal if any is; None if no strip was read."""
     read = strips[(strips.method == "paper") & strips.silhouette.notna()]
     if read.empty:
         return None
     best = read.loc[(read.silhouette + 2 * read.abnormal).idxmax()]
-    strip = next(filtered_strips(ecg, np.array([best.start_s])))
-    clustered = paper_on(strip, ecg.fs, beats_s, settings, seed)
+    strip = next(filtered_strips(look, np.array([best.start_s])))
+    clustered = paper_on(strip, beats_s, settings, seed)
     if clustered is None or len(clustered.scores) < max(1, best.k - 1):
         return None
     found, k = clustered.found, int(best.k)
@@ -109,7 +113,7 @@ def example_strip(
     lead = int(np.abs(clustered.cycles).max(axis=2).sum(axis=0).argmax())
     return ExampleStrip(
         strip.start_s,
-        ecg.fs,
+        strip.fs,
         strip.leads[lead],
         strip.signal[lead].astype(np.float32),
         clustered.peaks,
@@ -125,9 +129,11 @@ class RecordDetails:
     positions: str
     """Where the beats behind the results come from: `detected`, `reference` or `given`."""
     fs: float
-    kinds: list[ClusterKind]
-    portraits: Portraits
-    example: ExampleStrip | None
+    duration_s: float
+    kinds: Sequence[ClusterKind] = ()
+    portraits: Portraits | None = None
+    """None for a record without a readable beat."""
+    example: ExampleStrip | None = None
 
 
 @dataclass(frozen=True)

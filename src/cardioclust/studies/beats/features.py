@@ -7,10 +7,14 @@ import numpy as np
 
 from cardioclust.arrays import Floats
 from cardioclust.ecg.gaps import bridged
-from cardioclust.methods.filters import band_pass
-from cardioclust.recordings import Ecg
+from cardioclust.ecg.look import Look
+from cardioclust.methods.filters import band_pass, resample
 
 STRIP_S = 10.0
+RATE_HZ = 250.0
+"""All strips are brought to one rate, since the paper's spectral features grow with it."""
+MOST_MISSING = 0.05
+"""A lead with more of a strip missing or bad is left out: a bridged beat looks abnormal."""
 STRIPS_PER_PIECE = 60
 MARGIN_S = 4.0
 BAND_HZ = (1.0, 40.0)
@@ -19,8 +23,8 @@ BAND_HZ = (1.0, 40.0)
 @dataclass(frozen=True)
 class Strip:
     start_s: float
-    first: int
-    """The record's sample at which it starts."""
+    fs: float
+    """About `RATE_HZ`."""
     signal: Floats
     """The usable leads by samples, band-passed as in the paper."""
     leads: list[str]
@@ -31,16 +35,19 @@ def strip_starts(duration_s: float) -> Floats:
     return np.arange(max(1, int(duration_s / STRIP_S + 1e-3))) * STRIP_S
 
 
-def filtered_strips(ecg: Ecg, starts_s: Floats) -> Iterator[Strip]:
+def filtered_strips(look: Look, starts_s: Floats) -> Iterator[Strip]:
     """Strips that follow each other, filtered some minutes at a time to bound the memory."""
+    fs, names = look.ecg.fs, look.ecg.leads
     for index in range(0, len(starts_s), STRIPS_PER_PIECE):
         piece_s = starts_s[index : index + STRIPS_PER_PIECE]
-        origin = max(0, round((piece_s[0] - MARGIN_S) * ecg.fs))
-        end = round((piece_s[-1] + STRIP_S + MARGIN_S) * ecg.fs)
-        leads, bad = bridged(ecg.signal[origin:end], ecg.fs)
-        leads = band_pass(leads.T, ecg.fs, *BAND_HZ).T.astype(np.float32, order="C")
+        origin = max(0, round((piece_s[0] - MARGIN_S) * fs))
+        leads, bad = bridged(
+            look.signal[origin : round((piece_s[-1] + STRIP_S + MARGIN_S) * fs)], fs
+        )
+        leads, rate = resample(leads.T, fs, RATE_HZ)
+        leads = band_pass(leads, rate, *BAND_HZ).T.astype(np.float32, order="C")
         for start_s in piece_s.tolist():
-            first = round(start_s * ecg.fs)
-            span = slice(first - origin, first - origin + round(STRIP_S * ecg.fs))
-            usable = np.flatnonzero(bad[:, span].mean(axis=1) < 0.5)
-            yield Strip(start_s, first, leads[usable, span], [ecg.leads[i] for i in usable])
+            edges_s = start_s - origin / fs + np.array([0, STRIP_S])
+            raw, even = (slice(*np.round(edges_s * own).astype(int)) for own in (fs, rate))
+            usable = np.flatnonzero(bad[:, raw].mean(axis=1) <= MOST_MISSING)
+            yield Strip(start_s, rate, leads[usable, even], [names[i] for i in usable])

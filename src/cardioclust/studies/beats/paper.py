@@ -58,7 +58,8 @@ def cluster_strip(
     if len(peaks) < MIN_CYCLES or half < 1:
         return None
     cycles = np.array([strip[:, peak - half : peak + half + 1] for peak in peaks.tolist()])
-    features = cycle_features(cycles)
+    # The features mix units, so the mean cycle is given the height of 1, as it about has in mV.
+    features = cycle_features(cycles / (np.abs(cycles.mean(axis=0)).max(axis=1).mean() or 1.0))
     if standardise:
         features = features / np.maximum(features.std(axis=0), 1e-300)
     return ClusteredStrip(peaks, cycles, partitions(features, len(peaks) // 2, rng))
@@ -111,15 +112,15 @@ def correlation(waves: Floats, template: Floats) -> Floats:
 
 
 def paper_on(
-    strip: Strip, fs: float, beats_s: Floats, settings: BeatsSettings, seed: int
+    strip: Strip, beats_s: Floats, settings: BeatsSettings, seed: int
 ) -> ClusteredStrip | None:
     """The paper's clustering of a strip, from the beat times of the whole record."""
     if not strip.leads:
         return None
     own = beats_s[slice(*np.searchsorted(beats_s, [strip.start_s, strip.start_s + STRIP_S]))]
-    beats = np.round(own * fs).astype(int) - strip.first
-    rng = np.random.default_rng([seed, strip.first])
-    return cluster_strip(strip.signal, fs, beats, settings.standardise_features, rng)
+    beats = np.round((own - strip.start_s) * strip.fs).astype(int)
+    rng = np.random.default_rng([seed, round(strip.start_s)])
+    return cluster_strip(strip.signal, strip.fs, beats, settings.standardise_features, rng)
 
 
 def paper_verdict(clustered: ClusteredStrip, settings: BeatsSettings) -> dict[str, Any]:

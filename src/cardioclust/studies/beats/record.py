@@ -1,15 +1,15 @@
 """The beats study on one record: find the beats, screen the strips, sort the beats."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats
-from cardioclust.ecg.qrs.detection import MIN_FS_HZ, detect_beats
+from cardioclust.ecg.events import look_tables, require_readable
+from cardioclust.ecg.look import Look, look_at
 from cardioclust.ecg.shapes.cutting import cut_beats
 from cardioclust.ecg.shapes.sorting import SortedBeats, sort_beats
-from cardioclust.errors import InputError
 from cardioclust.recordings import Annotations, Ecg
 from cardioclust.studies.beats.details import RecordDetails, example_strip, portraits
 from cardioclust.studies.beats.features import STRIP_S, filtered_strips, strip_starts
@@ -20,7 +20,6 @@ from cardioclust.studies.beats.scoring import truth
 from cardioclust.studies.beats.settings import BeatsSettings
 from cardioclust.studies.results import RecordResult
 
-NO_BEATS = "no heartbeat was found: the ECG is flat, too short or only noise"
 TOO_FEW_BEATS, NO_SIGNAL = "too few beats", "no signal"
 SCORES = [*RULE_SCORES, "prematurity", "shape_change"]
 
@@ -39,20 +38,17 @@ class Analysis:
 def analyse_record(
     recording: Ecg, settings: BeatsSettings, seed: int
 ) -> RecordResult[RecordDetails]:
-    if recording.fs < MIN_FS_HZ:
-        raise InputError(f"beat shapes take {MIN_FS_HZ:g} Hz or more, not {recording.fs:g} Hz")
+    look = look_at(recording)
+    require_readable(look, allow_noise=True)
     marks = truth.reference_marks(recording.reference)
-    positions = _positions(recording, marks, settings)
+    positions = _positions(look, marks, settings)
     main = next(iter(positions))
-    if not len(positions[main]):
-        raise InputError(NO_BEATS)
-
     known = truth.strip_truth(recording.reference, strip_starts(recording.duration_s))
     scores, types = [], []
     for name, beats_s in positions.items():
-        analysis = _analyse(recording, beats_s, settings, seed)
+        analysis = _analyse(look, beats_s, settings, seed)
         if name == main:
-            result = _describe(recording, main, analysis, settings, seed)
+            result = _describe(look, main, analysis, settings, seed)
         scores.append(pd.concat([analysis.scores, known], axis=1).assign(positions=name))
         if marks is not None:
             counts = truth.types_by_cluster(marks, beats_s, analysis.beats.cluster)
@@ -65,44 +61,44 @@ def analyse_record(
     return result
 
 
-def _positions(ecg: Ecg, marks: Annotations | None, settings: BeatsSettings) -> dict[str, Floats]:
+def _positions(look: Look, marks: Annotations | None, settings: BeatsSettings) -> dict[str, Floats]:
     """Beat times by their source. The first is for the results, a second for comparison."""
     reference = {} if marks is None else {"reference": marks.beats().time_s}
-    if ecg.beats_s is not None:
-        given = np.sort(ecg.beats_s)
+    if look.ecg.beats_s is not None:
+        given = look.chosen_beats_s
         is_reference = np.array_equal(given, reference.get("reference", []))
         return {"reference" if is_reference else "given": given}
-    detected = {"detected": detect_beats(ecg.signal, ecg.fs)}
+    detected = {"detected": look.beats_s}
     return reference | detected if settings.positions == "reference" else detected
 
 
-def _analyse(ecg: Ecg, beats_s: Floats, settings: BeatsSettings, seed: int) -> Analysis:
-    waves, centres_s = cut_beats(ecg.signal, ecg.fs, beats_s)
+def _analyse(look: Look, beats_s: Floats, settings: BeatsSettings, seed: int) -> Analysis:
+    waves, centres_s = cut_beats(look.signal, look.ecg.fs, beats_s)
     beats = sort_beats(waves, centres_s, settings.max_clusters, seed)
-    return Analysis(beats_s, waves, beats, *screen_strips(ecg, beats_s, waves, settings, seed))
+    return Analysis(beats_s, waves, beats, *screen_strips(look, beats_s, waves, settings, seed))
 
 
 def _describe(
-    ecg: Ecg, positions: str, analysis: Analysis, settings: BeatsSettings, seed: int
+    look: Look, positions: str, analysis: Analysis, settings: BeatsSettings, seed: int
 ) -> RecordResult[RecordDetails]:
     beats_s, beats = analysis.beats_s, analysis.beats
+    details = RecordDetails(positions, look.ecg.fs, look.ecg.duration_s)
+    tables = look_tables(look) | {"strips": analysis.strips}
     if not beats.cluster.any():
-        detected = positions == "detected"
-        raise InputError(NO_BEATS if detected else "the ECG is flat or missing at every given beat")
+        return RecordResult(details, tables)
     clusters, kinds = cluster_table(beats_s, beats)
-    example = example_strip(ecg, beats_s, analysis.strips, settings, seed)
+    example = example_strip(look, beats_s, analysis.strips, settings, seed)
     silhouettes = [record_silhouettes(beats)]
     if example:
         silhouettes.insert(0, example.silhouettes.assign(start_s=example.start_s))
     rows = pd.DataFrame({"time_s": beats_s, "cluster": beats.cluster})
-    tables = {
-        "strips": analysis.strips,
+    tables |= {
         "beats": rows.assign(interval_ratio=beats.interval_ratio.round(3)),
         "clusters": clusters,
         "silhouette": pd.concat(silhouettes, ignore_index=True),
     }
-    drawn = portraits(ecg, analysis.waves, beats.cluster, clusters.example_s.to_numpy())
-    return RecordResult(RecordDetails(positions, ecg.fs, kinds, drawn, example), tables)
+    drawn = portraits(look, analysis.waves, beats.cluster, clusters.example_s.to_numpy())
+    return RecordResult(replace(details, kinds=kinds, portraits=drawn, example=example), tables)
 
 
 def _score_detection(marks: Annotations, found_s: Floats, scores: pd.DataFrame) -> pd.DataFrame:
@@ -115,16 +111,16 @@ def _score_detection(marks: Annotations, found_s: Floats, scores: pd.DataFrame) 
 
 
 def screen_strips(
-    ecg: Ecg, beats_s: Floats, waves: Floats, settings: BeatsSettings, seed: int
+    look: Look, beats_s: Floats, waves: Floats, settings: BeatsSettings, seed: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The rows of `strips.csv`, and each strip's scores, which no threshold has touched."""
     verdicts, scores = [], []
-    for strip in filtered_strips(ecg, strip_starts(ecg.duration_s)):
+    for strip in filtered_strips(look, strip_starts(look.ecg.duration_s)):
         first, end = np.searchsorted(beats_s, [strip.start_s, strip.start_s + STRIP_S]).tolist()
         row = {"start_s": strip.start_s, "beats": end - first}
         unread = {"k": 0, "abnormal": 0, "note": TOO_FEW_BEATS if strip.leads else NO_SIGNAL}
         by_paper = by_improved = unread
-        if clustered := paper_on(strip, ecg.fs, beats_s, settings, seed):
+        if clustered := paper_on(strip, beats_s, settings, seed):
             by_paper = paper_verdict(clustered, settings)
             row |= zip(RULE_SCORES, clustered.scores.max(axis=0, initial=-1), strict=True)
         if strip.leads and end - first >= MIN_BEATS:

@@ -16,7 +16,7 @@ from cardioclust.studies.beats.scoring.strips import (
     published_readings,
 )
 from cardioclust.studies.beats.settings import BeatsSettings
-from cardioclust.studies.wording import counted, first_few, headed
+from cardioclust.studies.wording import counted, first_few, headed, unreadable
 
 # The peaks of noise scatter over many clusters, of which none is large.
 NOISE_LARGEST_SHARE, NOISE_CLUSTERS = 0.25, 10
@@ -38,8 +38,13 @@ CLUSTERING = {
 
 def summarise(results: BeatsResults) -> None:
     """Add to results that already hold their tables."""
-    _warn_of_noise(results)
-    _describe(results)
+    duration_s = sum(details.duration_s for details in results.details.records.values())
+    left_out = unreadable(results.tables.get("events"), duration_s)
+    if "clusters" in results.tables:
+        _warn_of_noise(results)
+        _describe(results, left_out)
+    else:
+        results.findings.append(f"No heartbeat was found. {left_out}")
     paper = None
     if "agreement_summary" in results.tables:
         _report_clusters(results)
@@ -61,7 +66,7 @@ def _warn_of_noise(results: BeatsResults) -> None:
         )
 
 
-def _describe(results: BeatsResults) -> None:
+def _describe(results: BeatsResults, left_out: str) -> None:
     """What can be said without a reference."""
     clusters, strips = results.tables["clusters"], results.tables["strips"]
     beats, k = len(results.tables["beats"]), clusters.groupby("record").size()
@@ -80,7 +85,8 @@ def _describe(results: BeatsResults) -> None:
         f"{early / beats:.1%} have its shape but come early. Of "
         f"{counted(len(improved), 'ten-second strip')}, the improved method flags "
         f"{flagged['improved']:,} and the paper's {flagged['paper']:,}"
-        + (f"; {unread:,} had too few beats or no signal to judge." if unread else ".")
+        + (f"; {unread:,} had too few beats or no readable lead to judge." if unread else ".")
+        + f" {left_out}"
     )
     results.metrics |= {"beats": beats, "mean_k": k.mean(), "other_shape_share": other / beats}
     results.metrics |= {f"{m}_flagged_share": n / len(improved) for m, n in flagged.items()}

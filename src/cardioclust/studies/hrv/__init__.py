@@ -1,7 +1,7 @@
 """When does autonomic regulation change?"""
 
 from cardioclust.studies.hrv.settings import HrvSettings
-from cardioclust.studies.spec import Study
+from cardioclust.studies.spec import EVENT_COLUMNS, Study
 
 STUDY = Study(
     name="hrv",
@@ -21,6 +21,7 @@ STUDY = Study(
     kinds=("rr", "ecg"),
     settings=HrvSettings,
     tables={
+        "events": EVENT_COLUMNS,
         "changepoints": ("record", "method", "series", "time_s"),
         "segments": (
             *("record", "method", "start_s", "end_s"),

@@ -14,7 +14,8 @@ from cardioclust.studies.results import Results
 
 def analyse_cohort(cohort: HrvCohort, settings: HrvSettings) -> HrvResults:
     tables = cohort.tables()
-    tables.setdefault("changepoints", pd.DataFrame(columns=list(STUDY.tables["changepoints"])))
+    for name, columns in STUDY.tables.items():
+        tables.setdefault(name, pd.DataFrame(columns=list(columns)))
     tables.setdefault("fdpv_work", pd.DataFrame(columns=["record", "beats", "samples_read"]))
     tables["wavelets"] = _wavelet_table(settings)
     tables |= state_tables(tables["segments"], cohort.samples, settings.shared_states, cohort.seed)

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from cardioclust.ecg.quality import trusted_intervals
+from cardioclust.ecg.events import UNREADABLE
+from cardioclust.ecg.intervals import trusted_intervals
 from cardioclust.errors import InputError
 from cardioclust.methods.silhouette import silhouette_rows
 from cardioclust.recordings import Ecg, Intervals
@@ -36,7 +37,7 @@ LEADING_COLUMNS = ["start_s", "end_s", *LEVEL_COLUMNS.values(), "cluster", "dura
 def analyse_record(
     recording: Ecg | Intervals, settings: HrvSettings, seed: int
 ) -> RecordResult[RecordDetails]:
-    intervals = trusted_intervals(recording)
+    intervals, looked_at = trusted_intervals(recording)
     clean = clean_intervals(intervals.time_s, intervals.rr_s, settings.improved.longest_repair_s)
     usable_s = float(clean.rr_s[~clean.corrected].sum())
     if usable_s < SHORTEST_RECORD_S:
@@ -60,6 +61,8 @@ def analyse_record(
     whole = {"span": "record", "start_s": 0.0, "end_s": clean.duration_s}
     tables["measures"] = pd.DataFrame([whole | hrv_measures(clean.measured_rr_s())])
     tables["cleaning"] = _cleaning(clean, len(intervals.rr_s))
+    gaps = {"kind": UNREADABLE, "start_s": clean.gap_starts_s, "end_s": clean.gap_ends_s}
+    tables |= looked_at or {"events": pd.DataFrame(gaps).assign(cause="no usable beats")}
     tables["fdpv_work"] = fdpv_work(paper["rr"], settings.paper)
     start_hours = scoring.clock_hours(intervals.start) if intervals.start else None
     timelines = {m: _timeline(own, clean.duration_s) for m, own in tracks.items()}

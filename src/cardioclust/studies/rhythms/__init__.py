@@ -1,7 +1,7 @@
 """Where is VF or VT, and what marks it?"""
 
 from cardioclust.studies.rhythms.settings import RhythmsSettings
-from cardioclust.studies.spec import Study
+from cardioclust.studies.spec import EVENT_COLUMNS, Study
 
 STUDY = Study(
     name="rhythms",
@@ -13,8 +13,8 @@ STUDY = Study(
         "frequency, and lays similar seconds side by side on a map of hexagons, where ventricular "
         "fibrillation (VF) and tachycardia (VT) gather in one region. It shows that map only for "
         "the patients it was made from. Here the map is also tested on other patients, beside an "
-        "improved detector that weighs the signal's shape over five seconds, the patient's usual "
-        "rhythm and the neighbouring seconds. Both read a finished recording, for research: "
+        "improved detector that weighs the signal's shape over five seconds in every readable "
+        "lead, and the neighbouring seconds. Both read a finished recording, for research: "
         "neither is a monitor or a medical device."
     ),
     record_step="Measure each second's pseudo Wigner-Ville parameters and its shape.",
@@ -22,6 +22,7 @@ STUDY = Study(
     kinds=("ecg",),
     settings=RhythmsSettings,
     tables={
+        "events": EVENT_COLUMNS,
         "windows": ("record", "method", "start_s", "label", "score", "predicted"),
         "episodes": ("record", "method", "kind", "start_s", "end_s", "duration_s"),
     },

@@ -25,6 +25,7 @@ from cardioclust.studies.rhythms.report import summarise
 from cardioclust.studies.rhythms.scoring import accuracy
 from cardioclust.studies.rhythms.scoring.protocols import Calls
 from cardioclust.studies.rhythms.settings import RhythmsSettings
+from cardioclust.studies.spec import EVENT_COLUMNS
 
 SILHOUETTE_WINDOWS = 300
 WINDOW_COLUMNS = [
@@ -97,7 +98,10 @@ def _call_tables(calls: Calls, cohort: RhythmsCohort, settings: RhythmsSettings)
     status = rows.predicted.map({0: "other", 1: episodes.VENTRICULAR}).fillna(episodes.UNREADABLE)
     truth = segments.truth.astype("Int8").mask(segments.excluded != "")
     fold = ["fold"] if "fold" in rows else []
-    return {
+    scored = accuracy.episode_accuracy(rows, found, cohort)
+    return ({"episode_scores": scored} if len(scored) else {}) | {
+        "events": cohort.table("events").reindex(columns=EVENT_COLUMNS),
+        "quality": cohort.table("quality"),
         "windows": rows.assign(status=status)[WINDOW_COLUMNS + fold].reset_index(drop=True),
         "segments": segments.assign(truth=truth)[SEGMENT_COLUMNS + fold].reset_index(drop=True),
         "episodes": found,
@@ -129,7 +133,7 @@ def _silhouettes(windows: Windows, calls: pd.DataFrame, model: RhythmModel) -> p
         k = len(np.unique(called))
         value = silhouette_values(cdist(points, points), called[drawn].astype(int)).mean()
         tables.append(silhouette_rows(method, {k: float(value)}, k).assign(record=record))
-    return pd.concat(tables, ignore_index=True)
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
 
 
 def _thinned(called: Bools) -> Ints:

@@ -8,12 +8,12 @@ import pandas as pd
 from cardioclust.evaluation.development import ALL
 from cardioclust.studies.results import Tables
 from cardioclust.studies.rhythms.details import RhythmsCohort, RhythmsResults
-from cardioclust.studies.rhythms.features.labels import CLASSES
+from cardioclust.studies.rhythms.features.windows import CLASSES
 from cardioclust.studies.rhythms.model.episodes import VENTRICULAR
 from cardioclust.studies.rhythms.model.saved import RhythmModel
 from cardioclust.studies.rhythms.paper.parameters import UNITS
 from cardioclust.studies.rhythms.scoring.accuracy import CROSS_VALIDATED
-from cardioclust.studies.wording import counted, headed
+from cardioclust.studies.wording import counted, duration, headed, unreadable
 
 SHOWN_EPISODES = 15
 KEY_MEASURES = {
@@ -21,6 +21,16 @@ KEY_MEASURES = {
     "8 s": ("auc", "balanced_accuracy"),
     "8 s alone": ("auc",),
     "shockable": ("se", "sp"),
+}
+EC57 = {
+    "method": "Method",
+    "marked": "Marked",
+    "found": "Found",
+    "episode_se": "Episode Se",
+    "episode_ppv": "Episode PPV",
+    "duration_se": "Duration Se",
+    "duration_ppv": "Duration PPV",
+    "median_delay_s": "Median delay (s)",
 }
 EPISODE_TITLES = {
     "record": "Record",
@@ -49,25 +59,19 @@ def summarise(results: RhythmsResults, cohort: RhythmsCohort, model: RhythmModel
     _show(results, fitted)
 
 
-def _duration(seconds: float) -> str:
-    if seconds < 120:
-        return f"{seconds:.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
-
-
 def _found(tables: Tables) -> str:
     totals = tables["records"][tables["records"].method == "improved"]
-    read = _duration(totals.duration_s.sum() - totals.unreadable_s.sum())
+    read = duration(totals.duration_s.sum() - totals.unreadable_s.sum())
     sentence = f"No episode of VF or VT was found in {read} of ECG."
     if episodes := totals.episodes.sum():
         where = f"{(totals.episodes > 0).sum()} of {counted(len(totals), 'record')}"
         sentence = (
             f"The detector found {counted(episodes, 'episode')} of VF or VT, "
-            f"{_duration(totals.episodes_s.sum())} in all, in {where} ({read} of ECG)."
+            f"{duration(totals.episodes_s.sum())} in all, in {where} ({read} of ECG)."
         )
-    if unreadable := totals.unreadable_s.sum():
-        sentence += f" A further {_duration(unreadable)} was unreadable (flat or missing)."
-    return sentence
+    elif not (totals.duration_s > totals.unreadable_s).any():
+        sentence = "Nothing can be said of VF or VT."
+    return f"{sentence} {unreadable(tables['events'], totals.duration_s.sum())}"
 
 
 def _accuracy(overall: pd.DataFrame) -> list[str]:
@@ -85,8 +89,8 @@ def _accuracy(overall: pd.DataFrame) -> list[str]:
         ours, alone = known.loc["improved", "shockable"], known.loc["improved", "shockable alone"]
         sentences.append(
             f"For shockable rhythms, sensitivity was {ours.se:.1%} and specificity {ours.sp:.1%} "
-            f"with the whole record as context, and {alone.se:.1%} and {alone.sp:.1%} from the "
-            "8 s alone."
+            f"with the neighbouring seconds as context, and {alone.se:.1%} and {alone.sp:.1%} "
+            "from the 8 s alone."
         )
     return sentences
 
@@ -104,7 +108,7 @@ def _false_alarms(rates: pd.DataFrame) -> list[str]:
     ours, paper = (rates.set_index("method").loc[method] for method in ("improved", "paper"))
     return [
         f"The improved detector raised {counted(ours.false_alarms, 'false alarm')} in "
-        f"{_duration(3600 * ours.hours)} of other rhythms, {ours.false_alarms_per_hour:.2f} an "
+        f"{duration(3600 * ours.hours)} of other rhythms, {ours.false_alarms_per_hour:.2f} an "
         f"hour (the paper's map {paper.false_alarms_per_hour:.2f})."
     ]
 
@@ -136,6 +140,8 @@ def _metrics(tables: Tables, overall: pd.DataFrame) -> dict[str, float]:
     for (method, protocol), row in overall.iterrows():
         name = f"{method}_{protocol.replace(' s', 's').replace(' ', '_')}"
         metrics |= {f"{name}_{key}": row[key] for key in KEY_MEASURES.get(protocol, ())}
+    for _, row in tables.get("episode_scores", pd.DataFrame()).iterrows():
+        metrics |= {f"{row.method}_{key}": row[key] for key in EC57 if key.endswith(("se", "ppv"))}
     for row in tables["false_alarms"].itertuples():
         metrics[f"{row.method}_false_alarms_per_hour"] = row.false_alarms_per_hour
     return {name: float(value) for name, value in metrics.items() if pd.notna(value)}
@@ -154,12 +160,18 @@ def _show(results: RhythmsResults, fitted: bool) -> None:
             results.show("longest_episodes", headed(longest, EPISODE_TITLES), caption)
     caption = (
         "VF/VT against all other rhythms, with 95% bootstrap intervals over patients. “Alone” "
-        "means from the segment's own 8 s; otherwise the improved detector sees the whole record. "
+        "means from the segment's own 8 s; otherwise the improved detector sees its neighbours. "
         "“Shockable” leaves out transitions, asystole, fine VF and VT under 150 a minute. Noise "
         "is always left out; exclusions.csv has the counts."
     )
     if len(scores := readable_scores(tables["scores"])):
         results.show("accuracy", scores, caption)
+    if "episode_scores" in tables:
+        caption = (
+            "Episodes against the marked ones, as EC57 scores them: any overlap is a match, "
+            "so the shares by duration say how well. Marked episodes of any length count."
+        )
+        results.show("episode_accuracy", headed(tables["episode_scores"].round(3), EC57), caption)
     if fitted:
         results.show(
             "table1",

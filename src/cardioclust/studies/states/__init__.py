@@ -1,6 +1,6 @@
 """Which physiological states follow each other?"""
 
-from cardioclust.studies.spec import Study
+from cardioclust.studies.spec import EVENT_COLUMNS, Study
 from cardioclust.studies.states.settings import StatesSettings
 
 STUDY = Study(
@@ -22,6 +22,7 @@ STUDY = Study(
     kinds=("ecg", "rr"),
     settings=StatesSettings,
     tables={
+        "events": EVENT_COLUMNS,
         "states": ("record", "method", "time_s", "state"),
         "fiducials": ("record", "r_s", "qrs_onset_s", "t_end_s"),
     },

@@ -26,17 +26,25 @@ SCALING_BEATS = 10
 
 def record_figures(results: BeatsResults, record: str) -> Iterator[Plot]:
     details = results.details.records[record]
+    if not details.portraits:
+        return
+    lost = results.rows("events", record).query("kind == 'unreadable'")
     clusters, beats = results.rows("clusters", record), results.rows("beats", record)
     for page, first in enumerate(range(0, len(clusters), ROWS_A_PAGE), start=1):
         rows = clusters.iloc[first : first + ROWS_A_PAGE]
         name = "gallery" if page == 1 else f"gallery-page{page}"
-        yield _gallery(name, record, rows, beats, details.portraits)
+        yield _gallery(name, record, rows, beats, lost, details.portraits)
     if details.example:
         yield _cycles(record, details.example, details.portraits.unit)
 
 
 def _gallery(
-    name: str, record: str, clusters: pd.DataFrame, beats: pd.DataFrame, portraits: Portraits
+    name: str,
+    record: str,
+    clusters: pd.DataFrame,
+    beats: pd.DataFrame,
+    lost: pd.DataFrame,
+    portraits: Portraits,
 ) -> Plot:
     """Each column is one axes in which cluster c lies at height -c: far faster than a grid."""
     ratios = [1] * len(portraits.leads) + [2.8, 2.2]
@@ -53,7 +61,7 @@ def _gallery(
         _draw_medians(ax, numbers, portraits.quantiles[:, :, lead] / per_row)
         ax.set(title=portraits.leads[lead][:12], xlabel="Time (ms)", xticks=[-200, 0, 300])
     _draw_examples(axes[-2], clusters, portraits, per_row)
-    _draw_occurrence(axes[-1], numbers, beats, portraits.duration_s)
+    _draw_occurrence(axes[-1], numbers, beats, lost, portraits.duration_s)
     labels = [
         f"{row.cluster}: {row.description}\n{counted(row.beats, 'beat')}, "
         + (f"{row.share:.1%}" if row.share >= 0.0005 else "< 0.1%")
@@ -72,8 +80,8 @@ def _gallery(
     caption = (
         f"Clusters {numbers[0]} to {numbers[-1]} of record {record}, one a row: the median beat "
         "with its 10th to 90th percentile, four seconds around the most typical beat (shaded), "
-        "and when the cluster's beats occur, scaled to its busiest time. All waveforms share the "
-        "scale bar; those taller than a row are cut off."
+        "and when the cluster's beats occur, scaled to its busiest time (grey is unreadable). "
+        "All waveforms share the scale bar; those taller than a row are cut off."
     )
     return Plot(name, figure, caption, "clusters")
 
@@ -106,7 +114,9 @@ def _draw_examples(ax: Axes, clusters: pd.DataFrame, portraits: Portraits, per_r
     ax.set(title=f"Example, {portraits.leads[0][:12]}", xlabel="Time (s)", xlim=(-2.05, 2.4))
 
 
-def _draw_occurrence(ax: Axes, numbers: list[int], beats: pd.DataFrame, duration_s: float) -> None:
+def _draw_occurrence(
+    ax: Axes, numbers: list[int], beats: pd.DataFrame, lost: pd.DataFrame, duration_s: float
+) -> None:
     unit, seconds = time_unit(duration_s)
     # A bin holds several beats, or else so few that each is a tick of its own.
     bins = TIME_BINS if len(beats) < TIME_BINS / 2 else min(TIME_BINS, len(beats) // 10)
@@ -117,6 +127,10 @@ def _draw_occurrence(ax: Axes, numbers: list[int], beats: pd.DataFrame, duration
         ax.axhline(floor, color=LIGHT_GREY, linewidth=0.5, zorder=0)
         top = floor + 0.7 * counts / max(counts.max(), 1)
         ax.stairs(top, edges, baseline=floor, fill=True, color=line_colour(number), linewidth=0)
+    spans = np.column_stack([lost.start_s, lost.end_s - lost.start_s]).astype(float) / seconds
+    ax.broken_barh(
+        spans.tolist(), (0, 1), transform=ax.get_xaxis_transform(), color=LIGHT_GREY, zorder=0
+    )
     ax.set(title="When", xlabel=f"Time ({unit})", xlim=(0, edges[-1]))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats
-from cardioclust.ecg.quality import trusted_intervals
+from cardioclust.ecg.intervals import trusted_intervals
 from cardioclust.errors import InputError
 from cardioclust.recordings import Ecg, Intervals, PatientTable
 from cardioclust.rr.cleaning import SHORTEST_RR_S, CleanIntervals, clean_intervals
@@ -27,7 +27,7 @@ EARLY_SHARE, PAUSE_SHARE, COMPENSATION_SHARE = 0.85, 1.1, 0.1
 
 
 def hrv_table(recording: Ecg | Intervals) -> PatientTable:
-    intervals = trusted_intervals(recording)
+    intervals, _ = trusted_intervals(recording)
     clean = clean_intervals(intervals.time_s, intervals.rr_s)
     epochs = int(clean.duration_s // EPOCH_S)
     starts_s = EPOCH_S * np.arange(epochs, dtype=float)

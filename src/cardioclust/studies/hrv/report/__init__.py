@@ -8,7 +8,7 @@ from cardioclust.studies.hrv.details import CHANGE_TOLERANCE_S, PHASE_TOLERANCE_
 from cardioclust.studies.hrv.report.tables import show_summaries
 from cardioclust.studies.hrv.scoring import f1_of
 from cardioclust.studies.results import METHODS, Tables
-from cardioclust.studies.wording import MOST_NAMED, first_few
+from cardioclust.studies.wording import MOST_NAMED, first_few, unreadable
 
 # Above this share of corrected beats, the rhythm may not be sinus at all.
 DOUBTFUL_SHARE = 0.1
@@ -49,7 +49,9 @@ def _findings(tables: Tables) -> list[str]:
         sentences.append(_groups(tables["group_comparison"], tables["states"]))
     if "day_night" in tables:
         sentences.append(_night(tables["day_night"]))
-    return [*sentences[:2], _segments(tables["segments"]), _cleaning(tables["cleaning"])]
+    left_out = unreadable(tables.get("events"), tables["cleaning"].duration_s.sum())
+    found = f"{_segments(tables['segments'])} {left_out}"
+    return [*sentences[:2], found, _cleaning(tables["cleaning"])]
 
 
 def _known_changes(scores: pd.DataFrame) -> str:

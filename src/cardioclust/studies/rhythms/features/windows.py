@@ -1,16 +1,20 @@
 """The windows of many records, side by side."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cardioclust.arrays import Bools, Ints, Strings
+from cardioclust.arrays import Bools, Floats, Ints, Strings
+from cardioclust.ecg.reference import VENTRICULAR
 from cardioclust.evaluation.folds import patient_folds
-from cardioclust.studies.results import Cohort
-from cardioclust.studies.rhythms.features.labels import VENTRICULAR, paper_class
+from cardioclust.studies.results import Cohort, Tables
+
+MEASURED = ("parameters", "shape")
+CLASSES = ("HP", "AHR", "VT", "VF")
 
 
 @dataclass(frozen=True)
@@ -19,17 +23,43 @@ class Windows:
 
     rows: pd.DataFrame
     parameters: pd.DataFrame
+    """Of each window's first good lead, as is `shape`."""
     shape: pd.DataFrame
+    further: Tables = field(default_factory=dict)
+    """Those two by name for the other good leads, under the index of their window."""
 
     @classmethod
     def of(cls, cohort: Cohort[Any]) -> "Windows":
         rows = cohort.table("windows").join(cohort.samples[["dataset", "patient"]], on="record")
         rows["window"] = rows.groupby("record").cumcount()
-        measured = (cohort.table(name).drop(columns="record") for name in ("parameters", "shape"))
-        return cls(rows, *measured)
+        firsts = rows.reset_index().groupby("record")["index"].first()
+        further = {
+            name: table.set_index(table.window + table.record.map(firsts)).drop(
+                columns=["record", "window"]
+            )
+            for name in MEASURED
+            if len(table := cohort.table(f"further_{name}"))
+        }
+        parameters, shape = (cohort.table(name).drop(columns="record") for name in MEASURED)
+        return cls(rows, parameters, shape, further)
 
     def where(self, keep: Bools) -> "Windows":
-        return Windows(self.rows[keep], self.parameters[keep], self.shape[keep])
+        rows = self.rows[keep]
+        further = {name: own[own.index.isin(rows.index)] for name, own in self.further.items()}
+        return Windows(rows, self.parameters[keep], self.shape[keep], further)
+
+    def of_good_leads(self, name: str) -> pd.DataFrame:
+        """`parameters` or `shape`, with a row for each good lead under its window's index."""
+        first = getattr(self, name)[self.rows.readable & ~self.rows.still]
+        return pd.concat([first, self.further.get(name)]).sort_index(kind="stable")
+
+    def mean_over_leads(
+        self, name: str, score: Callable[[pd.DataFrame], Floats], still: float
+    ) -> Floats:
+        """A score of each window: `still` in a standstill, and NaN where it is unreadable."""
+        measured = self.of_good_leads(name)
+        means = pd.Series(score(measured), measured.index, float).groupby(level=0).mean()
+        return np.where(self.rows.still, still, means.reindex(self.rows.index))
 
     @cached_property
     def ventricular(self) -> Bools:
@@ -64,3 +94,8 @@ class Windows:
         datasets = pd.factorize(self.rows.dataset, sort=True)[0]
         strata = 2 * datasets + (self.scorable & self.ventricular)
         return patient_folds(self.patients, count, seed, strata)
+
+
+def paper_class(labels: Strings) -> Strings:
+    """The paper's four classes, in which noise and every other rhythm are AHR."""
+    return np.where(np.isin(labels, ["", *CLASSES]), labels, "AHR")

@@ -9,6 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from cardioclust.arrays import Floats
+from cardioclust.ecg.reference import VENTRICULAR as VENTRICULAR_LABELS
+from cardioclust.ecg.windowing import FS, SEGMENT_WINDOWS, WINDOW
 from cardioclust.methods.filters import runs
 from cardioclust.studies.plotting import (
     BLUE,
@@ -24,8 +26,6 @@ from cardioclust.studies.plotting import (
 )
 from cardioclust.studies.results import Tables
 from cardioclust.studies.rhythms.details import RecordDetails, RhythmsResults
-from cardioclust.studies.rhythms.features.labels import VENTRICULAR as VENTRICULAR_LABELS
-from cardioclust.studies.rhythms.features.windowing import FS, SEGMENT_WINDOWS, WINDOW
 from cardioclust.studies.rhythms.figures import hexagons
 from cardioclust.studies.rhythms.figures.maps import outline_ventricular
 from cardioclust.studies.rhythms.model.episodes import UNREADABLE, VENTRICULAR
@@ -82,7 +82,8 @@ def timeline(results: RhythmsResults, record: str) -> Plot:
     _draw_strips(left.subplots(2), details, own["improved"].score.to_numpy())
     called = own["improved"].predicted.dropna().to_numpy(bool)
     path = results.rows("parameters", record).assign(called=called)
-    _draw_path(right.subplots(), results.details.map, path, duration_s)
+    if len(path):
+        _draw_path(right.subplots(), results.details.map, path, duration_s)
     caption = (
         f"Record {record}. Top: each method's score for VF/VT (in a long record, the highest of "
         "each stretch) and its episodes; grey is unreadable signal, or noise in the reference. "

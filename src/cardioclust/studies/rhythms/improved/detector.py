@@ -1,4 +1,4 @@
-"""The improved detector: a logistic regression on each frame's shape, then the record's context."""
+"""The improved detector: a logistic regression on each frame's shape, then its neighbours."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -8,24 +8,23 @@ import pandas as pd
 from scipy.special import expit
 
 from cardioclust.arrays import Floats, Ints
+from cardioclust.ecg.artefacts import coloured_noise
+from cardioclust.ecg.windowing import FS, WINDOW, cut_block
 from cardioclust.methods.two_state import posterior_log_odds
-from cardioclust.studies.rhythms.features.windowing import FS, WINDOW, cut_block
 from cardioclust.studies.rhythms.features.windows import Windows
 from cardioclust.studies.rhythms.improved.shape import shape_features
 
 CLIP_SD = 4.0
 PENALTY = 1 / 200
 """The ridge penalty against the mean loss of a window."""
-MOST_TRAINING_WINDOWS = 20_000
+MOST_TRAINING_WINDOWS = 40_000
 NOISE_SHARE = 0.03
 """Of the weight of the windows that are not VF/VT."""
-USUAL_LOG_ODDS = -4.0
-"""Most patients' other rhythms score less than this."""
-USUAL_PRIOR_WINDOWS = 30
-ADAPTATION = 0.6
 EVIDENCE_WEIGHT = 0.3
 """Frames overlap, so each is far less than an independent observation."""
 SWITCH = 0.01
+STILL_LOG_ODDS = -8.0
+"""A standstill has no shape to judge, and is no VF."""
 
 
 @dataclass(frozen=True)
@@ -44,36 +43,38 @@ class Detector:
 
     def score(self, windows: Windows) -> pd.DataFrame:
         """`score` with the record's context, and `score_alone` from the window's own 5 s."""
-        alone = np.where(windows.rows.readable, self.log_odds(windows.shape), np.nan)
+        alone = windows.mean_over_leads("shape", self.log_odds, STILL_LOG_ODDS)
         together = np.concatenate([with_context(alone[own]) for own in windows.records()])
         scores = {"score": expit(together), "score_alone": expit(alone)}
         return pd.DataFrame(scores, index=windows.rows.index)
 
 
 def with_context(log_odds: Floats) -> Floats:
-    """One record's log odds, given the patient's usual rhythm and the windows on either side.
+    """One record's log odds, given the windows on either side.
 
-    A usual rhythm that already looks a little like VT, such as one with wide complexes, raises
-    the bar. The bar is never lowered, and a record that is all VF has no usual rhythm to raise it.
+    The context can raise a window, but never lowers one that looks like VF or VT by itself.
     """
-    usual = log_odds[log_odds < 0] - USUAL_LOG_ODDS
-    excess = max(float(usual.sum()) / (len(usual) + USUAL_PRIOR_WINDOWS), 0.0)
-    evidence = np.nan_to_num(EVIDENCE_WEIGHT * (log_odds - ADAPTATION * excess))
-    return np.where(np.isnan(log_odds), np.nan, posterior_log_odds(evidence, SWITCH))
+    smoothed = posterior_log_odds(np.nan_to_num(EVIDENCE_WEIGHT * log_odds), SWITCH)
+    return np.where(log_odds <= 0, smoothed, np.maximum(smoothed, log_odds))
 
 
 def fit_detector(windows: Windows) -> Detector:
     from sklearn.linear_model import LogisticRegression
 
-    sides = [np.flatnonzero(windows.scorable & (windows.ventricular == side)) for side in (0, 1)]
+    shape = windows.of_good_leads("shape")
+    places = windows.rows.index.get_indexer(shape.index)
+    sides = [
+        np.flatnonzero((windows.scorable & (windows.ventricular == side))[places])
+        for side in (0, 1)
+    ]
     # Neighbouring frames share most of their signal, so thinning them loses little.
-    other, ventricular = (side[:: 1 + 2 * len(side) // MOST_TRAINING_WINDOWS] for side in sides)
+    other, ventricular = (_thinned(side) for side in sides)
     noise = _simulated_noise_features()
-    features = np.vstack([noise, windows.shape.iloc[np.r_[other, ventricular]].to_numpy(float)])
+    features = np.vstack([noise, shape.iloc[np.r_[other, ventricular]].to_numpy(float)])
     truth = np.arange(len(features)) >= len(noise) + len(other)
     of_noise = np.full(len(noise), NOISE_SHARE / len(noise))
-    of_other = (1 - NOISE_SHARE) * _patient_weights(windows, other)
-    weight = np.r_[of_noise, of_other, _patient_weights(windows, ventricular)] / 2
+    of_other = (1 - NOISE_SHARE) * _patient_weights(windows, places[other])
+    weight = np.r_[of_noise, of_other, _patient_weights(windows, places[ventricular])] / 2
     centre = weight @ features
     scale = np.maximum(np.sqrt(weight @ (features - centre) ** 2), 1e-3)
     standard = np.clip((features - centre) / scale, -CLIP_SD, CLIP_SD)
@@ -89,12 +90,14 @@ def _simulated_noise_features(kinds: int = 12, windows: int = 60) -> Floats:
     Labelled ECG has almost none of this, and a detector that has never met it takes it for VF.
     """
     rng = np.random.default_rng(0)
-    leads = []
-    for exponent in np.linspace(1, 3.5, kinds):
-        spectrum = np.fft.rfft(rng.standard_normal(windows * WINDOW))
-        leads.append(np.fft.irfft(spectrum / (1 + np.arange(len(spectrum))) ** (exponent / 2)))
+    leads = [coloured_noise(windows * WINDOW, slope, rng) for slope in np.linspace(1, 3.5, kinds)]
     shapes = [shape_features(cut_block(lead, FS, 0, windows).samples) for lead in leads]
     return np.vstack(shapes, dtype=float)
+
+
+def _thinned(rows: Ints) -> Ints:
+    """An odd step, so that it takes from both of two leads."""
+    return rows[:: (2 * len(rows) // MOST_TRAINING_WINDOWS + 1) | 1]
 
 
 def _patient_weights(windows: Windows, rows: Ints) -> Floats:

@@ -7,7 +7,7 @@ from cardioclust.methods.filters import runs
 from cardioclust.studies.rhythms.details import RhythmsCohort
 
 VENTRICULAR, UNREADABLE = "VF/VT", "unreadable"
-FALSE_ALARM = "false alarm"
+FALSE_ALARM, IN_NOISE = "false alarm", "in noise"
 EPISODE_COLUMNS = [
     *("record", "method", "kind", "start_s", "end_s", "duration_s"),
     *("mean_score", "rate_bpm", "reference"),
@@ -36,13 +36,13 @@ def find_episodes(windows: pd.DataFrame, cohort: RhythmsCohort, shortest_s: floa
 
 
 def _describe(rows: pd.DataFrame) -> tuple[float, float, str]:
-    """An episode is confirmed by any VF/VT in it, and false if it is mostly another rhythm."""
-    if rows.truth.any():
-        reference = "confirmed"
-    elif (rows.excluded == "").mean() >= 0.5:
-        reference = FALSE_ALARM
+    """The reference's rhythm goes on under its noise, so an episode there is judged too."""
+    if rows.in_vfvt.any():
+        reference = "confirmed" if rows.in_vfvt.mean() >= 0.5 else "partly confirmed"
+    elif (rows.rhythm == "").mean() > 0.5:
+        reference = ""
     else:
-        reference = "in noise" if (rows.excluded == "noise").any() else ""
+        reference = IN_NOISE if (rows.label == "NOISE").mean() > 0.5 else FALSE_ALARM
     return round(rows.score.mean(), 4), round(rows.rate_bpm.median(), 0), reference
 
 
@@ -56,22 +56,25 @@ def record_totals(
     seconds = windows[keys].assign(
         duration_s=window_s,
         unreadable_s=window_s * ~windows.readable,
-        reference_vfvt_s=window_s * windows.truth,
-        reference_other_s=window_s * (~windows.truth & (windows.excluded == "")),
+        reference_vfvt_s=window_s * windows.in_vfvt,
+        reference_other_s=window_s * (~windows.in_vfvt & (windows.rhythm != "") & windows.readable),
     )
     totals = seconds.groupby(keys, sort=False).sum()
     alarms = episodes[episodes.kind == VENTRICULAR]
     counts = alarms[keys].assign(
-        episodes=1, episodes_s=alarms.duration_s, false_alarms=alarms.reference == FALSE_ALARM
+        episodes=1,
+        episodes_s=alarms.duration_s,
+        false_alarms=alarms.reference.isin([FALSE_ALARM, IN_NOISE]),
+        false_alarms_in_noise=alarms.reference == IN_NOISE,
     )
     totals = totals.join(counts.groupby(keys).sum()).astype(float).fillna(0).reset_index()
     totals.insert(2, "lead", totals.record.map(details.lead))
     totals["false_alarms"] = totals.false_alarms.where(totals.reference_other_s > 0)
-    return totals.astype({"episodes": int, "false_alarms": "Int64"})
+    return totals.astype({"episodes": int, "false_alarms": "Int64", "false_alarms_in_noise": int})
 
 
 def alarm_rates(totals: pd.DataFrame) -> pd.DataFrame:
-    """False alarms per hour of signal that the reference says is neither VF/VT nor noise."""
+    """False alarms per hour of readable signal that the reference says is no VF/VT."""
     known = totals[totals.reference_other_s > 0]
     rates = known.groupby("method", sort=False).agg(
         records=("record", "size"),
@@ -79,6 +82,7 @@ def alarm_rates(totals: pd.DataFrame) -> pd.DataFrame:
         episodes=("episodes", "sum"),
         false_alarms=("false_alarms", "sum"),
         records_with_false_alarms=("false_alarms", np.count_nonzero),
+        false_alarms_in_noise=("false_alarms_in_noise", "sum"),
     )
     rates["hours"] /= 3600
     return rates.assign(false_alarms_per_hour=rates.false_alarms / rates.hours).reset_index()

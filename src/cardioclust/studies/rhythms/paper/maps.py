@@ -8,8 +8,7 @@ import pandas as pd
 from cardioclust.arrays import Floats, Ints
 from cardioclust.methods.som.grid import HexGrid
 from cardioclust.methods.som.training import best_units
-from cardioclust.studies.rhythms.features.labels import CLASSES
-from cardioclust.studies.rhythms.features.windows import Windows
+from cardioclust.studies.rhythms.features.windows import CLASSES, Windows
 from cardioclust.studies.rhythms.paper.parameters import GAIN_DEPENDENT, UNITS
 
 FOUR, MERGED, TWO, VF_VT = "four classes", "VF and VT merged", "without AHR", "VF against VT"
@@ -51,6 +50,6 @@ class RhythmMap:
         return np.clip(self.codebook[:, len(self.parameters) + self.classes.index(name)], 0, 1)
 
     def score(self, windows: Windows) -> pd.DataFrame:
-        shares = self.share("VFVT")[self.place(windows.parameters)].astype(float)
-        score = np.where(windows.rows.readable, shares, np.nan)
+        shares = self.share("VFVT")
+        score = windows.mean_over_leads("parameters", lambda own: shares[self.place(own)], 0.0)
         return pd.DataFrame({"score": score, "score_alone": score}, index=windows.rows.index)

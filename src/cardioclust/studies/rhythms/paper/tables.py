@@ -8,8 +8,7 @@ import pandas as pd
 from cardioclust.arrays import Ints
 from cardioclust.locations import resource
 from cardioclust.methods.som.grid import u_matrix
-from cardioclust.studies.rhythms.features.labels import CLASSES
-from cardioclust.studies.rhythms.features.windows import Windows
+from cardioclust.studies.rhythms.features.windows import CLASSES, Windows
 from cardioclust.studies.rhythms.paper.maps import RhythmMap
 from cardioclust.studies.rhythms.paper.parameters import (
     CURVE_READINGS,

@@ -1,9 +1,15 @@
 """Accuracy against the reference, with bootstrap intervals over patients."""
 
+import numpy as np
 import pandas as pd
 
+from cardioclust.arrays import Floats
+from cardioclust.evaluation.episodes import episode_scores
 from cardioclust.evaluation.intervals import MEASURES, accuracy_by_group
+from cardioclust.methods.filters import runs
 from cardioclust.studies.results import METHODS
+from cardioclust.studies.rhythms.details import RhythmsCohort
+from cardioclust.studies.rhythms.model.episodes import VENTRICULAR
 from cardioclust.studies.rhythms.scoring.protocols import PROTOCOLS, Calls
 
 CROSS_VALIDATED, SAVED_MODEL = "other folds", "saved model"
@@ -45,3 +51,22 @@ def exclusions(calls: Calls) -> pd.DataFrame:
         outcome = rows[PROTOCOLS[name].excluded].replace("", "scored").rename("outcome")
         parts[name] = rows.groupby(outcome).truth.agg(n="size", n_vfvt="sum")
     return pd.concat(parts, names=["protocol"]).reset_index()
+
+
+def episode_accuracy(
+    rows: pd.DataFrame, episodes: pd.DataFrame, cohort: RhythmsCohort
+) -> pd.DataFrame:
+    """Over the labelled records. VF/VT in unreadable time or under marked noise counts too."""
+    pairs: dict[str, list[tuple[Floats, Floats]]] = {}
+    alarms = episodes[episodes.kind == VENTRICULAR]
+    for (record, method), own in rows.groupby(["record", "method"], sort=False):
+        if (own.rhythm != "").any():
+            marked = (
+                np.column_stack(runs(own.in_vfvt.to_numpy()))
+                * cohort.records[record].details.window_s
+            )
+            found = alarms.loc[
+                (alarms.record == record) & (alarms.method == method), ["start_s", "end_s"]
+            ]
+            pairs.setdefault(method, []).append((marked, found.to_numpy(float)))
+    return pd.DataFrame({"method": method, **episode_scores(own)} for method, own in pairs.items())

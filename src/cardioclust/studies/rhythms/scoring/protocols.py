@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from cardioclust.ecg.frames import FRAME_WINDOWS
+from cardioclust.ecg.reference import VENTRICULAR
+from cardioclust.ecg.windowing import SEGMENT_WINDOWS
 from cardioclust.evaluation.thresholds import fit_threshold
 from cardioclust.studies.results import Tables
-from cardioclust.studies.rhythms.features.windowing import SEGMENT_WINDOWS
 from cardioclust.studies.rhythms.features.windows import Windows
-from cardioclust.studies.rhythms.improved.shape import FRAME_WINDOWS
 
 SLOW_VT_BPM = 150
 FINE_VF_MV = 0.2
@@ -47,6 +48,7 @@ Calls = Tables
 def tabulate(windows: Windows, scores: pd.DataFrame, method: str) -> Calls:
     """One method's scores beside the truth, by window and by segment."""
     rows = windows.rows.join(scores).assign(method=method, truth=windows.ventricular)
+    rows["in_vfvt"] = rows.rhythm.isin(VENTRICULAR)
     causes = {
         "unreadable": ~rows.readable,
         "unlabelled": rows.label == "",

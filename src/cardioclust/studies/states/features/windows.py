@@ -1,6 +1,6 @@
 """From a recording to one row of features a window, each with a quality flag."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -9,12 +9,15 @@ from cardioclust.arrays import Bools, Floats
 from cardioclust.ecg import respiration
 from cardioclust.ecg.delineation.averaging import PreparedLead, prepare
 from cardioclust.ecg.delineation.boundaries import delineate
-from cardioclust.ecg.qrs.detection import beats_of
-from cardioclust.ecg.quality import beat_likeness, beats_are_real, best_lead, in_noise
+from cardioclust.ecg.events import look_tables, require_readable
+from cardioclust.ecg.intervals import best_lead, unbroken
+from cardioclust.ecg.look import look_at
+from cardioclust.ecg.quality.likeness import beat_likeness, beats_are_real, in_noise
 from cardioclust.errors import InputError
 from cardioclust.methods.windows import SlidingWindows
 from cardioclust.recordings import Ecg, Intervals
 from cardioclust.rr.cleaning import faulty_intervals
+from cardioclust.studies.results import Tables
 from cardioclust.studies.states.settings import StatesSettings
 
 FEWEST_BEATS = 2
@@ -35,6 +38,8 @@ class Beats:
     likeness: Floats | None = None
     """Of detected beats only: those that the file or the user gave are taken on trust."""
     noisy: Bools | None = None
+    tables: Tables = field(default_factory=dict)
+    """Those of the look at an ECG."""
 
 
 def measure_beats(recording: Ecg | Intervals) -> Beats:
@@ -42,20 +47,27 @@ def measure_beats(recording: Ecg | Intervals) -> Beats:
         order = np.argsort(recording.time_s, kind="stable")
         rr_s = _sound(recording.rr_s[order].astype(float))
         return Beats(recording.time_s[order].astype(float), rr_s, recording.duration_s)
-    beats_s = beats_of(recording)
+    look = look_at(recording)
+    given = recording.beats_s is not None
+    if not given:
+        require_readable(look)
+    beats_s = look.chosen_beats_s
     beats_s = np.unique(beats_s[(beats_s >= 0) & (beats_s < recording.duration_s)])
     if len(beats_s) < FEWEST_BEATS:
         raise InputError("fewer than two heartbeats were found: the ECG is flat or too short")
-    signal = best_lead(recording)
+    signal = best_lead(look)
     fiducials = delineate(signal, recording.fs, beats_s)
     lead = prepare(signal, recording.fs, beats_s)
     rr_s = np.append(np.nan, _sound(np.diff(beats_s)))
     likeness, noisy = None, np.zeros(len(beats_s), bool)
-    if recording.beats_s is None:
+    if not given:
+        rr_s[1:][~unbroken(look, beats_s)] = np.nan
         likeness = beat_likeness(lead)
         noisy = in_noise(likeness, np.diff(beats_s, prepend=np.nan))
         rr_s[noisy] = np.nan
-    return Beats(beats_s, rr_s, recording.duration_s, lead, fiducials, likeness, noisy)
+    return Beats(
+        beats_s, rr_s, recording.duration_s, lead, fiducials, likeness, noisy, look_tables(look)
+    )
 
 
 def window_features(beats: Beats, settings: StatesSettings) -> pd.DataFrame:

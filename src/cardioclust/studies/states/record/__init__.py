@@ -59,7 +59,7 @@ def analyse_record(
 
 
 def _delineation(beats: Beats, reference: Reference, unit: str) -> RecordResult[RecordDetails]:
-    result = RecordResult(RecordDetails())
+    result = RecordResult(RecordDetails(), dict(beats.tables))
     if beats.fiducials is None or not beats.lead:
         return result
     result.tables["fiducials"] = beats.fiducials.assign(in_noise=np.asarray(beats.noisy, int))

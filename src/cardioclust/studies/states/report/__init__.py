@@ -8,7 +8,7 @@ from cardioclust.studies.results import Tables
 from cardioclust.studies.states.claims import has_second_rest, losses, wins
 from cardioclust.studies.states.details import RecordDetails, StatesResults
 from cardioclust.studies.states.report.tables import show_overviews
-from cardioclust.studies.wording import counted
+from cardioclust.studies.wording import counted, pauses
 
 MOST_FINDINGS = 4
 PUBLISHED_WINS = 8
@@ -83,7 +83,8 @@ def _states(tables: Tables) -> str:
     improved, paper = summary.states_improved, summary.states_paper
     ending = (
         f"; the paper's HTree found {'a median of ' * (len(summary) > 1)}{paper.median():g}."
-        f" {100 - summary.readable_percent.mean():.0f}% of the time was unreadable. No phases were"
+        f" {100 - summary.readable_percent.mean():.0f}% of the time was unreadable."
+        f"{pauses(tables['events'])} No phases were"
         " given, so the states are not scored and the paper's claims are not tested."
     )
     if len(summary) > 1:

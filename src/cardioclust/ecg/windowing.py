@@ -1,4 +1,4 @@
-"""One lead at 125 Hz, cut into the paper's windows, a block at a time so that memory stays flat."""
+"""One lead at 125 Hz in windows of about a second, a block at a time so that memory stays flat."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,25 +8,36 @@ import numpy as np
 
 from cardioclust.arrays import Floats
 from cardioclust.ecg.gaps import unusable
+from cardioclust.ecg.mains import hum_of
 from cardioclust.methods.filters import fill_gaps, resample
 
 FS = 125.0
 WINDOW = 128
 SEGMENT_WINDOWS = 8
 """The windows of an "8 s" segment, which lasts 8.192 s."""
-BLOCK_WINDOWS = 512
+CELLS = 8
+"""In a window, for what needs finer time: one is about as long as a QRS complex."""
+BLOCK_WINDOWS, SORTED_SAMPLES = 512, 20_000
 MARGIN_WINDOWS = 8
 """Signal on each side of a block: room for the longest frame and for filters to settle."""
 
 
 @dataclass(frozen=True)
 class Block:
+    """`missing` and `constant` are windows by cells; `clipped` and `hum` are by window."""
+
     samples: Floats
-    """At 125 Hz with gaps bridged, including the margins."""
-    dead: Floats
-    """The share of each window that is missing or constant."""
+    """At 125 Hz without hum and with gaps bridged, including the margins."""
+    missing: Floats
+    """The share of samples that are."""
+    constant: Floats
+    """The share that are stuck at one value for a second or more."""
+    clipped: Floats
+    """The share at the highest or the lowest value of the block."""
+    hum: Floats
+    """The mean size of the hum that was taken out."""
     quantum: float
-    """The smallest step between two samples, which is the recorder's resolution."""
+    """The smallest step between two values, which is the recorder's resolution."""
 
 
 def rate_ratio(fs: float) -> Fraction:
@@ -63,14 +74,23 @@ def cut_block(lead: Floats, fs: float, first: int, count: int) -> Block:
     period = max(start, 0) // up
     raw = lead[period * down : -(-stop * down // up)].astype(float)
     filled = fill_gaps(raw)
+    hum = hum_of(filled, fs)
     # The resampler would turn an offset into ripple.
-    moved = resample(filled - filled.mean(), fs, FS)[0]
+    moved = resample(filled - filled.mean() - hum, fs, FS)[0]
     origin = period * up
     inside = moved[max(start - origin, 0) : stop - origin]
     before = max(-start, 0)
     samples = np.pad(inside, (before, stop - start - before - len(inside)), mode="reflect")
-    edges = (np.arange(first, first + count + 1) * WINDOW - origin) * down // up
-    steps = np.abs(np.diff(raw))
-    quantum = float(steps[steps > 0].min()) if (steps > 0).any() else 0.0
-    dead = np.diff(np.r_[0, np.cumsum(unusable(raw, fs))][edges]) / np.diff(edges)
-    return Block(samples, dead, quantum)
+    cells = np.arange(first * CELLS, (first + count) * CELLS + 1)
+    edges = (cells * (WINDOW // CELLS) - origin) * down // up
+    # Between sorted values, since under strong hum no two samples in a row are close.
+    steps, missing = np.diff(np.sort(raw[:: len(raw) // SORTED_SAMPLES + 1])), ~np.isfinite(raw)
+    quantum = float(steps.min(where=steps > 0, initial=np.inf))
+    clipped = ((raw == filled.max()) | (raw == filled.min())) & (np.ptp(filled) > 0)
+    lost, constant, at_rail, hum_size = (
+        (np.add.reduceat(own[: edges[-1]], edges[:-1], dtype=float) / np.diff(edges)).reshape(
+            -1, CELLS
+        )
+        for own in (missing, unusable(raw, fs) & ~missing, clipped, np.abs(hum))
+    )
+    return Block(samples, lost, constant, at_rail.mean(axis=1), hum_size.mean(axis=1), quantum)

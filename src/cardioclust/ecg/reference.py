@@ -7,7 +7,6 @@ from cardioclust.arrays import Floats, Strings
 from cardioclust.recordings import Annotations
 
 VENTRICULAR = ("VT", "VF")
-CLASSES = ("HP", "AHR", "VT", "VF")
 RHYTHM_NOTES = {
     "(N": "HP",
     "(NSR": "HP",
@@ -24,8 +23,11 @@ POINTS = 16
 """How many times in a window the reference is looked up."""
 
 
-def rhythm_changes(marks: Annotations) -> tuple[Floats, Strings]:
-    """When the reference changes and to what, starting before the record does."""
+def rhythm_changes(marks: Annotations, with_noise: bool = True) -> tuple[Floats, Strings]:
+    """When the reference changes and to what, starting before the record does.
+
+    Without noise, the rhythm that was marked last goes on under it.
+    """
     bracketed = len(marks.beats().time_s) > 0 or bool(np.isin(marks.symbol, ["[", "]"]).any())
     rhythm, in_brackets, noisy, unreadable = UNSTATED if bracketed else "", False, False, False
     times, states = [-np.inf], [rhythm]
@@ -41,22 +43,24 @@ def rhythm_changes(marks: Annotations) -> tuple[Floats, Strings]:
             noisy = note == "(NOISE"
             rhythm = rhythm if noisy else RHYTHM_NOTES.get(note, "AHR")
         times.append(marks.time_s[index])
-        states.append("NOISE" if noisy or unreadable else "VF" if in_brackets else rhythm)
+        hidden = with_noise and (noisy or unreadable)
+        states.append("NOISE" if hidden else "VF" if in_brackets else rhythm)
     return np.array(times), np.array(states)
 
 
 def label_windows(marks: Annotations | None, count: int, window_s: float) -> pd.DataFrame:
-    """Each window's commonest `label`, and whether the reference is `mixed` within it."""
+    """Each window's commonest `label`, and whether the reference is `mixed` within it.
+
+    `rhythm` is the label too, but says what lies under any noise.
+    """
     if marks is None:
-        return pd.DataFrame({"label": [""] * count, "mixed": False})
+        return pd.DataFrame({"label": [""] * count, "mixed": False, "rhythm": ""})
     times, states = rhythm_changes(marks)
     names, codes = np.unique(states, return_inverse=True)
     points = (np.arange(count * POINTS) + 0.5) * (window_s / POINTS)
     at_points = codes[np.searchsorted(times, points, side="right") - 1].reshape(count, POINTS)
     votes = np.stack([(at_points == code).sum(axis=1) for code in range(len(names))], axis=1)
-    return pd.DataFrame({"label": names[votes.argmax(axis=1)], "mixed": votes.max(axis=1) < POINTS})
-
-
-def paper_class(labels: Strings) -> Strings:
-    """The paper's four classes, in which noise and every other rhythm are AHR."""
-    return np.where(np.isin(labels, ["", *CLASSES]), labels, "AHR")
+    rows = pd.DataFrame({"label": names[votes.argmax(axis=1)], "mixed": votes.max(axis=1) < POINTS})
+    times, rhythms = rhythm_changes(marks, with_noise=False)
+    beneath = rhythms[np.searchsorted(times, (rows.index + 0.5) * window_s, side="right") - 1]
+    return rows.assign(rhythm=rows.label.where(rows.label != "NOISE", beneath))

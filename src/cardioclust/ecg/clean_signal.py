@@ -1,0 +1,51 @@
+"""An ECG without its hum and its unreadable stretches, made a piece at a time and never whole."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cardioclust.arrays import Bools, Floats
+from cardioclust.ecg.gaps import unusable
+from cardioclust.ecg.mains import hum_of
+from cardioclust.ecg.windowing import window_s
+from cardioclust.methods.filters import fill_gaps
+
+
+@dataclass(frozen=True)
+class CleanSignal:
+    """Sliced like samples by leads. The masks are windows by leads."""
+
+    raw: Floats
+    fs: float
+    hidden: Bools
+    """What becomes NaN."""
+    humming: Bools
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.raw.shape
+
+    def __len__(self) -> int:
+        return len(self.raw)
+
+    def __getitem__(self, samples: slice) -> Floats:
+        first, end, _ = samples.indices(len(self))
+        piece = self.raw[first:end].astype(np.float32)
+        # The last window also stands for what is left over after it.
+        edges = np.ceil(np.arange(len(self.hidden)) * window_s(self.fs) * self.fs)
+        lengths = np.diff(np.append(edges, len(self)).clip(first, end)).astype(int)
+        for lead in np.flatnonzero(self.humming[lengths > 0].any(axis=0)):
+            # What is stuck at one value would no longer look it.
+            piece[unusable(piece[:, lead], self.fs), lead] = np.nan
+            piece[:, lead] -= hum_of(fill_gaps(piece[:, lead]), self.fs)
+        if self.hidden[lengths > 0].any():
+            piece[np.repeat(self.hidden, lengths, axis=0)] = np.nan
+        return piece
+
+    def lead(self, index: int) -> Floats:
+        """One whole lead."""
+        own = np.s_[:, index, None]
+        return CleanSignal(self.raw[own], self.fs, self.hidden[own], self.humming[own])[:][:, 0]
+
+
+Signal = Floats | CleanSignal

@@ -1,0 +1,1 @@
+"""Which lead can be read at which time, and why not."""

@@ -1,0 +1,51 @@
+"""A small neural network as plain arrays: scikit-learn fits it, and NumPy alone applies it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cardioclust.arrays import Floats, Ints
+
+CLIP_SD = 4.0
+"""A feature far outside what the fit has seen must not decide alone."""
+LEAST_SCALE = 1e-3
+UNITS, EPOCHS, BATCH, LEARNING_RATE, PENALTY = 64, 18, 256, 2e-3, 2e-4
+
+
+@dataclass(frozen=True)
+class Network:
+    """One rectified hidden layer. A layer is inputs by outputs, and then a row of intercepts."""
+
+    centre: Floats
+    scale: Floats
+    hidden: Floats
+    output: Floats
+
+    def log_odds(self, features: Floats) -> Floats:
+        """Rows by classes, up to a constant for each row."""
+        values = np.clip((features - self.centre) / self.scale, -CLIP_SD, CLIP_SD)
+        values = np.maximum(values @ self.hidden[:-1] + self.hidden[-1], 0)
+        return np.asarray(values @ self.output[:-1] + self.output[-1])
+
+
+def fit_network(features: Floats, classes: Ints, weights: Floats, seed: int) -> Network:
+    """For three classes or more. The last third of the epochs is averaged, which steadies it."""
+    from sklearn.neural_network import MLPClassifier
+
+    centre = np.average(features, axis=0, weights=weights)
+    spread = np.sqrt(np.average((features - centre) ** 2, axis=0, weights=weights))
+    scale = np.maximum(spread, LEAST_SCALE)
+    standard = np.clip((features - centre) / scale, -CLIP_SD, CLIP_SD)
+    network = MLPClassifier(
+        (UNITS,),
+        alpha=PENALTY * BATCH,
+        batch_size=BATCH,
+        learning_rate_init=LEARNING_RATE,
+        random_state=np.random.RandomState(seed),
+    )
+    states = []
+    for _ in range(EPOCHS):
+        network.partial_fit(standard, classes, weights / weights.mean(), np.unique(classes))
+        states.append(list(map(np.vstack, zip(network.coefs_, network.intercepts_, strict=True))))
+    layers = zip(*states[2 * EPOCHS // 3 :], strict=True)
+    return Network(centre, scale, *(np.mean(own, axis=0) for own in layers))

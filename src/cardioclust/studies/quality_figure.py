@@ -1,0 +1,49 @@
+"""Which lead of an ECG could be read when. Every study that looks at an ECG shares this figure."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.patches import Patch
+
+from cardioclust.studies import plotting
+from cardioclust.studies.plotting import Plot, panels, time_unit
+from cardioclust.studies.results import Results
+
+COLOURS = {
+    "good": "#F0F0F0",
+    "missing": plotting.GREY,
+    "flat": plotting.SKY,
+    "hum": plotting.GREEN,
+    "saturation": plotting.PURPLE,
+    "noise": plotting.ORANGE,
+    "unreadable": plotting.INK,
+    "pause": plotting.RED,
+}
+
+
+def quality_figures(results: Results[Any], record: str) -> Iterator[Plot]:
+    """None where every lead is good throughout and the heart never pauses."""
+    leads, events = results.rows("quality", record), results.rows("events", record)
+    if leads.empty or (events.empty and (leads.quality == "good").all()):
+        return
+    rows = {f"lead {name[:12]}": own for name, own in leads.groupby("lead", sort=False)}
+    rows["all leads"] = events.assign(quality=events.kind)
+    unit, seconds = time_unit(leads.end_s.max())
+    figure, axes = panels(height=1.1 + 0.22 * len(rows))
+    for place, own in enumerate(rows.values()):
+        spans = np.column_stack([own.start_s, own.end_s - own.start_s]) / seconds
+        for name, shade in COLOURS.items():
+            # The edge keeps a few seconds visible on an axis of hours.
+            axes.broken_barh(spans[own.quality == name], (place - 0.35, 0.7), color=shade, lw=0.3)
+    axes.set(yticks=range(len(rows)), yticklabels=list(rows), ylim=(len(rows) - 0.4, -0.6))
+    axes.set(xlim=(0, leads.end_s.max() / seconds), xlabel=f"Time ({unit})")
+    axes.set_title(f"Record {record[-40:]}")
+    shown = {*leads.quality, *events.kind}
+    keys = [Patch(color=shade, label=name) for name, shade in COLOURS.items() if name in shown]
+    figure.legend(handles=keys, loc="outside upper right", ncols=len(keys))
+    caption = (
+        f"When each lead of record {record} could be read, and why not. The last row shows when no "
+        "lead could, which is left out of every count, and the pauses of 2 s or more."
+    )
+    yield Plot("quality", figure, caption, "quality")
