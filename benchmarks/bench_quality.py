@@ -96,14 +96,17 @@ def vf_windows(ecg):
 
 
 def fibrillation():
-    lost = []
-    for name in ("vfdb", "cudb"):
-        for ecg in harness.records(name, held_out_of="rhythms"):
-            both = np.column_stack([~look_at(ecg).quality.readable, unreadable_by_kurtosis(ecg)])
-            lost.append(both[vf_windows(ecg)])
-    ours, plain = 100 * np.vstack(lost).mean(axis=0)
-    harness.show("marked VF, held out: unreadable", ours, "%", at_most=2)
-    harness.show("  by kurtosis", plain, "%")
+    for part, study in (("held out", "rhythms"), ("all", "")):
+        lost = [
+            np.column_stack([~look_at(ecg).quality.readable, unreadable_by_kurtosis(ecg)])[
+                vf_windows(ecg)
+            ]
+            for name in ("vfdb", "cudb")
+            for ecg in harness.records(name, held_out_of=study)
+        ]
+        ours, plain = 100 * np.vstack(lost).mean(axis=0)
+        harness.show(f"marked VF, {part}: unreadable", ours, "%", at_most=2)
+        harness.show("  by kurtosis", plain, "%")
 
 
 def with_dead_lead(ecg, lead, noises):

@@ -70,12 +70,13 @@ def test_best_units_and_errors_against_plain_numpy(grid, data):
 
 @pytest.mark.parametrize("training", som.TRAININGS)
 def test_both_engines_reach_the_same_quantisation_error(training, data):
-    classes = (data[:, 4] > 2).astype(int)
-    ours, theirs = (
-        SOM(init="random", training=training, engine=engine, random_state=0).fit(data, classes)
-        for engine in ("numba", "minisom")
-    )
-    assert ours.quantisation_error_ == pytest.approx(theirs.quantisation_error_, rel=0.02)
+    def error(engine, seed):
+        fitted = SOM(init="random", training=training, engine=engine, random_state=seed)
+        return fitted.fit(data, data[:, 4] > 2).quantisation_error_
+
+    # A random start first shrinks to a point, and rounding decides how one map unfolds.
+    ours, theirs = (np.mean([error(e, seed) for seed in range(3)]) for e in ("numba", "minisom"))
+    assert ours == pytest.approx(theirs, rel=0.02)
 
 
 def test_the_default_size_is_the_toolboxs():

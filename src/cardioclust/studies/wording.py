@@ -54,7 +54,7 @@ def pauses(events: pd.DataFrame) -> str:
         return ""
     longest = own.iloc[(own.end_s - own.start_s).argmax()]
     return (
-        f" The beats stop in {counted(len(own), 'pause')} of {SHORTEST_PAUSE_S:g} s or more, at most"
-        f" for {longest.end_s - longest.start_s:.1f} s"
+        f" The beats stop in {counted(len(own), 'pause')} of {SHORTEST_PAUSE_S:g} s or more,"
+        f" at most for {longest.end_s - longest.start_s:.1f} s"
         f"{longest.cause and f' ({longest.cause}: the signal cannot tell)'}."
     )
