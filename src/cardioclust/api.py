@@ -12,9 +12,10 @@ import pandas as pd
 from cardioclust.checks import require
 from cardioclust.errors import InputError, did_you_mean
 from cardioclust.inspection import inspect_sample
+from cardioclust.io.corrections import read_corrections, with_corrections
 from cardioclust.io.discovery import find_samples
 from cardioclust.io.read import read_sample
-from cardioclust.io.sample import Sample
+from cardioclust.io.sample import TABLES, Sample
 from cardioclust.pipeline.cohort import analyse_gathered
 from cardioclust.pipeline.config import ReadingOptions, parse_options
 from cardioclust.pipeline.gather import RecordOutcome, gather
@@ -40,7 +41,8 @@ def read(path: str | PathLike[str], **options: Any) -> Recording:
         A file in any format that the command reads, or the stem of a WFDB record.
     **options
         Those of the command, for what the file does not say itself: `fs` (Hz), `channel`, `unit`,
-        `annotations`, `reference`, `phases`, `events`, `id`, `time`, `variables` and `dates`.
+        `annotations`, `reference`, `phases`, `corrections`, `events`, `id`, `time`, `variables`
+        and `dates`.
 
     References
     ----------
@@ -184,17 +186,30 @@ def figures(results: Results[Any], record: str | None = None) -> dict[str, "Figu
 def _sources(given: Any, reading: dict[str, Any]) -> list[tuple[Sample, Recording | None]]:
     """Each recording, or the sample to read it from."""
     sources: list[tuple[Sample, Recording | None]] = []
+    corrections = str(reading.get("corrections", ""))
     several = isinstance(given, Iterable) and not isinstance(given, str | pd.DataFrame)
     for source in given if several else [given]:
         if isinstance(source, Recording):
             sources.append((Sample(source.name, "", labels=source.reference.labels), source))
         else:
             require(isinstance(source, str | PathLike), NO_RECORDING)
-            sources += [(sample, None) for sample in _samples(source, reading)]
+            sources += [
+                (replace(sample, corrections=""), None) for sample in _samples(source, reading)
+            ]
     require(sources, "there are no recordings to analyse")
     any_file = any(recording is None for _, recording in sources)
-    require(any_file or not reading, f"{', '.join(reading)}: only a path takes reading options")
-    return sources
+    options = sorted(reading.keys() - {"corrections"})
+    require(any_file or not options, f"{', '.join(options)}: only a path takes reading options")
+    samples = with_corrections([sample for sample, _ in sources], corrections)
+    return [
+        (
+            sample,
+            replace(own, corrections=read_corrections(sample))
+            if own and sample.corrections
+            else own,
+        )
+        for sample, (_, own) in zip(samples, sources, strict=True)
+    ]
 
 
 def _by_record(argument: str, given: ByRecord, names: list[str]) -> list[str]:
@@ -210,7 +225,7 @@ def _by_record(argument: str, given: ByRecord, names: list[str]) -> list[str]:
 
 def _samples(path: str | PathLike[str], options: dict[str, Any]) -> list[Sample]:
     chosen = parse_options(ReadingOptions, _plain(options)).model_dump(exclude_defaults=True)
-    tables = [Path(chosen[name]) for name in ("phases", "events") if name in chosen]
+    tables = [Path(chosen[name]) for name in TABLES if name in chosen]
     return [replace(sample, **chosen) for sample in find_samples([Path(path)], exclude=tables)]
 
 

@@ -1,8 +1,9 @@
 """What a reader returns. All times are seconds from the start of the record."""
 
-from dataclasses import dataclass, field
+import zlib
+from dataclasses import dataclass, field, replace
 from datetime import time
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,10 @@ from cardioclust.arrays import Bools, Floats, Ints, Strings
 from cardioclust.errors import InputError
 
 BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")
+LABELS = tuple("NSVFQX")
+"""The classes of ANSI/AAMI EC57, and last X for an artefact."""
+_SYMBOLS = {"N": "NLRBejn", "S": "AaJS", "V": "VEr", "F": "F", "Q": "/fQ?"}
+LABEL_OF = {symbol: label for label, symbols in _SYMBOLS.items() for symbol in symbols}
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,12 @@ class Annotations:
     def where(self, keep: Bools) -> "Annotations":
         subtype = None if self.subtype is None else self.subtype[keep]
         return Annotations(self.time_s[keep], self.symbol[keep], self.note[keep], subtype)
+
+    @property
+    def labels(self) -> Strings:
+        """The class of each mark; empty for one that is no beat."""
+        symbols, places = np.unique(self.symbol, return_inverse=True)
+        return np.array([LABEL_OF.get(symbol, "") for symbol in symbols], "U1")[places]
 
     def beats(self) -> "Annotations":
         """Only the marks that are heartbeats."""
@@ -46,12 +57,32 @@ class Reference:
     """Facts about the whole record, such as `scp_codes` in PTB-XL."""
 
 
+class Correction(NamedTuple):
+    """A row of a table of corrections: of a cluster, or else of a beat or a stretch of time."""
+
+    line: int
+    label: str = ""
+    cluster: int = 0
+    merge_into: int = 0
+    beats: int = 0
+    """The cluster's size when the row was written, if known."""
+    start_s: float = np.nan
+    end_s: float = np.nan
+    checksum: str = ""
+
+
+class Corrections(NamedTuple):
+    path: str
+    rows: tuple[Correction, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class BaseRecording:
     name: str
     reference: Reference = field(default_factory=Reference)
     notes: tuple[str, ...] = ()
     """What the reader chose, such as the unit and the channel."""
+    corrections: Corrections | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,6 +147,11 @@ class Ecg(BaseRecording):
     def duration_s(self) -> float:
         return len(self.signal) / self.fs
 
+    @property
+    def checksum(self) -> str:
+        """Tells this recording from others. It starts with a letter, to stay text in Excel."""
+        return f"r{zlib.crc32(np.ascontiguousarray(self.signal).data):08x}"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Intervals(BaseRecording):
@@ -150,6 +186,8 @@ class Intervals(BaseRecording):
     start: time | None = None
     file_unit: str = "s"
     """The unit that the file's values were read in."""
+    labels: Strings | None = None
+    """The class of the beat that ends each interval; empty where it is not known."""
 
     def __post_init__(self) -> None:
         for name in ("time_s", "rr_s"):
@@ -162,6 +200,10 @@ class Intervals(BaseRecording):
     @property
     def duration_s(self) -> float:
         return float(self.time_s[-1])
+
+    def where(self, keep: Bools) -> "Intervals":
+        labels = None if self.labels is None else self.labels[keep]
+        return replace(self, time_s=self.time_s[keep], rr_s=self.rr_s[keep], labels=labels)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -206,7 +248,9 @@ class PatientTable(BaseRecording):
 Recording = Ecg | Intervals | PatientTable
 
 
-def intervals_between(beats_s: Floats, source: BaseRecording, start: time | None) -> Intervals:
+def intervals_between(
+    beats_s: Floats, source: BaseRecording, start: time | None, labels: Strings | None = None
+) -> Intervals:
     """The intervals between beat times, under the name and reference of `source`."""
     return Intervals(
         name=source.name,
@@ -215,4 +259,5 @@ def intervals_between(beats_s: Floats, source: BaseRecording, start: time | None
         time_s=beats_s[1:],
         rr_s=np.diff(beats_s),
         start=start,
+        labels=None if labels is None else labels[1:],
     )

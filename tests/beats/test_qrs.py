@@ -109,7 +109,7 @@ def test_every_rate_that_the_readers_admit_works_or_is_refused(fs):
 
 def test_unusable_records_say_why():
     with pytest.raises(InputError, match=r"unreadable throughout \(flat\)"):
-        trusted_intervals(Ecg(name="flat", signal=np.zeros((5000, 1)), fs=250, leads=("I",)))
+        trusted_intervals(Ecg(name="flat", signal=np.zeros((5000, 1)), fs=250, leads=("I",)), 0)
     with pytest.raises(InputError, match="at 10 Hz"):
         detect_beats(np.arange(500.0), 10)
 

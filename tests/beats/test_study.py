@@ -82,7 +82,7 @@ def test_annotations_carry_the_clusters(results):
 
 def test_every_figure_is_drawn(results):
     assert set(api.figures(results)) == {"threshold-sweep", "strip-scores", "agreement"}
-    assert set(api.figures(results, "loose-lead")) == {"gallery", "cycles", "quality"}
+    assert set(api.figures(results, "loose-lead")) == {"gallery", "cycles", "ectopy", "quality"}
 
 
 def test_given_beats_keep_their_times_at_edges_and_in_gaps(cohort, unlabelled):
@@ -115,7 +115,7 @@ def test_a_strip_with_too_few_beats_says_so(unlabelled, duration_s):
     results = api.analyse("beats", snippet)
     rows = results.tables["strips"][["k", "abnormal", "note"]].to_numpy().tolist()
     assert rows == [[0, 0, "too few beats"]] * 2
-    assert "too few beats" in results.findings[0]
+    assert "too few beats" in results.findings[1]
     assert set(api.figures(results, snippet.name)) == {"gallery"}
 
 

@@ -21,6 +21,7 @@ READING_OPTIONS: dict[str, dict[str, Any]] = {
     "annotations": {"metavar": "EXT", "help": "take beat positions from this WFDB annotator"},
     "reference": {"metavar": "EXT", "help": "score against this WFDB annotator (default: atr)"},
     "phases": {"metavar": "FILE", "help": "record,phase,start_s,end_s; used for scoring only"},
+    "corrections": {"metavar": "FILE", "help": "your own labels for clusters, beats or stretches"},
     "id": {"metavar": "COL", "help": "the patient column of a table"},
     "time": {"metavar": "COL", "help": "the time column of a table"},
     "variables": {"metavar": "A,B,C", "help": "the columns of a table to analyse"},

@@ -19,6 +19,7 @@ TARGETS_WITHOUT_REPORT = {
     "expected",
     "rhythms_model",
     "quality_model",
+    "beats_model",
 }
 TARGET_FILES = ("results/", "resources/", "work/")
 MAX_LINES = 10

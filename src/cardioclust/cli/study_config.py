@@ -12,6 +12,7 @@ from cardioclust.errors import InputError
 from cardioclust.io.discovery import find_samples
 from cardioclust.io.output.atomic import write_text
 from cardioclust.io.output.safe_text import write_rows
+from cardioclust.io.sample import TABLES
 from cardioclust.locations import OUTPUT_FOLDERS
 from cardioclust.pipeline.config import Config, parse_config
 from cardioclust.pipeline.plan import Plan
@@ -42,7 +43,7 @@ def write_study_config(arguments: Namespace) -> Path:
     checked = parse_config(config)
     if arguments.inputs:
         outputs = [folder / name for name in (*OUTPUT_FOLDERS, SHEET, CONFIG)]
-        tables = [Path(table) for table in (arguments.phases, arguments.events) if table]
+        tables = [Path(name) for table in TABLES if (name := getattr(arguments, table))]
         samples = find_samples(arguments.inputs, exclude=[*outputs, *tables])
         write_rows(sheet, ["path"], ({"path": sample.path} for sample in samples))
     Plan(checked, Path.cwd())
@@ -52,7 +53,7 @@ def write_study_config(arguments: Namespace) -> Path:
 
 def _reading_options(arguments: Namespace) -> dict[str, Any]:
     given = {name: getattr(arguments, name) for name in READING_OPTIONS}
-    for name in ("phases", "events"):
+    for name in TABLES:
         if given[name]:
             if not Path(given[name]).is_file():
                 raise InputError(f"{given[name]}: no such file (--{name})")

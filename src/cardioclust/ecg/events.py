@@ -17,9 +17,10 @@ IN_DOUBT = "asystole or loose leads"
 """The cause of a pause that does not lie between two beats, or in which the leads go flat."""
 
 
-def look_tables(look: Look) -> dict[str, pd.DataFrame]:
+def look_tables(look: Look, beats_s: Floats | None = None) -> dict[str, pd.DataFrame]:
     """`events` and `quality`, less the record."""
-    rows = sorted([*_unreadable(look), *_pauses(look)], key=lambda row: row[1])
+    beats_s = look.chosen_beats_s if beats_s is None else beats_s
+    rows = sorted([*_unreadable(look), *_pauses(look, beats_s)], key=lambda row: row[1])
     return {"events": pd.DataFrame(rows, columns=COLUMNS), "quality": _by_lead(look)}
 
 
@@ -60,9 +61,9 @@ def _unreadable(look: Look) -> list[tuple[str, float, float, str]]:
     ]
 
 
-def _pauses(look: Look) -> list[tuple[str, float, float, str]]:
+def _pauses(look: Look, beats_s: Floats) -> list[tuple[str, float, float, str]]:
     """From beat to beat. One that runs into unreadable time, VF or the record's edge ends there."""
-    quality, edges_s, beats_s = look.quality, _edges_s(look), look.chosen_beats_s
+    quality, edges_s = look.quality, _edges_s(look)
     in_rhythm = _readable_cells(look) & ~quality.fibrillating.any(axis=1).repeat(CELLS)
     rows = []
     for first, end in zip(*runs(in_rhythm), strict=True):

@@ -6,35 +6,34 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Bools, Floats
-from cardioclust.ecg.events import look_tables, require_readable
+from cardioclust.ecg.events import require_readable
+from cardioclust.ecg.labels.corrections import corrected, stretches_s
+from cardioclust.ecg.labels.naming import name_beats
 from cardioclust.ecg.look import Look, look_at
-from cardioclust.ecg.windowing import CELLS
 from cardioclust.errors import InputError
 from cardioclust.recordings import Ecg, Intervals, intervals_between
 
 PREFERRED_LEADS = ("ii", "mlii", "ml2")
 
 
-def trusted_intervals(recording: Ecg | Intervals) -> tuple[Intervals, dict[str, pd.DataFrame]]:
-    """The intervals, and for an ECG the tables of the look at it."""
+def trusted_intervals(
+    recording: Ecg | Intervals, seed: int
+) -> tuple[Intervals, dict[str, pd.DataFrame]]:
+    """The intervals with what is known of their beats, and for an ECG the tables of the look."""
     if isinstance(recording, Intervals):
-        return recording, {}
-    if recording.beats_s is not None:
-        return _between(recording.beats_s, recording), {}
+        return _corrected(recording), {}
     look = look_at(recording)
-    require_readable(look)
-    intervals, kept = _between(look.beats_s, recording), unbroken(look, look.beats_s)
-    kept_intervals = replace(intervals, time_s=intervals.time_s[kept], rr_s=intervals.rr_s[kept])
-    return kept_intervals, look_tables(look)
-
-
-def unbroken(look: Look, beats_s: Floats) -> Bools:
-    """For each interval, whether it is readable throughout and no part of VF or VT."""
-    quality = look.quality
-    no_beats = (quality.fibrillating.repeat(CELLS, axis=0) | ~quality.showing).all(axis=1)
-    broken = np.cumsum(np.r_[0, no_beats])
-    cells = quality.cell_of(beats_s)
-    return np.asarray(broken[cells[1:] + 1] == broken[cells[:-1]])
+    if recording.beats_s is None:
+        require_readable(look)
+    named = name_beats(look, look.chosen_beats_s, seed)
+    beats_s, labels = named.time_s[named.real], named.label[named.real]
+    if len(beats_s) < 2:
+        raise InputError("fewer than two heartbeats were found: the ECG is flat or too short")
+    kept = named.look.readable_between(beats_s, with_vf=False)
+    if recording.beats_s is not None:
+        kept = ~_touching(beats_s[1:], np.diff(beats_s), stretches_s(recording, "X"))
+    intervals = intervals_between(beats_s, recording, recording.start, labels)
+    return intervals.where(kept), named.tables()
 
 
 def best_lead(look: Look) -> Floats:
@@ -43,7 +42,15 @@ def best_lead(look: Look) -> Floats:
     return look.signal.lead(look.quality.best_lead(preferred))
 
 
-def _between(beats_s: Floats, ecg: Ecg) -> Intervals:
-    if len(beats_s) < 2:
-        raise InputError("fewer than two heartbeats were found: the ECG is flat or too short")
-    return intervals_between(beats_s, ecg, ecg.start)
+def _corrected(intervals: Intervals) -> Intervals:
+    if intervals.corrections is None:
+        return intervals
+    time_s = intervals.time_s
+    known = np.full(len(time_s), "") if intervals.labels is None else intervals.labels
+    given = corrected(intervals, time_s, np.zeros(len(time_s), int), known)[1]
+    labelled = replace(intervals, labels=np.where(given == "", known, given))
+    return labelled.where(~_touching(time_s, intervals.rr_s, stretches_s(intervals, "X")))
+
+
+def _touching(time_s: Floats, rr_s: Floats, spans_s: Floats) -> Bools:
+    return np.asarray(((time_s >= spans_s[:, :1]) & (time_s - rr_s <= spans_s[:, 1:])).any(axis=0))

@@ -15,6 +15,7 @@ from cardioclust.ecg.qrs.rate import inhuman_rate_bpm
 from cardioclust.ecg.qrs.standstill import are_beats
 from cardioclust.ecg.quality.leads import Cause, Quality, judge_leads
 from cardioclust.ecg.quality.likeness import LASTING_BEATS, beat_likeness, in_lasting_rhythm
+from cardioclust.ecg.windowing import CELLS
 from cardioclust.errors import InputError
 from cardioclust.recordings import Ecg
 
@@ -37,6 +38,15 @@ class Look:
     def chosen_beats_s(self) -> Floats:
         """The beats that came with the record, or else those found."""
         return self.beats_s if self.ecg.beats_s is None else np.sort(self.ecg.beats_s)
+
+    def readable_between(self, beats_s: Floats, with_vf: bool = True) -> Bools:
+        """For each interval, whether some lead shows all of it; or also, that none of it is VF."""
+        quality = self.quality
+        lost = ~quality.showing.any(axis=1)
+        if not with_vf:
+            lost |= quality.in_fibrillation.repeat(CELLS)
+        so_far, cells = np.cumsum(np.r_[0, lost]), quality.cell_of(beats_s)
+        return np.asarray(so_far[cells[1:] + 1] == so_far[cells[:-1]])
 
 
 def look_at(ecg: Ecg) -> Look:

@@ -32,7 +32,7 @@ _OTHER_SUFFIXES = re.compile(
     re.IGNORECASE,
 )
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
-_PAPERWORK_HEADING = re.compile("phase|event|path|file", re.IGNORECASE)
+_PAPERWORK_HEADING = re.compile("phase|event|path|file|merge", re.IGNORECASE)
 _CELL_EDGES = re.compile(f"[{re.escape(''.join(DELIMITERS))}]")
 
 
@@ -60,7 +60,7 @@ def find_samples(paths: Sequence[Path], exclude: Collection[Path] = ()) -> list[
 
 def files_of(sample: Sample) -> list[Path]:
     """Every existing file that reading the sample opens. It never raises."""
-    files = [Path(name) for name in (sample.phases, sample.events) if name]
+    files = [Path(name) for name in (sample.phases, sample.events, sample.corrections) if name]
     with suppress(OSError, ValueError):
         path = record_file(Path(sample.path))
         files.insert(0, path)
@@ -111,7 +111,7 @@ def _without_parts(files: list[Path]) -> list[Path]:
 
 
 def _is_paperwork(file: Path) -> bool:
-    """A read-me, an index, a sample sheet, or a table of phases or events."""
+    """A read-me, an index, a sample sheet, or a table of phases, events or corrections."""
     if _PAPERWORK.fullmatch(file.name):
         return True
     if file.suffix.lower() not in _TABLE_SUFFIXES or not file.is_file():
@@ -134,6 +134,8 @@ def _is_paperwork(file: Path) -> bool:
 def _heads_paperwork(names: list[str], only_numbers: bool) -> bool:
     """Strict, since a recording that is mistaken for paperwork would be passed over in silence."""
     if "phase" in names and not {"start_s", "start"}.isdisjoint(names):
+        return True
+    if {"record", "label"} <= set(names) and "merge_into" in names:
         return True
     if "event" in names and len(names) == 3:
         return any(re.match(r"record|patient|subject|participant|id$", name) for name in names)

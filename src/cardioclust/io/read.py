@@ -5,6 +5,7 @@ from pathlib import Path
 
 from cardioclust.errors import InputError
 from cardioclust.io.channels.identify import read_series
+from cardioclust.io.corrections import read_corrections
 from cardioclust.io.file_errors import errors_naming
 from cardioclust.io.formats.actes import read_actes
 from cardioclust.io.formats.apple_watch import is_apple_watch, read_apple_watch
@@ -39,7 +40,10 @@ def read_sample(sample: Sample, kinds: tuple[str, ...] = ("ecg", "rr", "table"))
             reference = replace(reference, phases=read_phases(sample))
             if reference.phases is None:
                 notes += ("The table of phases has no row for this record.",)
-    return replace(recording, reference=reference, notes=notes)
+    corrections = read_corrections(sample) if sample.corrections else None
+    if corrections:
+        notes += (f"Corrected by {len(corrections.rows)} rows of {Path(corrections.path).name}.",)
+    return replace(recording, reference=reference, notes=notes, corrections=corrections)
 
 
 def _read(sample: Sample, kinds: tuple[str, ...]) -> Recording:

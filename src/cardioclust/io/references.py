@@ -101,7 +101,7 @@ def _phases_by_record(path: Path, changed_ns: int, size: int) -> dict[str, list[
     for line, record, phase, start, end in zip(rows.cells, *cells.values(), strict=True):
         if not any(letter.isdigit() for letter in start + end):
             continue  # A row of units, a remark, or a phase that did not take place.
-        start_s, end_s = _seconds(start, thousands, line), _seconds(end, thousands, line)
+        start_s, end_s = seconds_of(start, thousands, line), seconds_of(end, thousands, line)
         if end_s < start_s:
             raise InputError(f"line {line}: the phase ends before it starts")
         phases.setdefault(record, []).append((phase, start_s, end_s))
@@ -116,7 +116,7 @@ def _no_phase_column(column: str, header: Sequence[str]) -> InputError:
     return InputError(f"no column '{column}'. It needs {', '.join(_PHASE_COLUMNS)}.")
 
 
-def _seconds(cell: str, thousands: str, line: int) -> float:
+def seconds_of(cell: str, thousands: str, line: int) -> float:
     number = cell.removesuffix("s").strip()
     seconds = clock_seconds(cell) if cell.count(":") == 2 else to_number(number, thousands)
     if seconds is None or not math.isfinite(seconds):

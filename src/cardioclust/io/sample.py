@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field
 
+TABLES = ("phases", "events", "corrections")
+"""The options that name a further file."""
+
 
 @dataclass(frozen=True)
 class Sample:
@@ -27,5 +30,6 @@ class Sample:
     variables: str = ""
     dates: str = ""
     """`day-first` or `month-first`."""
+    corrections: str = ""
     labels: dict[str, str] = field(default_factory=dict)
     """The sheet's `label_*` columns."""

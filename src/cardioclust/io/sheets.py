@@ -11,7 +11,7 @@ from cardioclust.errors import InputError, did_you_mean
 from cardioclust.io.file_errors import errors_naming
 from cardioclust.io.formats.wfdb.files import record_file, record_name
 from cardioclust.io.limits import MIN_FS_HZ
-from cardioclust.io.sample import Sample
+from cardioclust.io.sample import TABLES, Sample
 from cardioclust.io.tabular.numbers import to_number
 from cardioclust.io.tabular.small_tables import read_rows
 from cardioclust.io.tabular.text import key
@@ -68,7 +68,7 @@ def _sample(columns: list[str], cells: list[str], folder: Path) -> Sample:
     values: dict[str, Any] = {name: row[name] for name in COLUMNS if row.get(name)}
     if "path" not in values:
         raise InputError("the path is empty")
-    for name in {"path", "phases", "events"} & values.keys():
+    for name in {"path", *TABLES} & values.keys():
         values[name] = _absolute(values[name], folder)
     file = record_file(Path(values["path"]))
     values["path"] = str(file)

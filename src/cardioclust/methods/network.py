@@ -9,7 +9,7 @@ from cardioclust.arrays import Floats, Ints
 CLIP_SD = 4.0
 """A feature far outside what the fit has seen must not decide alone."""
 LEAST_SCALE = 1e-3
-UNITS, EPOCHS, BATCH, LEARNING_RATE, PENALTY = 64, 18, 256, 2e-3, 2e-4
+BATCH, LEARNING_RATE = 256, 2e-3
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,9 @@ class Network:
         return np.asarray(values @ self.output[:-1] + self.output[-1])
 
 
-def fit_network(features: Floats, classes: Ints, weights: Floats, seed: int) -> Network:
+def fit_network(
+    features: Floats, classes: Ints, weights: Floats, *, units: int, epochs: int, penalty: float
+) -> Network:
     """For three classes or more. The last third of the epochs is averaged, which steadies it."""
     from sklearn.neural_network import MLPClassifier
 
@@ -37,15 +39,15 @@ def fit_network(features: Floats, classes: Ints, weights: Floats, seed: int) -> 
     scale = np.maximum(spread, LEAST_SCALE)
     standard = np.clip((features - centre) / scale, -CLIP_SD, CLIP_SD)
     network = MLPClassifier(
-        (UNITS,),
-        alpha=PENALTY * BATCH,
+        (units,),
+        alpha=penalty * BATCH,
         batch_size=BATCH,
         learning_rate_init=LEARNING_RATE,
-        random_state=np.random.RandomState(seed),
+        random_state=np.random.RandomState(0),
     )
     states = []
-    for _ in range(EPOCHS):
+    for _ in range(epochs):
         network.partial_fit(standard, classes, weights / weights.mean(), np.unique(classes))
         states.append(list(map(np.vstack, zip(network.coefs_, network.intercepts_, strict=True))))
-    layers = zip(*states[2 * EPOCHS // 3 :], strict=True)
+    layers = zip(*states[2 * epochs // 3 :], strict=True)
     return Network(centre, scale, *(np.mean(own, axis=0) for own in layers))

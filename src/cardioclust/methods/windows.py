@@ -74,6 +74,6 @@ class SlidingWindows:
 def running_quantile(values: Floats, size: int, quantile: float) -> Floats:
     """The quantile of the `size` values around each one."""
     if len(values) <= size:
-        return np.full(len(values), np.sort(values)[int(quantile * len(values))])
+        return np.sort(values).take(np.full(len(values), int(quantile * len(values))))
     smooth: Floats = ndimage.percentile_filter(values, 100 * quantile, size, mode="mirror")
     return smooth

@@ -36,6 +36,8 @@ class ReadingOptions(Options):
     """A table `record,phase,start_s,end_s`, used for scoring only."""
     events: str = ""
     """A table of adverse events, for `followup`."""
+    corrections: str = ""
+    """A table of your own labels for clusters, beats and stretches of time."""
     id: str = ""
     """The patient column of a follow-up table."""
     time: str = ""

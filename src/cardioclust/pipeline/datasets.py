@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from cardioclust.errors import InputError, did_you_mean
+from cardioclust.io.corrections import with_corrections
 from cardioclust.io.discovery import find_samples
 from cardioclust.io.physionet.catalogue import DATABASES
-from cardioclust.io.sample import Sample
+from cardioclust.io.sample import TABLES, Sample
 from cardioclust.io.sheets import read_sheet
 from cardioclust.locations import OUTPUT_FOLDERS, resource
 from cardioclust.pipeline.config import Config, DatasetOptions
@@ -110,10 +111,12 @@ class Datasets:
             samples = read_sheet(self.locate(options.samples))
         else:
             outputs = [Path(folder).absolute() for folder in OUTPUT_FOLDERS]
-            samples = find_samples([self.locate(options.folder)], exclude=outputs)
+            tables = [self.locate(name) for table in TABLES if (name := getattr(options, table))]
+            samples = find_samples([self.locate(options.folder)], exclude=outputs + tables)
         defaults = options.model_dump(exclude={"samples", "folder", "simulated"})
-        for table in ("phases", "events"):
+        for table in TABLES:
             defaults[table] = defaults[table] and str(self.locate(defaults[table]))
+        samples = with_corrections(samples, defaults.pop("corrections"))
         return [
             replace(sample, **{k: v for k, v in defaults.items() if not getattr(sample, k)})
             for sample in samples

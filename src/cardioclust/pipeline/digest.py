@@ -67,6 +67,8 @@ def _data_files(module: str) -> list[Path]:
         return list((PACKAGE / "report" / "templates").iterdir())
     if module == "cardioclust.ecg.quality.network":
         return [resource("ecg_quality.npz")]
+    if module == "cardioclust.ecg.labels.network":
+        return [resource("beat_labels.npz")]
     if study := re.fullmatch(r"cardioclust\.studies\.(\w+)\.cohort", module):
         folders = (resource(""), resource("published"))
         return [path for folder in folders for path in folder.glob(f"{study[1]}_*")]

@@ -6,10 +6,10 @@ from dataclasses import asdict
 from pathlib import Path
 
 from cardioclust.io.output.atomic import write_text
-from cardioclust.io.sample import Sample
+from cardioclust.io.sample import TABLES, Sample
 from cardioclust.seeds import seed_for
 
-FILES = ("path", "phases", "events")
+FILES = ("path", *TABLES)
 
 
 def batch_of(record: str, batches: int) -> int:

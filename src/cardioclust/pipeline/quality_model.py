@@ -28,7 +28,7 @@ def fit_quality_model(manifests: list[str], output: Path) -> None:
     recorded = {sample.record: sample for sample in datasets.pop("nstdb")}
     noises = [
         at_125_hz(lead[: len(lead) // 2], ecg.fs)
-        for ecg in (_read(recorded[name]) for name in NOISES)
+        for ecg in (read_ecg(recorded[name]) for name in NOISES)
         for lead in ecg.signal.T
     ]
     seen = {
@@ -40,15 +40,15 @@ def fit_quality_model(manifests: list[str], output: Path) -> None:
     examples = list(noise_examples(noises, NOISE_CLIPS, np.random.default_rng(0)))
     for name, sample in seen.items():
         rng = np.random.default_rng(seed_for(0, name))
-        examples += heart_examples(_read(sample), noises, CLIPS_A_RECORD, rng)
+        examples += heart_examples(read_ecg(sample), noises, CLIPS_A_RECORD, rng)
     features, classes = map(np.concatenate, zip(*examples, strict=True))
     features, classes = features[classes != UNKNOWN].astype(float), classes[classes != UNKNOWN]
     weights = (CLASS_SHARES / np.bincount(classes))[classes]
-    network = fit_network(features, classes, weights, seed=0)
+    network = fit_network(features, classes, weights, units=64, epochs=18, penalty=2e-4)
     save_model(SavedModel(KIND, {"records": list(seen)}, vars(network)), output)
 
 
-def _read(sample: Sample) -> Ecg:
+def read_ecg(sample: Sample) -> Ecg:
     recording = read_sample(sample)
     if not isinstance(recording, Ecg):
         raise InputError(f"{sample.path}: the record has no signal")

@@ -17,6 +17,7 @@ COLOURS = {
     "hum": plotting.GREEN,
     "saturation": plotting.PURPLE,
     "noise": plotting.ORANGE,
+    "correction": plotting.BLUE,
     "unreadable": plotting.INK,
     "pause": plotting.RED,
 }
@@ -25,6 +26,7 @@ COLOURS = {
 def quality_figures(results: Results[Any], record: str) -> Iterator[Plot]:
     """None where every lead is good throughout and the heart never pauses."""
     leads, events = results.rows("quality", record), results.rows("events", record)
+    events = events[events.kind.isin(list(COLOURS))] if len(events) else events
     if leads.empty or (events.empty and (leads.quality == "good").all()):
         return
     rows = {f"lead {name[:12]}": own for name, own in leads.groupby("lead", sort=False)}

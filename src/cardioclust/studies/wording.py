@@ -7,6 +7,14 @@ import pandas as pd
 from cardioclust.ecg.events import PAUSE, SHORTEST_PAUSE_S, UNREADABLE
 
 MOST_NAMED = 3
+LABEL_NAMES = {
+    "N": "normal",
+    "S": "supraventricular",
+    "V": "ventricular",
+    "F": "fusion",
+    "Q": "paced or unknown",
+    "X": "artefact",
+}
 
 
 def counted(count: float, noun: str) -> str:

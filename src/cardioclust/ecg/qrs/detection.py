@@ -12,6 +12,7 @@ import numpy as np
 
 from cardioclust.arrays import Floats
 from cardioclust.ecg.clean_signal import Signal
+from cardioclust.ecg.qrs.broad import with_broad_runs
 from cardioclust.ecg.qrs.candidates import find_candidates, first_pass
 from cardioclust.ecg.qrs.energy import qrs_energy
 from cardioclust.ecg.qrs.path import REFRACTORY_S, best_path
@@ -57,4 +58,6 @@ def _detect_in_piece(leads: Floats, fs: float) -> Floats:
         guess, beats = beats, candidates.centre[chosen]
         if len(guess) == len(beats) and np.abs(guess - beats).max() <= 2:
             break
-    return np.clip(candidates.time_s[chosen], 0, (len(leads) - 1) / fs)
+    return np.clip(
+        with_broad_runs(leads, fs, energy, candidates.time_s[chosen]), 0, (len(leads) - 1) / fs
+    )

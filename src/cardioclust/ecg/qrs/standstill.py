@@ -10,6 +10,7 @@ from scipy.ndimage import maximum_filter1d, median_filter
 from cardioclust.arrays import Bools, Floats
 from cardioclust.ecg.clean_signal import Signal
 from cardioclust.methods.filters import band_pass
+from cardioclust.methods.windows import row_medians
 
 USUAL_QUANTILE = 0.75
 """Of all detections, so that it is a QRS complex even if most are P waves."""
@@ -42,7 +43,7 @@ def are_beats(
     models_s = beats_s[size >= np.median(size[strong])]
     shapes = _shapes(signal, fs, models_s[:: len(models_s) // TEMPLATE_BEATS + 1])
     # A lead is all zeros where it is bad, and is compared only where it is not.
-    template = np.ma.median(np.ma.masked_equal(shapes, 0), axis=0).filled(0)
+    template = np.nan_to_num(row_medians(np.where(shapes == 0, np.nan, shapes).T))
     faint = _shapes(signal, fs, beats_s[~strong])
     strong[~strong] = faint @ template > SAME_SHAPE * np.sqrt((faint != 0) @ template**2)
     return strong

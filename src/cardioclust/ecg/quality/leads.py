@@ -42,7 +42,7 @@ SHORTEST_GAP_CELLS = 2
 class Cause(IntEnum):
     """Why a lead cannot be read. Where leads differ, the highest names the stretch."""
 
-    NONE, MISSING, FLAT, SATURATION, HUM, NOISE = range(6)
+    NONE, MISSING, FLAT, SATURATION, HUM, NOISE, CORRECTION = range(7)
 
 
 @dataclass(frozen=True)
@@ -92,6 +92,13 @@ class Quality:
     def readable(self) -> Bools:
         return self.any_good | self.still
 
+    @cached_property
+    def in_fibrillation(self) -> Bools:
+        """Where every good lead is."""
+        return np.asarray(
+            self.any_good & (self.fibrillating | (self.cause != Cause.NONE)).all(axis=1)
+        )
+
     def best_lead(self, preferred: Sequence[bool] | bool = False) -> int:
         """The first `preferred` lead, or else the first, of those that are mostly good."""
         good = (self.cause == Cause.NONE).sum(axis=0)
@@ -102,6 +109,13 @@ class Quality:
 
     def cell_of(self, times_s: Floats) -> Ints:
         return np.asarray(np.clip(times_s // self.cell_s, 0, len(self.steepness) - 1), int)
+
+    def without(self, spans_s: Floats) -> "Quality":
+        """Unreadable in every window that these rows of start and end touch."""
+        cause = self.cause.copy()
+        for first, last in self.window_of(spans_s):
+            cause[first : last + 1] = Cause.CORRECTION
+        return replace(self, cause=cause, quiet=self.quiet & (cause != Cause.CORRECTION))
 
     def with_good(self, good: Bools) -> "Quality":
         return replace(self, cause=np.where(good, Cause.NONE, self.cause))

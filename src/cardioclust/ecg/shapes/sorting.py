@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from cardioclust.arrays import Bools, Floats, Ints
+from cardioclust.ecg.shapes.atria import STEADY_P_WAVES, p_wave_steadiness
 from cardioclust.ecg.shapes.cutting import NOISE_BEATS, OFFSETS_S
 from cardioclust.ecg.shapes.timing import Timing, beat_timing
 from cardioclust.methods.merging import MergeRule, merge_clusters, overcluster
-from cardioclust.methods.windows import running_quantile
+from cardioclust.methods.windows import row_medians, running_quantile
 
 COMPLEX = (OFFSETS_S > -0.1) & (OFFSETS_S < 0.11)
 ST_T = (OFFSETS_S >= 0.11) & (OFFSETS_S < 0.27)
@@ -18,7 +19,7 @@ BEFORE = OFFSETS_S < -0.1
 QUIET = 0.15
 NOISIER = 2.0
 SLOPE_WEIGHT = ST_T_WEIGHT = 0.5
-COMPONENTS = 20
+COMPONENTS, MOST_CLUSTERS = 20, 25
 FINE_CLUSTERS = (60, 120)
 BEATS_PER_FINE_CLUSTER = 400
 # The usual beat has length 1. Posture changes a shape in episodes, but hardly its width or timing.
@@ -36,6 +37,8 @@ RULE = MergeRule(
 COMMON_SHARE = 0.1
 MIN_COMMON_BEATS = 30
 MIN_LATE_BEATS = 10
+RARE_BEATS, ROUGH = 5, 2.5
+"""A shape of so few beats, on a baseline that much rougher than usual, is made by noise."""
 LEVELLING = 0.7
 """At 1 all leads would count alike, and a small, noisy one as much as a tall one."""
 
@@ -53,14 +56,19 @@ class SortedBeats:
     """The interval before the beat over the expected one."""
     points: Floats
     """The principal components of the shape."""
+    artefact: Bools
+    """Of a rare shape in a burst of noise. All such beats share one cluster."""
+    p_steadiness: Floats
 
 
 def sort_beats(waves: Floats, beats_s: Floats, max_clusters: int, seed: int) -> SortedBeats:
     """Cluster the waves and times of `cut_beats`."""
-    timing, ratio = beat_timing(beats_s)
+    steadiness = p_wave_steadiness(waves, beats_s)
+    timing, ratio = beat_timing(beats_s, steadiness >= STEADY_P_WAVES)
     readable = np.isfinite(waves[:, :, 0]).sum(axis=1) > 0
     cluster, shape = np.zeros((2, len(waves)), np.int64)
     points = np.zeros((len(waves), COMPONENTS))
+    artefact = np.zeros(len(waves), bool)
     if readable.any():
         balanced = _balanced(waves, readable)
         points[readable] = _shape_points(balanced)
@@ -70,9 +78,10 @@ def sort_beats(waves: Floats, beats_s: Floats, max_clusters: int, seed: int) -> 
         most = max_clusters - max(1, max_clusters // 6)
         traits = np.column_stack([_log_width(balanced), np.log(ratio[readable])])
         merged = merge_clusters(points[readable], fine, traits, RULE, most)
-        shape[readable] = by_size(merged)
+        artefact[readable] = _spoilt(merged, roughness(waves)[readable].max(axis=1))
+        shape[readable] = by_size(np.where(artefact[readable], -1, merged))
         cluster[readable] = by_size(_split(shape[readable], timing[readable], max_clusters))
-    return SortedBeats(cluster, shape, timing, ratio, points)
+    return SortedBeats(cluster, shape, timing, ratio, points, artefact, steadiness)
 
 
 def by_size(labels: Ints) -> Ints:
@@ -80,6 +89,19 @@ def by_size(labels: Ints) -> Ints:
     _, first, inverse, sizes = np.unique(labels, True, True, True)
     ranked: Ints = np.argsort(np.lexsort((first, -sizes)))[inverse] + 1
     return ranked
+
+
+def roughness(waves: Floats) -> Floats:
+    """Beats by leads: the curvature outside the QRS over the lead's usual one; 0 where missing."""
+    curvature = np.diff(waves, 2)[:, :, ~BASELINE[1:-1]]
+    sizes = np.sqrt(np.vecdot(curvature, curvature))
+    return np.asarray(np.nan_to_num(sizes / (row_medians(sizes.T) + 1e-20)))
+
+
+def _spoilt(shape: Ints, rough: Floats) -> Bools:
+    sizes = np.bincount(shape)
+    rare = (sizes <= RARE_BEATS) & (sizes < sizes.max())
+    return np.asarray((rare & (np.bincount(shape, rough >= ROUGH) >= sizes / 2))[shape])
 
 
 def _balanced(waves: Floats, readable: Bools) -> Floats:

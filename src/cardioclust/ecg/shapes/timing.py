@@ -10,6 +10,8 @@ from cardioclust.methods.windows import running_quantile
 # Changes of interval are natural logarithms of ratios.
 EARLY_BY = 0.12
 RUN_EARLY_BY = 0.15
+SINUS_EARLY_BY = 0.15
+"""Breathing seldom shortens one interval by more than this against the one before."""
 LATE_BY = 0.4
 IRREGULARITIES = 4.0
 LONGEST_RUN = 200
@@ -26,14 +28,19 @@ class Timing(IntEnum):
     ON_TIME, EARLY, LATE = 0, 1, 2
 
 
-def beat_timing(beats_s: Floats) -> tuple[Ints, Floats]:
-    """Each beat's timing, and the ratio of its interval to the expected one."""
+def beat_timing(beats_s: Floats, sinus: Bools | bool = False) -> tuple[Ints, Floats]:
+    """Each beat's timing, and the ratio of its interval to the expected one.
+
+    In an irregular rhythm a beat must be much earlier, unless P waves show that it is `sinus`.
+    """
     if len(beats_s) < 4:
         return np.full(len(beats_s), Timing.ON_TIME), np.ones(len(beats_s))
     intervals = np.clip(np.diff(beats_s), 0.1, LONGEST_INTERVAL_S)
     observed = np.log(intervals)
     expected = _expected(intervals)
     margin = np.maximum(EARLY_BY, IRREGULARITIES * _irregularity(observed))
+    sinus = np.broadcast_to(sinus, len(beats_s))[1:]
+    margin[sinus] = margin[sinus].clip(max=SINUS_EARLY_BY)
     late = observed > expected + np.maximum(LATE_BY, 1.5 * margin)
     timing = np.where(
         _early(observed, expected, margin),

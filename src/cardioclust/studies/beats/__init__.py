@@ -13,10 +13,11 @@ STUDY = Study(
         "and calls the strip abnormal if the beats fall into clearly separate groups. The improved "
         "method flags a strip that holds a beat of another shape or a beat that comes early. It "
         "also sorts every beat of the whole recording into a few clusters by shape and timing, as "
-        "a Holter reader would. It uses no labels, and a cluster is not a diagnosis."
+        "a Holter reader would. The clusters use no labels. A network that was fitted on annotated "
+        "Holters then names each beat, which gives the counts, runs and pauses."
     ),
-    record_step="Detect the beats, screen each 10 s strip, and sort all beats by shape and timing.",
-    cohort_step="Score the beats, strips and clusters against the reference; judge the claims.",
+    record_step="Detect the beats, screen each 10 s strip, sort all beats, and label them.",
+    cohort_step="Score beats, strips, clusters and labels against the reference; judge the claims.",
     kinds=("ecg",),
     settings=BeatsSettings,
     tables={

@@ -1,8 +1,9 @@
 """The beats study on a cohort: gather the records' tables and score what has a reference."""
 
-import numpy as np
 import pandas as pd
 
+from cardioclust.ecg.labels.network import shipped_model
+from cardioclust.io.corrections import COLUMNS
 from cardioclust.recordings import Annotations
 from cardioclust.studies.beats.details import (
     BeatsCohort,
@@ -12,6 +13,7 @@ from cardioclust.studies.beats.details import (
 )
 from cardioclust.studies.beats.report import summarise
 from cardioclust.studies.beats.scoring import beats, strips
+from cardioclust.studies.beats.scoring.labels import label_rates
 from cardioclust.studies.beats.settings import BeatsSettings
 from cardioclust.studies.results import RecordResult, Results, Tables
 
@@ -26,8 +28,20 @@ def analyse_cohort(cohort: BeatsCohort, settings: BeatsSettings) -> BeatsResults
         detection = tables["detection"]
         tables["detection_summary"] = beats.detection_summary(detection, cohort.development)
     if "cluster_types" in tables:
-        agreement = tables["agreement"] = beats.record_agreement(tables["cluster_types"])
+        agreement = tables["agreement"] = beats.record_agreement(tables["cluster_types"]).merge(
+            tables["kmeans"]
+        )
+        tables["label_scores"] = _label_scores(tables["label_counts"], cohort)
         tables["agreement_summary"] = beats.agreement_summary(agreement, cohort.development)
+    tables.pop("kmeans", None)
+    if "clusters" in tables:
+        template = tables["clusters"][["record", "cluster", "beats"]]
+        checksums = template.record.map(
+            {name: own.checksum for name, own in cohort.details.items()}
+        )
+        tables["corrections_template"] = template.assign(checksum=checksums).reindex(
+            columns=COLUMNS
+        )
     positions = pd.Series([details.positions for details in cohort.details.values()]).mode()[0]
     with_beats = _figure_order(tables["clusters"]) if "clusters" in tables else []
     results = Results(
@@ -35,7 +49,7 @@ def analyse_cohort(cohort: BeatsCohort, settings: BeatsSettings) -> BeatsResults
         annotations={
             name: (_marks(own), own.details.fs)
             for name, own in cohort.records.items()
-            if own.details.kinds
+            if own.details.portraits
         },
         details=CohortDetails(positions, cohort.details, settings),
         figure_records=list(dict.fromkeys([*with_beats, *cohort.records])),
@@ -61,12 +75,19 @@ def _score_strips(tables: Tables, cohort: BeatsCohort, settings: BeatsSettings) 
             tables["detection_effect"] = effect
 
 
+def _label_scores(counts: pd.DataFrame, cohort: BeatsCohort) -> pd.DataFrame:
+    """Apart for the records that the shipped network was fitted on."""
+    fitted = set(shipped_model().meta["records"].values())
+    seen = counts.record.map({name: own.checksum in fitted for name, own in cohort.details.items()})
+    parts = counts.groupby([counts.positions, seen.astype(int).rename("fitted_on")])
+    return parts.apply(label_rates).reset_index(["positions", "fitted_on"]).reset_index(drop=True)
+
+
 def _marks(result: RecordResult[RecordDetails]) -> Annotations:
-    """The note is the cluster, and the symbol its kind. An unreadable beat is a Q."""
+    """The symbol is the label, with WFDB's own for an artefact. The note is the cluster."""
     rows = result.tables["beats"]
-    symbols = np.array(["Q", *(kind.symbol for kind in result.details.kinds)])
-    cluster = rows.cluster.to_numpy()
-    return Annotations(rows.time_s.to_numpy(), symbols[cluster], cluster.astype("U3"))
+    symbols = rows.label.replace("X", "|").to_numpy(str)
+    return Annotations(rows.time_s.to_numpy(), symbols, rows.cluster.to_numpy().astype("U3"))
 
 
 def _figure_order(clusters: pd.DataFrame) -> list[str]:

@@ -1,6 +1,5 @@
 """What the figures need besides the tables: typical waveforms, and one strip in full."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 
 from cardioclust.arrays import Floats, Ints
 from cardioclust.ecg.gaps import bridged
+from cardioclust.ecg.labels.naming import NamedBeats
 from cardioclust.ecg.look import Look
 from cardioclust.ecg.shapes.cutting import sample_at
 from cardioclust.ecg.shapes.sorting import by_size
@@ -15,7 +15,7 @@ from cardioclust.methods.kmeans import CONVENTIONS
 from cardioclust.methods.silhouette import silhouette_rows
 from cardioclust.recordings import Ecg
 from cardioclust.studies.beats.features import filtered_strips
-from cardioclust.studies.beats.improved.clusters import ClusterKind, thinned
+from cardioclust.studies.beats.improved.clusters import thinned
 from cardioclust.studies.beats.paper import paper_on
 from cardioclust.studies.beats.settings import BeatsSettings
 from cardioclust.studies.results import Cohort, Results
@@ -27,7 +27,7 @@ MOST_BEATS = 2000
 
 @dataclass(frozen=True)
 class Portraits:
-    """Arrays have a row a cluster."""
+    """Arrays have a row for each of the table of clusters."""
 
     leads: list[str]
     unit: str
@@ -38,19 +38,19 @@ class Portraits:
     """The first shown lead at `EXAMPLE_OFFSETS_S` around each cluster's most typical beat."""
 
 
-def portraits(look: Look, waves: Floats, cluster: Ints, examples_s: Floats) -> Portraits:
-    ecg = look.ecg
+def portraits(named: NamedBeats, clusters: pd.DataFrame) -> Portraits:
+    look, ecg, waves, cluster = named.look, named.look.ecg, named.waves, named.sorted.cluster
     leads = _shown_leads(ecg, waves)
     quantiles = [
         _quantiles(waves[thinned(np.flatnonzero(cluster == number), MOST_BEATS)][:, leads])
-        for number in range(1, len(examples_s) + 1)
+        for number in clusters.cluster
     ]
     return Portraits(
         [ecg.leads[lead] for lead in leads],
         ecg.unit,
         ecg.duration_s,
         np.array(quantiles),
-        np.array([_example(look, leads[0], time_s) for time_s in examples_s], np.float32),
+        np.array([_example(look, leads[0], time_s) for time_s in clusters.example_s], np.float32),
     )
 
 
@@ -130,7 +130,9 @@ class RecordDetails:
     """Where the beats behind the results come from: `detected`, `reference` or `given`."""
     fs: float
     duration_s: float
-    kinds: Sequence[ClusterKind] = ()
+    checksum: str
+    other_shapes: int = 0
+    """How many beats are not of the commonest shape."""
     portraits: Portraits | None = None
     """None for a record without a readable beat."""
     example: ExampleStrip | None = None

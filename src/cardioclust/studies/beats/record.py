@@ -1,38 +1,28 @@
 """The beats study on one record: find the beats, screen the strips, sort the beats."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats
-from cardioclust.ecg.events import look_tables, require_readable
+from cardioclust.ecg.events import require_readable
+from cardioclust.ecg.labels.naming import NamedBeats, name_beats
 from cardioclust.ecg.look import Look, look_at
-from cardioclust.ecg.shapes.cutting import cut_beats
-from cardioclust.ecg.shapes.sorting import SortedBeats, sort_beats
 from cardioclust.recordings import Annotations, Ecg
 from cardioclust.studies.beats.details import RecordDetails, example_strip, portraits
 from cardioclust.studies.beats.features import STRIP_S, filtered_strips, strip_starts
+from cardioclust.studies.beats.improved.burden import burden_table
 from cardioclust.studies.beats.improved.clusters import cluster_table, record_silhouettes
 from cardioclust.studies.beats.improved.screening import MIN_BEATS, beat_scores, improved_verdict
 from cardioclust.studies.beats.paper import RULE_SCORES, paper_on, paper_verdict
 from cardioclust.studies.beats.scoring import truth
+from cardioclust.studies.beats.scoring.beats import against_reference
 from cardioclust.studies.beats.settings import BeatsSettings
 from cardioclust.studies.results import RecordResult
 
 TOO_FEW_BEATS, NO_SIGNAL = "too few beats", "no signal"
 SCORES = [*RULE_SCORES, "prematurity", "shape_change"]
-
-
-@dataclass(frozen=True)
-class Analysis:
-    """Both methods on one set of beat positions."""
-
-    beats_s: Floats
-    waves: Floats
-    beats: SortedBeats
-    strips: pd.DataFrame
-    scores: pd.DataFrame
 
 
 def analyse_record(
@@ -44,20 +34,24 @@ def analyse_record(
     positions = _positions(look, marks, settings)
     main = next(iter(positions))
     known = truth.strip_truth(recording.reference, strip_starts(recording.duration_s))
-    scores, types = [], []
+    scored: dict[str, list[pd.DataFrame]] = {}
     for name, beats_s in positions.items():
-        analysis = _analyse(look, beats_s, settings, seed)
+        named = name_beats(look, beats_s, seed, settings.max_clusters)
+        strips, scores = screen_strips(named.look, beats_s, named.waves, settings, seed)
+        tables = {"strip_scores": pd.concat([scores, known], axis=1)}
         if name == main:
-            result = _describe(look, main, analysis, settings, seed)
-        scores.append(pd.concat([analysis.scores, known], axis=1).assign(positions=name))
+            result = _describe(named, main, strips, settings, seed)
+            # Corrections name the clusters of these positions.
+            look = replace(look, ecg=replace(recording, corrections=None))
         if marks is not None:
-            counts = truth.types_by_cluster(marks, beats_s, analysis.beats.cluster)
-            types.append(counts.assign(positions=name))
+            tables |= against_reference(marks, named, seed)
             if name == "detected":
-                result.tables["detection"] = _score_detection(marks, beats_s, scores[-1])
-    result.tables["strip_scores"] = pd.concat(scores, ignore_index=True)
-    if types:
-        result.tables["cluster_types"] = pd.concat(types, ignore_index=True)
+                result.tables["detection"] = _score_detection(
+                    marks, beats_s, tables["strip_scores"]
+                )
+        for table, rows in tables.items():
+            scored.setdefault(table, []).append(rows.assign(positions=name))
+    result.tables |= {name: pd.concat(parts, ignore_index=True) for name, parts in scored.items()}
     return result
 
 
@@ -72,33 +66,41 @@ def _positions(look: Look, marks: Annotations | None, settings: BeatsSettings) -
     return reference | detected if settings.positions == "reference" else detected
 
 
-def _analyse(look: Look, beats_s: Floats, settings: BeatsSettings, seed: int) -> Analysis:
-    waves, centres_s = cut_beats(look.signal, look.ecg.fs, beats_s)
-    beats = sort_beats(waves, centres_s, settings.max_clusters, seed)
-    return Analysis(beats_s, waves, beats, *screen_strips(look, beats_s, waves, settings, seed))
-
-
 def _describe(
-    look: Look, positions: str, analysis: Analysis, settings: BeatsSettings, seed: int
+    named: NamedBeats, positions: str, strips: pd.DataFrame, settings: BeatsSettings, seed: int
 ) -> RecordResult[RecordDetails]:
-    beats_s, beats = analysis.beats_s, analysis.beats
-    details = RecordDetails(positions, look.ecg.fs, look.ecg.duration_s)
-    tables = look_tables(look) | {"strips": analysis.strips}
+    look, beats = named.look, named.sorted
+    details = RecordDetails(positions, look.ecg.fs, look.ecg.duration_s, look.ecg.checksum)
+    tables = named.tables() | {"strips": strips}
+    events = pd.concat([tables["events"], named.runs.assign(cause="")])
+    tables["events"] = events.sort_values("start_s", kind="stable")
+    tables["burden"] = burden_table(named, tables["events"])
     if not beats.cluster.any():
         return RecordResult(details, tables)
-    clusters, kinds = cluster_table(beats_s, beats)
-    example = example_strip(look, beats_s, analysis.strips, settings, seed)
+    clusters = cluster_table(named)
+    example = example_strip(look, named.time_s, strips, settings, seed)
     silhouettes = [record_silhouettes(beats)]
     if example:
         silhouettes.insert(0, example.silhouettes.assign(start_s=example.start_s))
-    rows = pd.DataFrame({"time_s": beats_s, "cluster": beats.cluster})
+    rows: dict[str, object] = {
+        "time_s": named.time_s,
+        "cluster": beats.cluster,
+        "interval_ratio": beats.interval_ratio.round(3),
+    }
+    rows |= {
+        "label": named.label,
+        "confidence": named.confidence.round(3),
+        "corrected": 1 * named.by_reader,
+    }
     tables |= {
-        "beats": rows.assign(interval_ratio=beats.interval_ratio.round(3)),
+        "beats": pd.DataFrame(rows),
         "clusters": clusters,
         "silhouette": pd.concat(silhouettes, ignore_index=True),
     }
-    drawn = portraits(look, analysis.waves, beats.cluster, clusters.example_s.to_numpy())
-    return RecordResult(replace(details, kinds=kinds, portraits=drawn, example=example), tables)
+    details = replace(details, other_shapes=int((beats.shape > 1).sum()))
+    return RecordResult(
+        replace(details, portraits=portraits(named, clusters), example=example), tables
+    )
 
 
 def _score_detection(marks: Annotations, found_s: Floats, scores: pd.DataFrame) -> pd.DataFrame:

@@ -22,7 +22,7 @@ def analyse_record(
     # Imported here, so that a table does not pay for beat detection.
     from cardioclust.studies.followup.features.hrv_table import hrv_table
 
-    panel = panel_of(hrv_table(recording), FollowupSettings())
+    panel = panel_of(hrv_table(recording, seed), FollowupSettings())
     return RecordResult(replace(panel, from_beats=True))
 
 

@@ -37,7 +37,7 @@ LEADING_COLUMNS = ["start_s", "end_s", *LEVEL_COLUMNS.values(), "cluster", "dura
 def analyse_record(
     recording: Ecg | Intervals, settings: HrvSettings, seed: int
 ) -> RecordResult[RecordDetails]:
-    intervals, looked_at = trusted_intervals(recording)
+    intervals, looked_at = trusted_intervals(recording, seed)
     clean = clean_intervals(intervals.time_s, intervals.rr_s, settings.improved.longest_repair_s)
     usable_s = float(clean.rr_s[~clean.corrected].sum())
     if usable_s < SHORTEST_RECORD_S:

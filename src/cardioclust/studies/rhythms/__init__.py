@@ -14,8 +14,8 @@ STUDY = Study(
         "fibrillation (VF) and tachycardia (VT) gather in one region. It shows that map only for "
         "the patients it was made from. Here the map is also tested on other patients, beside an "
         "improved detector that weighs the signal's shape over five seconds in every readable "
-        "lead, and the neighbouring seconds. Both read a finished recording, for research: "
-        "neither is a monitor or a medical device."
+        "lead, and the neighbouring seconds, and adds the runs of ventricular beats. Both read a "
+        "finished recording, for research: neither is a monitor or a medical device."
     ),
     record_step="Measure each second's pseudo Wigner-Ville parameters and its shape.",
     cohort_step="Fit or load the map and the detector, find VF/VT episodes, and score them.",

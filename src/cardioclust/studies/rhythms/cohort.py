@@ -93,7 +93,7 @@ def _reproduce_paper(
 
 def _call_tables(calls: Calls, cohort: RhythmsCohort, settings: RhythmsSettings) -> Tables:
     rows, segments = calls["windows"], calls["segments"]
-    found = episodes.find_episodes(rows, cohort, settings.min_episode_s)
+    found = episodes.find_episodes(rows, cohort, settings)
     totals = episodes.record_totals(rows, found, cohort)
     status = rows.predicted.map({0: "other", 1: episodes.VENTRICULAR}).fillna(episodes.UNREADABLE)
     truth = segments.truth.astype("Int8").mask(segments.excluded != "")

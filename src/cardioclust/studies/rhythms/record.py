@@ -5,8 +5,10 @@ import pandas as pd
 
 from cardioclust.arrays import Floats
 from cardioclust.ecg import windowing
-from cardioclust.ecg.events import look_tables, require_readable
+from cardioclust.ecg.events import require_readable
 from cardioclust.ecg.frames import FRAME_WINDOWS
+from cardioclust.ecg.labels.corrections import stretches_s
+from cardioclust.ecg.labels.naming import name_beats
 from cardioclust.ecg.look import look_at
 from cardioclust.ecg.quality.leads import Cause
 from cardioclust.ecg.reference import label_windows
@@ -16,6 +18,7 @@ from cardioclust.recordings import Ecg
 from cardioclust.studies.results import RecordResult
 from cardioclust.studies.rhythms.details import ExampleWindow, RecordDetails
 from cardioclust.studies.rhythms.features.measuring import measure_leads
+from cardioclust.studies.rhythms.improved.tachycardia import tachycardias
 from cardioclust.studies.rhythms.paper.parameters import paper_windows
 from cardioclust.studies.rhythms.settings import RhythmsSettings
 
@@ -37,11 +40,17 @@ def analyse_record(
         raise InputError(f"too short: {recording.duration_s:.1f} s; rhythms needs {needed:.2f} s")
     look = look_at(recording)
     require_readable(look, allow_noise=True)
-    good = look.quality.cause == Cause.NONE
-    tables = measure_leads(recording.signal, fs, good) | look_tables(look)
+    named = name_beats(look, look.chosen_beats_s, seed)
+    look, good = named.look, named.look.quality.cause == Cause.NONE
+    tables = measure_leads(recording.signal, fs, good) | named.tables()
+    tables["runs"] = tachycardias(named)
     rows, lead = tables["windows"], look.quality.best_lead()
     rows["readable"], rows["still"] = look.quality.readable, look.quality.still
     rows["start_s"] = np.arange(count) * window_s
+    rows["repeat"] = tables["shape"].wave_2s_repeat.astype(np.float32)
+    rows["overruled"] = False
+    for first, last in look.quality.window_of(stretches_s(recording, "NSFQ")):
+        rows.loc[first:last, "overruled"] = True
     rows["amplitude_mv"] = rows.pop("amplitude") * (1 if recording.unit == "mV" else np.nan)
     marks = recording.reference.annotations
     reference = marks.get("atr", next(iter(marks.values()), None))

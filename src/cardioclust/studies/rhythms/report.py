@@ -35,6 +35,7 @@ EC57 = {
 EPISODE_TITLES = {
     "record": "Record",
     "kind": "Kind",
+    "found_by": "Found by",
     "start_s": "Start (s)",
     "duration_s": "Duration (s)",
     "rate_bpm": "Rate (/min)",
@@ -65,8 +66,9 @@ def _found(tables: Tables) -> str:
     sentence = f"No episode of VF or VT was found in {read} of ECG."
     if episodes := totals.episodes.sum():
         where = f"{(totals.episodes > 0).sum()} of {counted(len(totals), 'record')}"
+        vf = len(tables["episodes"].query("method == 'improved' and rhythm == 'VF'"))
         sentence = (
-            f"The detector found {counted(episodes, 'episode')} of VF or VT, "
+            f"The detector found {counted(vf, 'episode')} of VF and {episodes - vf:,} of VT, "
             f"{duration(totals.episodes_s.sum())} in all, in {where} ({read} of ECG)."
         )
     elif not (totals.duration_s > totals.unreadable_s).any():
@@ -154,6 +156,7 @@ def _show(results: RhythmsResults, fitted: bool) -> None:
         ranked = episodes.assign(other=episodes.kind != VENTRICULAR)
         ranked = ranked.sort_values(["other", "duration_s"], ascending=[True, False], kind="stable")
         longest = ranked.head(SHOWN_EPISODES).sort_index()
+        longest["kind"] = longest.rhythm.where(longest.kind == VENTRICULAR, longest.kind)
         longest = longest.round({"start_s": 1, "duration_s": 1, "rate_bpm": 0, "mean_score": 2})
         caption = "The longest episodes by the improved detector; episodes.csv has them all."
         if len(longest):

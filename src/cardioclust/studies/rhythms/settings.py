@@ -35,6 +35,8 @@ class RhythmsSettings(StudySettings):
     """What trains the maps. MiniSom gives the same maps, much more slowly."""
     min_episode_s: float = Field(default=4.0, ge=0)
     """A shorter run of VF/VT windows is neither an episode nor an alarm."""
+    min_vt_beats: int = Field(default=3, ge=3)
+    """So many ventricular beats in a row, above 100 a minute, are an episode of VT."""
     score_groups: dict[str, list[str]] = Field(default={})
     """Named lists of records that get their own rows in scores.csv."""
 

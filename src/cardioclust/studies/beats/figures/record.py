@@ -15,8 +15,9 @@ from cardioclust.studies.beats.details import (
     ExampleStrip,
     Portraits,
 )
+from cardioclust.studies.beats.figures.ectopy import ectopy_figure
 from cardioclust.studies.plotting import GREY, INK, LIGHT_GREY, Plot, line_colour, panels, time_unit
-from cardioclust.studies.wording import counted
+from cardioclust.studies.wording import LABEL_NAMES, counted
 
 ROW_IN = 0.52
 ROWS_A_PAGE = 13
@@ -31,9 +32,12 @@ def record_figures(results: BeatsResults, record: str) -> Iterator[Plot]:
     lost = results.rows("events", record).query("kind == 'unreadable'")
     clusters, beats = results.rows("clusters", record), results.rows("beats", record)
     for page, first in enumerate(range(0, len(clusters), ROWS_A_PAGE), start=1):
-        rows = clusters.iloc[first : first + ROWS_A_PAGE]
+        # A row's place is its number, unless the reader has merged clusters.
+        rows = clusters.assign(place=np.arange(len(clusters)) + 1).iloc[first : first + ROWS_A_PAGE]
+        placed = beats.assign(cluster=beats.cluster.map(rows.set_index("cluster").place))
         name = "gallery" if page == 1 else f"gallery-page{page}"
-        yield _gallery(name, record, rows, beats, lost, details.portraits)
+        yield _gallery(name, record, rows, placed, lost, details.portraits)
+    yield from ectopy_figure(results, record)
     if details.example:
         yield _cycles(record, details.example, details.portraits.unit)
 
@@ -51,7 +55,7 @@ def _gallery(
     figure, axes = panels(
         1, len(ratios), height=1.0 + ROW_IN * len(clusters), sharey=True, width_ratios=ratios
     )
-    numbers = clusters.cluster.tolist()
+    numbers = clusters.place.tolist()
     # Scaled to the larger clusters, since a lone artefact would flatten all the others.
     spans = np.ptp(np.nan_to_num(portraits.quantiles[:, 1]), axis=2).max(axis=1)
     spans = spans[numbers[0] - 1 : numbers[-1]]
@@ -63,7 +67,8 @@ def _gallery(
     _draw_examples(axes[-2], clusters, portraits, per_row)
     _draw_occurrence(axes[-1], numbers, beats, lost, portraits.duration_s)
     labels = [
-        f"{row.cluster}: {row.description}\n{counted(row.beats, 'beat')}, "
+        f"{row.cluster}: {LABEL_NAMES[row.label]} "
+        f"({row.label})\n{row.description}\n{counted(row.beats, 'beat')}, "
         + (f"{row.share:.1%}" if row.share >= 0.0005 else "< 0.1%")
         for row in clusters.itertuples()
     ]
@@ -78,7 +83,8 @@ def _gallery(
     axes[-2].text(2.2, -numbers[0], f"{bar:g} {portraits.unit}", rotation=90, va="center", size=6)
     figure.suptitle(f"Record {record}", x=0.01, ha="left")
     caption = (
-        f"Clusters {numbers[0]} to {numbers[-1]} of record {record}, one a row: the median beat "
+        f"Clusters of record {record}, one a row with the label of most of its beats: the median "
+        "beat "
         "with its 10th to 90th percentile, four seconds around the most typical beat (shaded), "
         "and when the cluster's beats occur, scaled to its busiest time (grey is unreadable). "
         "All waveforms share the scale bar; those taller than a row are cut off."
@@ -108,8 +114,8 @@ def _draw_medians(ax: Axes, numbers: list[int], quantiles: Floats) -> None:
 def _draw_examples(ax: Axes, clusters: pd.DataFrame, portraits: Portraits, per_row: float) -> None:
     ax.axvspan(-0.12, 0.16, color=LIGHT_GREY, linewidth=0)
     for row in clusters.itertuples():
-        wave = portraits.examples[row.cluster - 1] / per_row
-        trace = _in_row(wave - _middle(wave[np.abs(EXAMPLE_OFFSETS_S) < 0.4]), row.cluster)
+        wave = portraits.examples[row.place - 1] / per_row
+        trace = _in_row(wave - _middle(wave[np.abs(EXAMPLE_OFFSETS_S) < 0.4]), row.place)
         ax.plot(EXAMPLE_OFFSETS_S, trace, color=INK, linewidth=0.5)
     ax.set(title=f"Example, {portraits.leads[0][:12]}", xlabel="Time (s)", xlim=(-2.05, 2.4))
 

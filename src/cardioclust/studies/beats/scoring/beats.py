@@ -5,13 +5,38 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cardioclust.ecg.labels.naming import NamedBeats
 from cardioclust.evaluation.development import by_split
 from cardioclust.evaluation.metrics import Confusion, adjusted_rand, ratio
-from cardioclust.studies.beats.scoring.truth import SUPRAVENTRICULAR, VENTRICULAR
+from cardioclust.recordings import Annotations
+from cardioclust.studies.beats.scoring.labels import label_counts
+from cardioclust.studies.beats.scoring.truth import SUPRAVENTRICULAR, VENTRICULAR, types_by_cluster
+from cardioclust.studies.results import Tables
 
 CLASSES = {"ventricular": VENTRICULAR, "supraventricular": SUPRAVENTRICULAR}
 # With almost one type only, the adjusted Rand index is near 0 unless every beat is right.
 MIXED_SHARE = 0.01
+
+
+def against_reference(marks: Annotations, named: NamedBeats, seed: int) -> Tables:
+    """One record's counts for its clusters, for plain k-means at the same k, and for its labels."""
+    from sklearn.cluster import KMeans
+
+    beats, plain = named.sorted, np.ones(len(named.time_s), int)
+    if (
+        k := min(
+            len(np.unique(beats.cluster[beats.cluster > 0])), len(np.unique(beats.points, axis=0))
+        )
+    ) > 1:
+        plain = KMeans(k, n_init=1, random_state=seed).fit_predict(beats.points)
+    by_kmeans = types_by_cluster(marks, named.time_s, plain).groupby("cluster").beats
+    return {
+        "cluster_types": types_by_cluster(marks, named.time_s, beats.cluster),
+        "kmeans": pd.DataFrame(
+            [{"kmeans_purity": ratio(by_kmeans.max().sum(), by_kmeans.sum().sum())}]
+        ),
+        "label_counts": label_counts(marks, named.time_s, named.label),
+    }
 
 
 def record_agreement(types: pd.DataFrame) -> pd.DataFrame:
@@ -55,6 +80,9 @@ def agreement_summary(agreement: pd.DataFrame, development: frozenset[str]) -> p
                 "beats": part.beats.sum(),
                 "purity": np.average(part.purity, weights=part.beats),
                 "majority_baseline": np.average(part.majority_baseline, weights=part.beats),
+                "kmeans_purity": np.average(
+                    part.get("kmeans_purity", part.purity * np.nan), weights=part.beats
+                ),
                 "mean_k": part.k.mean(),
                 "max_k": part.k.max(),
                 "mean_ari": part.ari.mean(),

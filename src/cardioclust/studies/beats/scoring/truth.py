@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cardioclust.arrays import Bools, Floats, Ints
+from cardioclust.arrays import Bools, Floats, Ints, Strings
 from cardioclust.evaluation.metrics import match_events
 from cardioclust.recordings import Annotations, Reference
 from cardioclust.studies.beats.features import STRIP_S
@@ -13,7 +13,7 @@ MATCH_S = 0.15
 VENTRICULAR = tuple("VEr")
 SUPRAVENTRICULAR = tuple("AaJS")
 ECTOPIC = (*VENTRICULAR, *SUPRAVENTRICULAR, *"Fejn")
-PACED = tuple("/f")
+PACED, UNCLASSIFIED = tuple("/f"), tuple("Q?")
 FIBRILLATION_NOTES = ("(AFIB", "(AFL", "(VFL", "(VF")
 OTHER, FIBRILLATION, PACING = "other", "fibrillation or flutter", "paced"
 
@@ -79,3 +79,11 @@ def types_by_cluster(marks: Annotations, beats_s: Floats, cluster: Ints) -> pd.D
     hit, used = match_events(beats.time_s, beats_s, MATCH_S)
     pairs = pd.DataFrame({"cluster": cluster[used], "type": beats.symbol[hit]})
     return pairs.groupby(["cluster", "type"]).size().rename("beats").reset_index()
+
+
+def true_labels(marks: Annotations, found_s: Floats) -> Strings:
+    """For each detection: X if it is no beat, V in flutter, and empty if nobody could tell."""
+    beats, labels = marks.beats(), np.full(len(found_s), "X")
+    hit, used = match_events(beats.time_s, found_s, MATCH_S)
+    labels[used] = np.where(np.isin(beats.symbol, UNCLASSIFIED), "", beats.labels)[hit]
+    return np.where(in_flutter(marks, found_s), "V", labels)

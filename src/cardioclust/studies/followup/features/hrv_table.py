@@ -26,8 +26,8 @@ EARLY_SHARE, PAUSE_SHARE, COMPENSATION_SHARE = 0.85, 1.1, 0.1
 """Of the usual interval: a premature beat, its pause, and how far the two may miss two beats."""
 
 
-def hrv_table(recording: Ecg | Intervals) -> PatientTable:
-    intervals, _ = trusted_intervals(recording)
+def hrv_table(recording: Ecg | Intervals, seed: int = 0) -> PatientTable:
+    intervals, _ = trusted_intervals(recording, seed)
     clean = clean_intervals(intervals.time_s, intervals.rr_s)
     epochs = int(clean.duration_s // EPOCH_S)
     starts_s = EPOCH_S * np.arange(epochs, dtype=float)

@@ -1,38 +1,94 @@
 """Episodes of VF/VT and of unreadable signal, and what they add up to in each record."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from cardioclust.methods.filters import runs
 from cardioclust.studies.rhythms.details import RhythmsCohort
+from cardioclust.studies.rhythms.settings import RhythmsSettings
 
 VENTRICULAR, UNREADABLE = "VF/VT", "unreadable"
 FALSE_ALARM, IN_NOISE = "false alarm", "in noise"
 EPISODE_COLUMNS = [
     *("record", "method", "kind", "start_s", "end_s", "duration_s"),
-    *("mean_score", "rate_bpm", "reference"),
+    *("mean_score", "rate_bpm", "reference", "rhythm", "found_by"),
 ]
+VT_REPEAT, FASTEST_VT_BPM, VF_SHARE = 0.7, 240, 0.4
+"""A window is VT if its waves repeat that well and are no faster. An episode is VF if that share
+of its windows is not."""
 
 
-def find_episodes(windows: pd.DataFrame, cohort: RhythmsCohort, shortest_s: float) -> pd.DataFrame:
-    """All runs of unreadable windows, and the runs of VF/VT windows that would raise an alarm.
-
-    Those last `shortest_s` or more, and somewhere pass the stricter threshold of shock advice.
-    """
-    episodes = []
+def find_episodes(
+    windows: pd.DataFrame, cohort: RhythmsCohort, settings: RhythmsSettings
+) -> pd.DataFrame:
+    """All runs of unreadable windows, and the VF and VT that would raise an alarm."""
+    episodes: list[tuple[object, ...]] = []
     for (record, method), own in windows.groupby(["record", "method"], sort=False):
-        window_s = cohort.records[record].details.window_s
-        called = own.predicted.fillna(0).to_numpy(bool)
-        for kind, mask in ((VENTRICULAR, called), (UNREADABLE, ~own.readable.to_numpy())):
-            for first, end in zip(*runs(mask), strict=True):
-                times = (first * window_s, end * window_s, (end - first) * window_s)
-                if kind == UNREADABLE:
-                    episodes.append((record, method, kind, *times, np.nan, np.nan, ""))
-                elif times[2] >= shortest_s and own.sure.iloc[first:end].any():
-                    episodes.append((record, method, kind, *times, *_describe(own.iloc[first:end])))
+        window_s, of_beats = (
+            cohort.records[record].details.window_s,
+            cohort.records[record].tables["runs"],
+        )
+        of_beats = of_beats[(of_beats.beats >= settings.min_vt_beats) & (method == "improved")]
+        for first, end in np.column_stack(runs(~own.readable.to_numpy())) * window_s:
+            episodes.append(
+                (record, method, UNREADABLE, first, end, end - first, np.nan, np.nan, "", "", "")
+            )
+        alarms = _alarms(own, of_beats, window_s, settings.min_episode_s)
+        episodes += [(record, method, VENTRICULAR, *alarm) for alarm in alarms]
     table = pd.DataFrame(episodes, columns=EPISODE_COLUMNS)
     order = ["record", "method", "start_s"]
     return table.sort_values(order, ascending=[True, False, True], ignore_index=True)
+
+
+def _alarms(
+    rows: pd.DataFrame, of_beats: pd.DataFrame, window_s: float, shortest_s: float
+) -> Iterator[tuple[object, ...]]:
+    """Where the waveform and a run of beats touch, they are one episode.
+
+    The waveform's last `shortest_s` or more, and somewhere pass the stricter bar of shock advice.
+    """
+    by_wave = rows.predicted.fillna(0).to_numpy(bool) & ~rows.overruled.to_numpy()
+    for first, end in zip(*runs(by_wave), strict=True):
+        by_wave[first:end] = (end - first) * window_s >= shortest_s and rows.sure.iloc[
+            first:end
+        ].any()
+    called, organised = (
+        by_wave.copy(),
+        ((rows["repeat"] >= VT_REPEAT) & (rows.rate_bpm <= FASTEST_VT_BPM)).to_numpy(copy=True),
+    )
+    places = (
+        (of_beats[["start_s", "end_s"]].to_numpy(float) // window_s)
+        .clip(0, len(rows) - 1)
+        .astype(int)
+    )
+    for (first, last), run in zip(places, of_beats.itertuples(), strict=True):
+        called[first : last + 1] = True
+        organised[first : last + 1] |= run.regular and run.rate_bpm <= FASTEST_VT_BPM
+    for first, end in zip(*runs(called), strict=True):
+        own, waves = (
+            of_beats[(places[:, 0] >= first) & (places[:, 0] < end)],
+            first + np.flatnonzero(by_wave[first:end]),
+        )
+        edges_s = [*own.start_s, *own.end_s, *(waves * window_s), *((waves + 1) * window_s)]
+        start_s, end_s = min(edges_s), max(edges_s)
+        score, rate, reference = _describe(rows.iloc[first:end])
+        is_vf = len(waves) and 1 - organised[waves].mean() >= VF_SHARE
+        rate = rate if len(waves) else round(own.rate_bpm.median())
+        found_by = " and ".join(
+            name for name, part in (("waveform", waves), ("beats", own)) if len(part)
+        )
+        yield (
+            start_s,
+            end_s,
+            end_s - start_s,
+            score,
+            rate,
+            reference,
+            "VF" if is_vf else "VT",
+            found_by,
+        )
 
 
 def _describe(rows: pd.DataFrame) -> tuple[float, float, str]:

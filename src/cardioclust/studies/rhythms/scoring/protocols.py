@@ -16,6 +16,8 @@ SLOW_VT_BPM = 150
 FINE_VF_MV = 0.2
 SHOCK_SPECIFICITY = 0.988
 """The best published with a patient split (Figuera et al. 2016), asked of the training patients."""
+SURE_WINDOWS = 4
+"""As many as a segment's score alone is the mean of."""
 KEYS = ["record", "dataset", "patient", "start_s"]
 
 
@@ -73,7 +75,13 @@ def decide(calls: Calls, thresholds: dict[str, float]) -> Calls:
         scores = calls[protocol.table][protocol.score]
         decisions = (scores >= thresholds[name]).astype("Int8").mask(scores.isna())
         calls[protocol.table][protocol.decision] = decisions
-    calls["windows"]["sure"] = calls["windows"].score >= thresholds["shockable"]
+    windows = calls["windows"]
+    alone = windows.groupby("record").score_alone.transform(
+        lambda own: own.rolling(SURE_WINDOWS).mean()
+    )
+    windows["sure"] = (windows.score >= thresholds["shockable"]) | (
+        alone >= thresholds["shockable alone"]
+    )
     return calls
 
 

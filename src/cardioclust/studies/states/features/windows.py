@@ -10,7 +10,8 @@ from cardioclust.ecg import respiration
 from cardioclust.ecg.delineation.averaging import PreparedLead, prepare
 from cardioclust.ecg.delineation.boundaries import delineate
 from cardioclust.ecg.events import look_tables, require_readable
-from cardioclust.ecg.intervals import best_lead, unbroken
+from cardioclust.ecg.intervals import best_lead, trusted_intervals
+from cardioclust.ecg.labels.naming import name_beats
 from cardioclust.ecg.look import look_at
 from cardioclust.ecg.quality.likeness import beat_likeness, beats_are_real, in_noise
 from cardioclust.errors import InputError
@@ -42,8 +43,9 @@ class Beats:
     """Those of the look at an ECG."""
 
 
-def measure_beats(recording: Ecg | Intervals) -> Beats:
+def measure_beats(recording: Ecg | Intervals, seed: int = 0) -> Beats:
     if isinstance(recording, Intervals):
+        recording = trusted_intervals(recording, seed)[0]
         order = np.argsort(recording.time_s, kind="stable")
         rr_s = _sound(recording.rr_s[order].astype(float))
         return Beats(recording.time_s[order].astype(float), rr_s, recording.duration_s)
@@ -52,6 +54,9 @@ def measure_beats(recording: Ecg | Intervals) -> Beats:
     if not given:
         require_readable(look)
     beats_s = look.chosen_beats_s
+    if recording.corrections:
+        named = name_beats(look, beats_s, seed)
+        look, beats_s = named.look, beats_s[named.real | ~named.by_reader]
     beats_s = np.unique(beats_s[(beats_s >= 0) & (beats_s < recording.duration_s)])
     if len(beats_s) < FEWEST_BEATS:
         raise InputError("fewer than two heartbeats were found: the ECG is flat or too short")
@@ -61,12 +66,19 @@ def measure_beats(recording: Ecg | Intervals) -> Beats:
     rr_s = np.append(np.nan, _sound(np.diff(beats_s)))
     likeness, noisy = None, np.zeros(len(beats_s), bool)
     if not given:
-        rr_s[1:][~unbroken(look, beats_s)] = np.nan
+        rr_s[1:][~look.readable_between(beats_s, with_vf=False)] = np.nan
         likeness = beat_likeness(lead)
         noisy = in_noise(likeness, np.diff(beats_s, prepend=np.nan))
         rr_s[noisy] = np.nan
     return Beats(
-        beats_s, rr_s, recording.duration_s, lead, fiducials, likeness, noisy, look_tables(look)
+        beats_s,
+        rr_s,
+        recording.duration_s,
+        lead,
+        fiducials,
+        likeness,
+        noisy,
+        look_tables(look, beats_s),
     )
 
 

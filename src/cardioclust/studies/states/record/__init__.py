@@ -35,7 +35,7 @@ def analyse_record(
     recording: Ecg | Intervals, settings: StatesSettings, seed: int
 ) -> RecordResult[RecordDetails]:
     model = StateModel.load(settings.model) if settings.model else None
-    beats = measure_beats(recording)
+    beats = measure_beats(recording, seed)
     result = _delineation(beats, recording.reference, getattr(recording, "unit", ""))
     if beats.duration_s < 2 * settings.window_s:
         cause = f"{beats.duration_s:.0f} s is too short for states, which take"

@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from cardioclust.ecg.shapes.timing import Timing
 from cardioclust.evaluation.development import ALL
 from cardioclust.studies.beats.claims import claims
 from cardioclust.studies.beats.details import BeatsResults
-from cardioclust.studies.beats.improved.clusters import ClusterKind
+from cardioclust.studies.beats.report.holter import holter_summary, report_labels
 from cardioclust.studies.beats.scoring.strips import (
     CROSS_VALIDATED,
     FIXED,
@@ -27,6 +26,7 @@ CLUSTERING = {
     "positions": "Beats",
     "purity": "Purity",
     "majority_baseline": "Baseline",
+    "kmeans_purity": "k-means",
     "mean_k": "Mean k",
     "mean_ari": "Mean ARI",
     "ventricular_se": "V Se",
@@ -42,10 +42,13 @@ def summarise(results: BeatsResults) -> None:
     left_out = unreadable(results.tables.get("events"), duration_s)
     if "clusters" in results.tables:
         _warn_of_noise(results)
-        _describe(results, left_out)
+        results.findings.append(f"{holter_summary(results)} {left_out}")
+        _describe(results)
     else:
         results.findings.append(f"No heartbeat was found. {left_out}")
     paper = None
+    if "label_scores" in results.tables:
+        report_labels(results, _own_rows(results, "label_scores"))
     if "agreement_summary" in results.tables:
         _report_clusters(results)
     if "contingency" in results.tables:
@@ -66,13 +69,11 @@ def _warn_of_noise(results: BeatsResults) -> None:
         )
 
 
-def _describe(results: BeatsResults, left_out: str) -> None:
+def _describe(results: BeatsResults) -> None:
     """What can be said without a reference."""
     clusters, strips = results.tables["clusters"], results.tables["strips"]
     beats, k = len(results.tables["beats"]), clusters.groupby("record").size()
-    kinds = [kind for details in results.details.records.values() for kind in details.kinds]
-    early = clusters.beats[[kind == ClusterKind(True, Timing.EARLY) for kind in kinds]].sum()
-    other = clusters.beats[[not kind.usual_shape for kind in kinds]].sum()
+    other = sum(details.other_shapes for details in results.details.records.values())
     flagged = strips.groupby("method").abnormal.sum()
     improved = strips[strips.method == "improved"]
     unread = int((improved.k == 0).sum())
@@ -80,20 +81,18 @@ def _describe(results: BeatsResults, left_out: str) -> None:
     if k.min() < k.max():
         sorted_into = f"{k.min()} to {sorted_into} a record"
     results.findings.append(
-        f"{counted(beats, 'beat')} of {counted(len(k), 'record')} fell into {sorted_into}: "
-        f"{other / beats:.1%} differ in shape from their record's usual beat, and "
-        f"{early / beats:.1%} have its shape but come early. Of "
+        f"The beats fell into {sorted_into}. Of "
         f"{counted(len(improved), 'ten-second strip')}, the improved method flags "
         f"{flagged['improved']:,} and the paper's {flagged['paper']:,}"
         + (f"; {unread:,} had too few beats or no readable lead to judge." if unread else ".")
-        + f" {left_out}"
     )
     results.metrics |= {"beats": beats, "mean_k": k.mean(), "other_shape_share": other / beats}
     results.metrics |= {f"{m}_flagged_share": n / len(improved) for m, n in flagged.items()}
     if len(k) == 1:
         table = clusters.assign(share=100 * clusters.share)
-        table = table.round({"share": 1, "interval_ratio": 2, "example_s": 1})
-        headings = {"cluster": "Cluster", "description": "Description", "beats": "Beats"}
+        table = table.round({"share": 1, "confidence": 2, "interval_ratio": 2, "example_s": 1})
+        headings = {"cluster": "Cluster", "label": "Label", "confidence": "Confidence"}
+        headings |= {"description": "Description", "beats": "Beats"}
         headings |= {"share": "Share (%)", "interval_ratio": "Interval / expected"}
         table = headed(table, headings | {"example_s": "Example at (s)"})
         results.show("cluster_overview", table, "The record's clusters, largest first.")
@@ -111,7 +110,8 @@ def _report_clusters(results: BeatsResults) -> None:
     results.findings.append(
         f"With {row.positions} beat positions, {row.purity:.1%} of beats share the reference type "
         f"of their cluster's majority, against {row.majority_baseline:.1%} with one cluster a "
-        f"record (mean k {row.mean_k:.1f}, mean adjusted Rand index {row.mean_ari:.2f})."
+        f"record and {row.kmeans_purity:.1%} for k-means with as many (mean k {row.mean_k:.1f}, "
+        f"mean adjusted Rand index {row.mean_ari:.2f})."
     )
     results.metrics |= row[
         ["purity", "mean_ari", "ventricular_se", "supraventricular_se"]
@@ -119,7 +119,8 @@ def _report_clusters(results: BeatsResults) -> None:
     table = headed(results.tables["agreement_summary"].round({"mean_k": 1}), CLUSTERING)
     caption = (
         "Whole-record clusters against the reference beat types. The baseline is the purity of one "
-        "cluster a record; ARI is the adjusted Rand index. For ventricular (V) and "
+        "cluster a record, and k-means has the same k; ARI is the adjusted Rand index. For "
+        "ventricular (V) and "
         "supraventricular (SV) beats, each cluster takes the type of its majority."
     )
     results.show("clustering_overview", table.round(4), caption)

@@ -1,0 +1,1 @@
+"""The class of each beat, from its shape, its timing and its cluster."""

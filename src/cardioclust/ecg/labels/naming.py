@@ -1,0 +1,76 @@
+"""The beats of an ECG with their clusters and labels, which every study reads in the same way."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.arrays import Bools, Floats, Strings
+from cardioclust.ecg.events import look_tables
+from cardioclust.ecg.labels.corrections import corrected, stretches_s
+from cardioclust.ecg.labels.features import beat_features
+from cardioclust.ecg.labels.network import classify, shipped_model
+from cardioclust.ecg.labels.runs import ectopic_runs
+from cardioclust.ecg.look import Look
+from cardioclust.ecg.shapes.cutting import cut_beats
+from cardioclust.ecg.shapes.sorting import MOST_CLUSTERS, SortedBeats, sort_beats
+from cardioclust.methods.network import Network
+
+FEWEST_BEATS = 3
+IN_FIBRILLATION = 0.5
+"""The confidence of a V that rests on the waveform around it, and not on the beat."""
+
+
+@dataclass(frozen=True)
+class NamedBeats:
+    """One entry a beat or artefact, after any corrections."""
+
+    look: Look
+    """Unreadable also where the reader has marked a stretch as artefact."""
+    time_s: Floats
+    waves: Floats
+    sorted: SortedBeats
+    label: Strings
+    confidence: Floats
+    by_reader: Bools
+
+    @property
+    def real(self) -> Bools:
+        return np.asarray(self.label != "X")
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        time_s = self.time_s[self.real]
+        return ectopic_runs(time_s, self.label[self.real], self.look.readable_between(time_s))
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Those of the look. No pause crosses an X unless the reader says that it is none."""
+        return look_tables(self.look, self.time_s[self.real | ~self.by_reader])
+
+
+def name_beats(look: Look, beats_s: Floats, seed: int, most: int = MOST_CLUSTERS) -> NamedBeats:
+    """Beats that the look did not find itself are taken to be real."""
+    waves, centres_s = cut_beats(look.signal, look.ecg.fs, beats_s)
+    beats = sort_beats(waves, centres_s, MOST_CLUSTERS, seed)
+    label: Strings = np.full(len(beats_s), "Q")
+    confidence: Floats = np.zeros(len(beats_s))
+    if np.count_nonzero(beats.cluster) >= FEWEST_BEATS:
+        features, network = (
+            beat_features(waves, centres_s, beats),
+            Network(**shipped_model().arrays),
+        )
+        label, confidence = classify(features, beats.cluster, network, beats_s is not look.beats_s)
+    # In a record that is all VF or VT, those waves would be its normal beats.
+    overruled = look.quality.in_fibrillation[look.quality.window_of(beats_s)] & (label != "V")
+    label[overruled], confidence[overruled] = "V", IN_FIBRILLATION
+    # The labels rest on the usual number of clusters, so that no setting makes studies disagree.
+    if most != MOST_CLUSTERS:
+        beats = sort_beats(waves, centres_s, most, seed)
+    cluster, given = corrected(look.ecg, beats_s, beats.cluster, label)
+    by_reader = given != ""
+    label[by_reader], confidence[by_reader] = given[by_reader], 1
+    look = replace(look, quality=look.quality.without(stretches_s(look.ecg, "X")))
+    return NamedBeats(
+        look, beats_s, waves, replace(beats, cluster=cluster), label, confidence, by_reader
+    )

@@ -1,0 +1,29 @@
+"""Couplets and runs of ectopic beats."""
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.arrays import Bools, Floats, Strings
+from cardioclust.methods.filters import runs
+
+COUPLET, V_RUN, S_RUN = "couplet", "v_run", "s_run"
+RUN_BEATS = 3
+LONGEST_INTERVAL_S = 2.5
+"""Two beats further apart are no run, even of the slowest escape rhythm."""
+
+
+def ectopic_runs(time_s: Floats, labels: Strings, unbroken: Bools | bool = True) -> pd.DataFrame:
+    """From first beat to last. `unbroken` says of each interval whether it hides no beat.
+
+    A fusion beat counts in a ventricular run, as in EC57, but two of them are no run.
+    """
+    linked, rows = unbroken & (np.diff(time_s) <= LONGEST_INTERVAL_S), []
+    for kind, members in ((V_RUN, ("V", "F")), (S_RUN, ("S",))):
+        own = np.isin(labels, members)
+        for first, last in zip(*runs(linked & own[:-1] & own[1:]), strict=True):
+            beats, start_s, end_s = last - first + 1, time_s[first], time_s[last]
+            if members[0] in labels[first : last + 1] and (beats >= RUN_BEATS or kind == V_RUN):
+                rate = round(60 * (beats - 1) / max(end_s - start_s, 1e-3), 1)
+                rows.append((kind if beats >= RUN_BEATS else COUPLET, start_s, end_s, beats, rate))
+    table = pd.DataFrame(rows, columns=["kind", "start_s", "end_s", "beats", "rate_bpm"])
+    return table.astype({"start_s": float, "end_s": float, "beats": "Int64", "rate_bpm": float})

@@ -1,0 +1,107 @@
+"""Tables of corrections: a reader's own labels for clusters, beats and stretches of time."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+from cardioclust.errors import InputError, did_you_mean
+from cardioclust.io.file_errors import errors_naming
+from cardioclust.io.references import seconds_of
+from cardioclust.io.sample import Sample
+from cardioclust.io.tabular.numbers import to_number
+from cardioclust.io.tabular.small_tables import read_rows
+from cardioclust.io.tabular.text import key
+from cardioclust.recordings import LABELS, Correction, Corrections
+
+COLUMNS = (
+    "record",
+    "checksum",
+    "cluster",
+    "beats",
+    "label",
+    "merge_into",
+    "start_s",
+    "end_s",
+    "note",
+)
+
+
+def read_corrections(sample: Sample) -> Corrections:
+    """Those of a sample's record, which the table must name."""
+    by_record = _by_record(Path(sample.corrections))
+    if sample.record not in by_record:
+        raise _for_another(sample.corrections, next(iter(by_record)), [sample.record])
+    return Corrections(sample.corrections, tuple(by_record[sample.record]))
+
+
+def with_corrections(samples: list[Sample], path: str) -> list[Sample]:
+    """Give one table to the records that it names. It may correct no others."""
+    if not path:
+        return samples
+    by_record, names = _by_record(Path(path)), [sample.record for sample in samples]
+    for record in sorted(by_record.keys() - set(names)):
+        if by_record[record] or by_record.keys().isdisjoint(names):
+            raise _for_another(path, record, names)
+    return [
+        replace(sample, corrections=sample.corrections or path)
+        if by_record.get(sample.record)
+        else sample
+        for sample in samples
+    ]
+
+
+def _for_another(path: str, record: str, names: list[str]) -> InputError:
+    return InputError(
+        f"{path}: these corrections are for another recording, '{record}'. "
+        f"{did_you_mean(record, names)}"
+    )
+
+
+def _by_record(path: Path) -> dict[str, list[Correction]]:
+    """A row that changes nothing, as in the template, only names its record."""
+    with errors_naming(path):
+        rows = read_rows(path, COLUMNS)
+        columns = [key(name) for name in rows.header]
+        for name in sorted(set(columns) - {"", *COLUMNS}):
+            raise InputError(f"unknown column '{name}'. {did_you_mean(name, COLUMNS)}")
+        if "record" not in columns or not rows.cells:
+            raise InputError("corrections need a `record` column, and a row under it")
+        by_record: dict[str, list[Correction]] = {}
+        for line, cells in rows.cells.items():
+            row = dict.fromkeys(COLUMNS, "") | dict(zip(columns, cells, strict=False))
+            if any(cells[len(columns) :]) or not row["record"]:
+                raise InputError(f"line {line}: it needs a record, and no more cells than columns")
+            # The template guards a name such as `-1` from spreadsheets with an apostrophe.
+            guarded = row["record"].startswith(("'=", "'+", "'-", "'@"))
+            own = by_record.setdefault(row["record"][guarded:], [])
+            if any(row[name] for name in ("label", "merge_into", "start_s", "end_s")):
+                own.append(_correction(row, line))
+        return by_record
+
+
+def _correction(row: dict[str, str], line: int) -> Correction:
+    cluster, merge_into, beats = (
+        _count(row, name, line) for name in ("cluster", "merge_into", "beats")
+    )
+    start_s, end_s = (
+        seconds_of(row[n], "", line) if row[n] else math.nan for n in ("start_s", "end_s")
+    )
+    label, timed = row["label"].upper(), bool(row["start_s"])
+    faults = {
+        f"the label '{row['label']}' is none of {', '.join(LABELS)}": label not in ("", *LABELS),
+        "give either a cluster or a start_s": bool(cluster) == timed,
+        "end_s needs a start_s before it": bool(row["end_s"]) and not end_s > start_s,
+        "a time needs a label, and cannot be merged": timed and (not label or bool(merge_into)),
+    }
+    for fault in (fault for fault, found in faults.items() if found):
+        raise InputError(f"line {line}: {fault}")
+    return Correction(
+        line, label, cluster, merge_into, beats, start_s, end_s, row["checksum"].lower()
+    )
+
+
+def _count(row: dict[str, str], name: str, line: int) -> int:
+    number = to_number(row[name]) if row[name] else 0
+    if number is None or number % 1 or (row[name] and number < 1):
+        raise InputError(f"line {line}: {name} is '{row[name]}', not a whole number from 1 up")
+    return int(number)

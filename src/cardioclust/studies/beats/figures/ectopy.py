@@ -1,0 +1,65 @@
+"""A record over time: its heart rate, its ectopic beats, and its runs and pauses."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cardioclust.ecg.events import PAUSE, UNREADABLE
+from cardioclust.ecg.labels.runs import COUPLET, S_RUN, V_RUN
+from cardioclust.studies.beats.details import BeatsResults
+from cardioclust.studies.plotting import BLUE, INK, LIGHT_GREY, RED, Plot, panels, time_unit
+from cardioclust.studies.wording import LABEL_NAMES
+
+SHORTEST_S, BINS = 60, 96
+COLOURS = {"V": RED, "S": BLUE}
+ROWS = {
+    V_RUN: ("V run", RED),
+    COUPLET: ("V couplet", RED),
+    S_RUN: ("S run", BLUE),
+    PAUSE: ("pause", INK),
+}
+
+
+def ectopy_figure(results: BeatsResults, record: str) -> Iterator[Plot]:
+    duration_s = results.details.records[record].duration_s
+    if duration_s < SHORTEST_S:
+        return
+    beats, events = (
+        results.rows("beats", record).query("label != 'X'"),
+        results.rows("events", record),
+    )
+    unit, seconds = time_unit(duration_s)
+    edges_s = np.linspace(0, duration_s, min(BINS, int(duration_s // 10)) + 1)
+    figure, (rate, counts, marks) = panels(3, height=4, sharex=True, height_ratios=[3, 3, 2])
+    rr_s = beats.time_s.diff().groupby(np.digitize(beats.time_s, edges_s) - 1).median()
+    rate.stairs(
+        60 / rr_s.reindex(range(len(edges_s) - 1)), edges_s / seconds, color=INK, baseline=None
+    )
+    rate.set(title=f"Record {record}", ylabel="Heart rate\n(/min)")
+    floor = np.zeros(len(edges_s) - 1)
+    for label, colour in COLOURS.items():
+        top = floor + np.histogram(beats.time_s[beats.label == label], edges_s)[0] * 60 / edges_s[1]
+        counts.stairs(
+            top,
+            edges_s / seconds,
+            baseline=floor,
+            fill=True,
+            color=colour,
+            label=LABEL_NAMES[label],
+        )
+        floor = top
+    counts.set(ylabel="Ectopic beats\n(/min)", ylim=(0, max(1.3 * floor.max(), 1)))
+    counts.legend(loc="upper right", ncols=2)
+    spans = np.column_stack([events.start_s, events.end_s - events.start_s]).astype(float) / seconds
+    for place, (kind, (_, colour)) in enumerate(ROWS.items()):
+        marks.broken_barh(spans[events.kind == kind], (place - 0.3, 0.6), color=colour, lw=0.6)
+    for ax in (rate, counts, marks):
+        whole = {"transform": ax.get_xaxis_transform(), "color": LIGHT_GREY, "zorder": 0}
+        ax.broken_barh(spans[events.kind == UNREADABLE], (0, 1), **whole)
+    marks.set_yticks(range(len(ROWS)), [name for name, _ in ROWS.values()])
+    marks.set(ylim=(len(ROWS) - 0.5, -0.5), xlim=(0, duration_s / seconds), xlabel=f"Time ({unit})")
+    caption = (
+        f"Record {record} over time: the median heart rate, how often ventricular (V) and "
+        "supraventricular (S) beats occur, and the runs, couplets and pauses. Grey is unreadable."
+    )
+    yield Plot("ectopy", figure, caption, "events")

@@ -1,0 +1,1 @@
+"""Fitting the shipped network that labels beats."""
