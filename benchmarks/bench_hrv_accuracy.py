@@ -8,9 +8,7 @@ import numpy as np
 from bench_hrv import SETTINGS, kernel_cpd, true_long_run_variance
 
 from cardioclust.evaluation.metrics import Confusion, event_confusion
-from cardioclust.io.physionet.listing import list_samples
-from cardioclust.io.read import read_sample
-from cardioclust.rr.cleaning import clean_intervals, faulty_intervals
+from cardioclust.rr.cleaning import clean_intervals
 from cardioclust.studies.hrv.details import CHANGE_TOLERANCE_S
 from cardioclust.studies.hrv.features.tracks import SERIES
 from cardioclust.studies.hrv.improved.segments import improved_tracks
@@ -70,25 +68,9 @@ def steps(noise, stepping):
         harness.show(what, f1, "", at_least=0.95 if index == 0 else None)
 
 
-def cleaning(folder, database):
-    """Against the database's beat labels, on the even-numbered records, which set no constant."""
-    ectopic, flagged = [], []
-    for sample in list_samples(database, folder / "physionet")[1::2]:
-        intervals = read_sample(sample)
-        abnormal = intervals.reference.annotations["ecg"].beats().symbol != "N"
-        ectopic.append(abnormal[1:] | abnormal[:-1])
-        flagged.append(faulty_intervals(intervals.rr_s))
-    score = Confusion.of(np.concatenate(ectopic), np.concatenate(flagged))
-    harness.show(f"{database}: intervals beside an abnormal beat corrected", 100 * score.se, "%")
-    harness.show(f"{database}: intervals between normal beats kept", 100 * score.sp, "%")
-
-
 if __name__ == "__main__":
     print(f"Simulated RR, {len(SEEDS)} days a case")
     for kind in NOISES:
         false_alarms(kind)
         for series_name in SERIES:
             steps(kind, series_name)
-    if data := harness.real_data():
-        cleaning(data, "nsr2db")
-        cleaning(data, "chf2db")

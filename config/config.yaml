@@ -76,6 +76,8 @@ rhythms:
   engine: numba
   # A shorter run of VF/VT windows is neither an episode nor an alarm.
   min_episode_s: 4.0
+  # So many ventricular beats in a row, above 100 a minute, are an episode of VT.
+  min_vt_beats: 3
   # Named lists of records that get their own rows in scores.csv.
   score_groups: {}
 
@@ -116,6 +118,32 @@ hrv:
   datasets: [simulated-days]
   # Datasets that are analysed together as one cohort, under the pool's name.
   pools: {nsr2db-chf2db: [nsr2db, chf2db]}
+  # What is corrected: nothing; impossible intervals and missed or extra beats; or ectopy too.
+  cleaning: ectopic
+  # Write the corrected series as intervals.csv, which takes about 3 MB a day.
+  write_intervals: true
+
+  measures:
+    # The lower edge of the VLF band.
+    vlf_low_hz: 0.0
+    # Where VLF ends and LF begins.
+    lf_low_hz: 0.04
+    # Where LF ends and HF begins.
+    lf_high_hz: 0.15
+    # The upper edge of the HF band.
+    hf_high_hz: 0.4
+    # The Hann window of Welch's method.
+    window_s: 300.0
+    # The share by which those windows overlap.
+    overlap: 0.5
+    # The trend to take out of each span, for all measures but the means and SDANN.
+    detrending: none
+    # Lambda of the smoothness priors. 500 takes out what is slower than about 0.035 Hz.
+    smoothness: 500.0
+    # The smallest and the largest box of DFA's alpha 1.
+    dfa_short_beats: [4, 16]
+    # The same for alpha 2.
+    dfa_long_beats: [17, 64]
   # The lower edge of the LF band in which changes are sought.
   lf_low_hz: 0.04
   # Where the LF band ends and the HF band begins.
@@ -130,8 +158,8 @@ hrv:
   paper:
     # L: standard deviations of a Gabor wavelet from the centre of its band to the edge.
     wavelet_half_width: 3.5
-    # A: the window of the filtered derivative, in beats for RR and in seconds for LF and HF.
-    window_samples: 300
+    # A: FDpV's window, in beats for RR and seconds for LF and HF. 0 scales it to the record.
+    window_samples: 0
     # The chance that step 1 of FDpV proposes any change in independent noise.
     p1: 0.05
     # The p-value under which step 2 of FDpV keeps a change.

@@ -14,6 +14,7 @@ states:
   datasets: [actes, ludb, bidmc]
 hrv:
   datasets: [nsr2db, chf2db, nsrdb, actes]
+  write_intervals: false
 followup:
   datasets: [nsr2db, chf2db, simulated-devices]
 figures:

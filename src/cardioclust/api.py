@@ -16,8 +16,9 @@ from cardioclust.io.corrections import read_corrections, with_corrections
 from cardioclust.io.discovery import find_samples
 from cardioclust.io.read import read_sample
 from cardioclust.io.sample import TABLES, Sample
+from cardioclust.options import parse_options
 from cardioclust.pipeline.cohort import analyse_gathered
-from cardioclust.pipeline.config import ReadingOptions, parse_options
+from cardioclust.pipeline.config import ReadingOptions
 from cardioclust.pipeline.gather import RecordOutcome, gather
 from cardioclust.pipeline.records import analyse_recording
 from cardioclust.recordings import Recording

@@ -55,7 +55,8 @@ def test_an_unreadable_stretch_has_its_cause_and_no_beat(cause):
 def test_a_gap_that_hides_one_beat_is_no_pause_and_no_interval():
     lead = sinus(beats_s=np.arange(0.4, 119, 1.2))
     lead[round(60.2 * 250) : round(60.7 * 250)] = np.nan
-    intervals, tables = trusted_intervals(ecg(lead), 0)
+    trusted = trusted_intervals(ecg(lead), 0)
+    intervals, tables = trusted.intervals, trusted.tables
     assert tables["events"][["kind", "cause"]].to_numpy().tolist() == [["unreadable", "missing"]]
     assert intervals.rr_s.max() < 1.21
 

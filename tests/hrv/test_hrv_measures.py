@@ -53,7 +53,7 @@ def test_block_convolution_is_numpys(length):
     )
 
 
-@pytest.mark.parametrize(("hz", "power"), [(0.065, 50), (0.125, 50), (0.03, 0), (0.16, 0)])
+@pytest.mark.parametrize(("hz", "power"), [(0.05, 50), (0.1, 50), (0.14, 50), (0.03, 0), (0.16, 0)])
 def test_band_power_is_flat_inside_and_nil_outside(hz, power):
     wave = 800 + 10 * np.sin(2 * np.pi * hz * np.arange(2000) / 2)
     np.testing.assert_allclose(band_power(wave, 2, 0.04, 0.15)[500:1500], power, atol=0.5)

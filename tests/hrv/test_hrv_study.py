@@ -110,7 +110,8 @@ def test_a_record_without_change_gives_one_cluster_and_all_figures(study, interv
         assert tuple(results.tables[name].columns[: len(columns)]) == columns
     assert improved(results, "segments").cluster.tolist() == [1]
     assert results.claims[-1].verdict == "untestable"
-    assert len([*figures.cohort_figures(results), *figures.record_figures(results, "r")]) >= 5
+    drawn = [*figures.cohort_figures(results), *figures.record_figures(results, "r")]
+    assert {"variability", "timeline_improved", "wavelets"} <= {plot.name for plot in drawn}
 
 
 def test_an_ecg_goes_through_beat_detection(study):
@@ -148,9 +149,9 @@ def test_the_settings_mean_what_they_say(study, intervals):
 
 def test_unusable_input_is_refused_with_its_cause(study, intervals):
     with pytest.raises(InputError, match="too short"):
-        study([intervals(steps(0.8, beats=60))])
-    with pytest.raises(InputError, match="too broken"):
-        study([intervals(np.tile([0.8, 0.8, 0.8, 30], 100))])
+        study([intervals(steps(0.8, beats=6))])
+    for rr_s in (steps(0.8, beats=60), np.tile([0.8, 0.8, 0.8, 30], 100)):
+        assert "No changes were sought" in study([intervals(rr_s)]).findings[-1]
     with pytest.raises(ValidationError, match="must rise"):
         HrvSettings(lf_high_hz=0.6)
 

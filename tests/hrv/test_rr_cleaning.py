@@ -3,10 +3,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from cardioclust import read
 from cardioclust.errors import InputError
 from cardioclust.evaluation.metrics import Confusion
 from cardioclust.io.read import read_sample
-from cardioclust.rr.cleaning import FEWEST_INTERVALS, clean_intervals, faulty_intervals
+from cardioclust.rr.cleaning import clean_intervals
+from cardioclust.rr.faults import FEWEST_INTERVALS, interval_faults
 from cardioclust.studies.hrv.simulation import with_faults
 
 
@@ -34,7 +36,7 @@ def test_deep_breathing_hides_only_a_few_ectopic_beats():
 
 def test_deep_breathing_and_a_sudden_step_are_left_alone():
     rr_s = np.r_[breathing(500, 1.1, 0.2), breathing(500, 0.6, 0.02)]
-    assert faulty_intervals(rr_s).sum() <= 1
+    assert np.count_nonzero(interval_faults(rr_s)) <= 1
 
 
 def test_bigeminy_and_lost_signal_become_gaps():
@@ -63,6 +65,30 @@ def test_any_intervals_give_ordered_possible_ones_or_a_message(values):
 def test_labelled_ectopy_in_heart_failure_is_found(physionet):
     intervals = read_sample(physionet("chf2db")["chf207"])
     abnormal = intervals.reference.annotations["ecg"].beats().symbol != "N"
-    score = Confusion.of(abnormal[1:] | abnormal[:-1], faulty_intervals(intervals.rr_s))
+    score = Confusion.of(abnormal[1:] | abnormal[:-1], interval_faults(intervals.rr_s) != "")
     assert score.se > 0.9
     assert score.sp > 0.98
+
+
+def test_each_level_of_cleaning_corrects_what_it_says():
+    rr_s = np.r_[
+        breathing(99), 0.52, 1.08, breathing(99), 1.6, breathing(99), 0.3, 0.5, breathing(99)
+    ]
+    found = {
+        level: interval_faults(rr_s, cleaning=level) for level in ("none", "artefacts", "ectopic")
+    }
+    named = {level: faults[faults != ""].tolist() for level, faults in found.items()}
+    assert named["none"] == []
+    assert named["artefacts"] == ["missed", "extra", "extra"]
+    assert named["ectopic"] == ["ectopic", "ectopic", *named["artefacts"]]
+
+
+def test_labels_outrank_what_the_intervals_suggest():
+    rr_s, labels = np.r_[breathing(99), 0.52, 1.08, breathing(99)], np.full(200, "N")
+    labels[20] = "V"
+    assert np.flatnonzero(interval_faults(rr_s, labels)).tolist() == [20, 21]
+
+
+def test_sinus_slowings_are_not_ectopy(real_data):
+    rr_s = read(real_data / "exports/kubios_input_rr.txt").rr_s
+    assert not np.count_nonzero(interval_faults(rr_s))

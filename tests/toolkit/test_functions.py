@@ -83,7 +83,7 @@ def test_a_gap_adds_no_step_and_leaves_the_power_of_a_sinusoid():
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     ("rr_s", "measured"),
-    [(RR_S[:2], 2), (RR_S[:30], 6), (RR_S[:90], 8), (RR_S[:400], 12), ([0.8, np.nan] * 400, 2)],
+    [(RR_S[:2], 3), (RR_S[:30], 7), (RR_S[:90], 9), (RR_S[:400], 18), ([0.8, np.nan] * 400, 4)],
 )
 def test_a_measure_that_the_series_cannot_give_is_nan(rr_s, measured):
     assert np.isfinite(list(cc.hrv_measures(rr_s).values())).sum() == measured

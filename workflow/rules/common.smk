@@ -13,6 +13,7 @@ from cardioclust.studies import NAMES as STUDY_NAMES, load_study
 
 ENVIRONMENT = "../../environment.yml"
 SHIPPED_COHORT = "vfdb-cudb"
+RR_DATABASES = ("ltafdb", "nsr2db", "chf2db", "nsrdb")
 QUALITY_DATABASES = ("vfdb", "cudb", "mitdb", "svdb", "nstdb")
 
 

@@ -76,3 +76,18 @@ rule beats_model:
         mem_mb=3000,
     script:
         "../scripts/beats_model.py"
+
+
+rule rr_model:
+    """Refit the shipped networks that find ectopic beats and atrial fibrillation in intervals."""
+    input:
+        [f"resources/physionet/{name}.json" for name in RR_DATABASES],
+    log:
+        "logs/data/rr_model.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+    script:
+        "../scripts/rr_model.py"

@@ -20,6 +20,7 @@ TARGETS_WITHOUT_REPORT = {
     "rhythms_model",
     "quality_model",
     "beats_model",
+    "rr_model",
 }
 TARGET_FILES = ("results/", "resources/", "work/")
 MAX_LINES = 10

@@ -24,6 +24,17 @@ def look_tables(look: Look, beats_s: Floats | None = None) -> dict[str, pd.DataF
     return {"events": pd.DataFrame(rows, columns=COLUMNS), "quality": _by_lead(look)}
 
 
+def joined_events(*tables: pd.DataFrame) -> pd.DataFrame:
+    """In order of time."""
+    columns = list(dict.fromkeys(name for table in tables for name in table))
+    filled = [table for table in tables if len(table)] or tables[:1]
+    return (
+        pd.concat(filled)
+        .reindex(columns=columns)
+        .sort_values("start_s", kind="stable", ignore_index=True)
+    )
+
+
 def require_readable(look: Look, allow_noise: bool = False) -> None:
     """With `allow_noise`, only a record with no signal at all is refused."""
     noisy = allow_noise and (look.quality.cause >= Cause.HUM).any()

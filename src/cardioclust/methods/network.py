@@ -31,7 +31,7 @@ class Network:
 def fit_network(
     features: Floats, classes: Ints, weights: Floats, *, units: int, epochs: int, penalty: float
 ) -> Network:
-    """For three classes or more. The last third of the epochs is averaged, which steadies it."""
+    """The last third of the epochs is averaged, which steadies it. Two classes give one column."""
     from sklearn.neural_network import MLPClassifier
 
     centre = np.average(features, axis=0, weights=weights)

@@ -1,8 +1,10 @@
 """Statistics in sliding windows."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from cardioclust.arrays import Floats, Ints
@@ -77,3 +79,8 @@ def running_quantile(values: Floats, size: int, quantile: float) -> Floats:
         return np.sort(values).take(np.full(len(values), int(quantile * len(values))))
     smooth: Floats = ndimage.percentile_filter(values, 100 * quantile, size, mode="mirror")
     return smooth
+
+
+def shifted(values: NDArray[Any], lag: int) -> NDArray[Any]:
+    """The value `lag` places later, or the nearest that there is."""
+    return values.take(np.arange(len(values)) + lag, axis=0, mode="clip")

@@ -1,20 +1,19 @@
 """The config: every key with its default and meaning. `make config` writes the files from it."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, TypeVar, get_args
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from cardioclust.errors import InputError, did_you_mean
+from cardioclust.options import Options, parse_options
 from cardioclust.studies import NAMES
 from cardioclust.studies.beats.settings import BeatsSettings
 from cardioclust.studies.followup.settings import FollowupSettings
 from cardioclust.studies.hrv.settings import HrvSettings
 from cardioclust.studies.rhythms.settings import RhythmsSettings
-from cardioclust.studies.spec import Options, StudySettings
+from cardioclust.studies.spec import StudySettings
 from cardioclust.studies.states.settings import StatesSettings
-
-AnyOptions = TypeVar("AnyOptions", bound=BaseModel)
 
 
 class ReadingOptions(Options):
@@ -123,26 +122,3 @@ def parse_config(values: Mapping[str, Any]) -> Config:
                 f"config key studies: no study '{study}'. {did_you_mean(study, NAMES)}"
             )
     return config
-
-
-def parse_options(model: type[AnyOptions], values: Mapping[str, Any]) -> AnyOptions:
-    """Validate, and say in one line which keys are wrong and why."""
-    try:
-        return model.model_validate(dict(values))
-    except ValidationError as failure:
-        problems = []
-        for error in failure.errors():
-            path = [str(part) for part in error["loc"]]
-            if error["type"] == "extra_forbidden":
-                cause = f"no such key. {did_you_mean(path[-1], _keys_at(model, path[:-1]))}"
-            else:
-                cause = f"{error['msg'].removeprefix('Value error, ')} (got {error['input']!r})."
-            problems.append(f"config key {'.'.join(path)}: {cause}")
-        raise InputError(" ".join(problems)) from None
-
-
-def _keys_at(model: Any, path: list[str]) -> list[str]:
-    for key in path:
-        is_group = hasattr(model, "model_fields")
-        model = model.model_fields[key].annotation if is_group else get_args(model)[-1]
-    return list(model.model_fields)

@@ -11,6 +11,11 @@ from cardioclust.locations import PACKAGE, resource
 IMPORT = re.compile(
     r"^\s*(?:from (cardioclust[\w.]*) import (\([^)]*\)|.*)|import (cardioclust[\w.]*))", re.M
 )
+SHIPPED_MODELS = {
+    "cardioclust.ecg.quality.network": "ecg_quality.npz",
+    "cardioclust.ecg.labels.network": "beat_labels.npz",
+    "cardioclust.rr.networks": "rr_networks.npz",
+}
 LIBRARIES = ("numpy", "scipy", "pandas", "scikit-learn", "numba", "wfdb", "sleepecg", "matplotlib")
 
 
@@ -19,7 +24,8 @@ def code_digest(*entry_points: str) -> str:
     """A digest of the modules (or `module:function`s), all they import, and the main libraries."""
     digest = hashlib.sha256(_library_versions().encode())
     for path in sorted(dependencies(*entry_points)):
-        digest.update(path.read_bytes())
+        # A shipped model may be missing, for its own rule to rebuild.
+        digest.update(path.read_bytes() if path.is_file() else b"")
     return digest.hexdigest()[:16]
 
 
@@ -65,10 +71,8 @@ def _imports(path: Path) -> list[str]:
 def _data_files(module: str) -> list[Path]:
     if module == "cardioclust.report.page":
         return list((PACKAGE / "report" / "templates").iterdir())
-    if module == "cardioclust.ecg.quality.network":
-        return [resource("ecg_quality.npz")]
-    if module == "cardioclust.ecg.labels.network":
-        return [resource("beat_labels.npz")]
+    if module in SHIPPED_MODELS:
+        return [resource(SHIPPED_MODELS[module])]
     if study := re.fullmatch(r"cardioclust\.studies\.(\w+)\.cohort", module):
         folders = (resource(""), resource("published"))
         return [path for folder in folders for path in folder.glob(f"{study[1]}_*")]

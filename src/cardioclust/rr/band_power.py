@@ -8,6 +8,7 @@ from scipy import fft
 from cardioclust.arrays import Floats
 
 EDGE_HZ = 0.02
+"""An edge this wide keeps a burst's power within about half a minute of the burst."""
 REACH_S = 200
 BLOCK_IN_TAPS = 16
 
@@ -15,17 +16,22 @@ BLOCK_IN_TAPS = 16
 def band_power(series: Floats, fs: float, low_hz: float, high_hz: float) -> Floats:
     """Half the squared envelope in the band: a sinusoid of amplitude a gives a²/2.
 
-    Unlike a Gabor wavelet, the filter is flat across the band. Its soft edges lie inside the
-    band, so nothing leaks in from the next one.
+    Unlike a Gabor wavelet, the filter is flat across the band.
     """
-    edge_hz = min(EDGE_HZ, (high_hz - low_hz) / 2)
+    in_phase, quadrature = (band_passed(series, fs, low_hz, high_hz, turn) for turn in (1, 1j))
+    return (in_phase**2 + quadrature**2) / 2
+
+
+def band_passed(
+    series: Floats, fs: float, low_hz: float, high_hz: float, turn: complex = 1
+) -> Floats:
+    """Where two bands meet, their powers add up to the whole."""
 
     def gain(hz: Floats) -> Floats:
-        inside = np.minimum(hz - low_hz, high_hz - hz) / edge_hz
-        return np.asarray(np.sin(np.pi / 2 * inside.clip(0, 1)))
+        inside = np.minimum(hz - low_hz, high_hz - hz) / min(EDGE_HZ, high_hz - low_hz) + 0.5
+        return np.asarray(np.sin(np.pi / 2 * np.sin(np.pi / 2 * inside.clip(0, 1)) ** 2))
 
-    in_phase, quadrature = (filtered(series, fs, gain, turn) for turn in (1, 1j))
-    return (in_phase**2 + quadrature**2) / 2
+    return filtered(series, fs, gain, turn)
 
 
 def filtered(

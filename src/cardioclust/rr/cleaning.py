@@ -1,29 +1,15 @@
-"""Cleaning of beat-to-beat intervals, from the intervals alone."""
+"""From intervals and their faults to a series of sinus intervals, with repairs and gaps."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import ndimage
 from scipy.interpolate import CubicSpline
 
-from cardioclust.arrays import Bools, Floats, Ints
+from cardioclust.arrays import Bools, Floats, Ints, Strings
 from cardioclust.errors import InputError
-from cardioclust.methods.filters import runs
-
-SHORTEST_RR_S, LONGEST_RR_S = 0.24, 3.0
-FEWEST_INTERVALS = 4
-LEVEL_BEATS = 11
-SPREAD_BEATS = 91
-# A beat is out of line beyond this many local standard deviations, held between two shares of
-# the local interval: the floor serves a rigid heart, the cap one with frequent ectopy.
-TOLERANCE_SD = 5.0
-TOLERANCE_SHARES = (0.06, 0.25)
-# The lower quartile of |x| for a standard normal x. It holds when most beats are ectopic.
-NORMAL_QUARTILE = 0.3186
-MOST_LONGER, MOST_SHORTER = 0.6, 0.4
-"""Shares of the local interval beyond which no sinus beat lies, however it was reached."""
+from cardioclust.rr.faults import FEWEST_INTERVALS, LONGEST_RR_S, SHORTEST_RR_S, interval_faults
 
 
 @dataclass(frozen=True)
@@ -40,17 +26,16 @@ class CleanIntervals:
     duration_s: float
     faults: dict[str, int]
     """How many repairs were of `ectopic`, `missed` and `extra` beats."""
-    corrected_share: float
-    """The share of the original intervals that were replaced or left out."""
+    kept: Bools
+    """For each original interval."""
 
     @property
     def gap_s(self) -> float:
         return float((self.gap_ends_s - self.gap_starts_s).sum())
 
     def measured_rr_s(self) -> Floats:
-        """The intervals, with NaN for each that was repaired and one for each gap."""
-        places = np.searchsorted(self.time_s, self.gap_ends_s, side="right")
-        return np.insert(np.where(self.corrected, np.nan, self.rr_s), places, np.nan)
+        """The intervals, with NaN for each that was repaired."""
+        return np.where(self.corrected, np.nan, self.rr_s)
 
     def covers(self, times_s: Floats, margin_s: float = 0.0) -> Bools:
         """True at the times that lie inside the record and more than `margin_s` from any gap."""
@@ -75,14 +60,17 @@ class CleanIntervals:
         return spline
 
 
-def clean_intervals(time_s: Floats, rr_s: Floats, longest_repair_s: float = 6.0) -> CleanIntervals:
-    """Repair ectopic, missed and extra beats. `time_s` is when each interval ends.
+def clean_intervals(
+    time_s: Floats, rr_s: Floats, longest_repair_s: float = 6.0, faults: Strings | None = None
+) -> CleanIntervals:
+    """Repair the intervals with `faults`, by default all. `time_s` is when each interval ends.
 
     A run of faulty intervals is replaced by as many interpolated ones as fit into it, so no later
     beat moves. A run, or a jump in `time_s`, longer than `longest_repair_s` becomes a gap.
     """
     time_s, rr_s = np.asarray(time_s, float), np.asarray(rr_s, float)
-    sound = ~faulty_intervals(rr_s) & np.isfinite(time_s)
+    faults = interval_faults(rr_s) if faults is None else faults
+    sound = (faults == "") & np.isfinite(time_s)
     latest = np.maximum.accumulate(np.where(sound, time_s, -np.inf))
     sound[1:] &= time_s[1:] > latest[:-1]
     if len(rr_s) < FEWEST_INTERVALS:
@@ -117,52 +105,8 @@ def clean_intervals(time_s: Floats, rr_s: Floats, longest_repair_s: float = 6.0)
             "missed": int((surplus > 0).sum()),
             "extra": int((surplus < 0).sum()),
         },
-        corrected_share=float(1 - sound.mean()),
+        kept=sound,
     )
-
-
-def faulty_intervals(rr_s: Floats) -> Bools:
-    """True for each interval that does not run from one sinus beat to the next."""
-    possible = (rr_s >= SHORTEST_RR_S) & (rr_s <= LONGEST_RR_S)
-    faulty: Bools = ~possible
-    if possible.sum() >= FEWEST_INTERVALS:
-        faulty[possible] = _out_of_line(rr_s[possible])
-    # What is left of a beat that a false one has split may itself look ordinary.
-    faulty[1:] |= rr_s[:-1] < SHORTEST_RR_S
-    return faulty
-
-
-def _out_of_line(rr_s: Floats) -> Bools:
-    level = _local_level(rr_s)
-    off = rr_s - level
-    spread = ndimage.percentile_filter(np.abs(off), 25, SPREAD_BEATS, mode="mirror")
-    floor, cap = TOLERANCE_SHARES
-    tolerance = np.clip(TOLERANCE_SD * spread / NORMAL_QUARTILE, floor * level, cap * level)
-    rise = np.diff(rr_s, prepend=level[0])
-    fall = -np.diff(rr_s, append=level[-1])
-    # The sinus node speeds up gradually, so only a sudden shortening is premature. It can slow
-    # within one beat, so a long interval must stand clear of both its neighbours.
-    premature = _runs_with(off < -tolerance, rise < -tolerance)
-    late = (off > 2 * tolerance) & (np.minimum(rise, fall) > 2 * tolerance)
-    faulty: Bools = premature | late | (off > MOST_LONGER * level) | (off < -MOST_SHORTER * level)
-    faulty[1:] |= premature[:-1]
-    return faulty
-
-
-def _local_level(rr_s: Floats) -> Floats:
-    """A running median that takes in the means of neighbours too, so that it holds in bigeminy."""
-    woven = np.empty(2 * len(rr_s) - 1)
-    woven[::2], woven[1::2] = rr_s, (rr_s[1:] + rr_s[:-1]) / 2
-    level: Floats = ndimage.median_filter(woven, 2 * LEVEL_BEATS + 1, mode="mirror")[::2]
-    return level
-
-
-def _runs_with(mask: Bools, opening: Bools) -> Bools:
-    """The runs of `mask` whose first element is also in `opening`."""
-    starts, ends = runs(mask)
-    chosen = mask.copy()
-    chosen[mask] = np.repeat(opening[starts], ends - starts)
-    return chosen
 
 
 def _spread_evenly(starts_s: Floats, lengths_s: Floats, counts: Ints) -> Floats:

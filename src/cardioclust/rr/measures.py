@@ -1,48 +1,66 @@
 """The standard measures of heart rate variability of one series, by their plain definitions."""
 
+from typing import Any
+
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
-from scipy.integrate import cumulative_trapezoid
-from scipy.interpolate import CubicSpline
-from scipy.signal import periodogram
 
-from cardioclust.arrays import Floats, Ints
+from cardioclust.arrays import Floats
 from cardioclust.checks import as_floats, require
-from cardioclust.compiled import compiled_fast
 from cardioclust.methods.filters import fill_gaps
-from cardioclust.rr.spans import HF_HZ, LF_HZ, RESAMPLING_HZ
+from cardioclust.options import parse_options
+from cardioclust.rr.complexity import (
+    FEWEST_BOXES,
+    FEWEST_ENTROPY_BEATS,
+    dfa_exponent,
+    sample_entropy,
+    unbroken,
+)
+from cardioclust.rr.settings import MeasureSettings
+from cardioclust.rr.spectrum import powers_between, trend_of, welch_spectrum
 
-BANDS = {"vlf_ms2": (0.0, LF_HZ[0], 270), "lf_ms2": (*LF_HZ, 120), "hf_ms2": (*HF_HZ, 60)}
-"""Edges in Hz, and the fewest seconds: the Task Force's, with leeway on the five minutes of VLF."""
-WELCH_WINDOW_S, LEAST_MEASURED = 300, 0.9
-"""A window counts only if that share of it is no gap."""
+MEASURES = (
+    *("mean_rr_ms", "sdnn_ms", "rmssd_ms", "pnn50_percent", "vlf_ms2", "lf_ms2", "hf_ms2"),
+    *("sd1_ms", "sd2_ms", "sampen", "dfa_alpha1", "dfa_alpha2", "mean_hr_bpm", "sdann_ms"),
+    *("sdnn_index_ms", "triangular_index", "total_ms2", "lf_nu", "hf_nu", "lf_hf"),
+)
+EPOCH_S, LEAST_OF_EPOCH = 300, 0.5
+FEWEST_SECONDS = {
+    "hf_ms2": 60,
+    **dict.fromkeys(("lf_ms2", "lf_nu", "hf_nu", "lf_hf"), 120),
+    **dict.fromkeys(("vlf_ms2", "total_ms2"), 270),
+    **dict.fromkeys(("sdann_ms", "sdnn_index_ms"), 570),
+}
+"""The Task Force's, with leeway on the five minutes."""
 NN50_MS = 50 + 1e-3
 """A step of exactly 50 ms must not be counted through rounding."""
-ENTROPY_TOLERANCE_SD, FEWEST_ENTROPY_BEATS = 0.2, 100
-DFA_BOXES, FEWEST_BOXES = {"dfa_alpha1": range(4, 17), "dfa_alpha2": range(17, 65)}, 4
+HISTOGRAM_BIN_MS, ENTROPY_TOLERANCE_SD = 1000 / 128, 0.2
 LONGEST_USUAL_S, LONGEST_S = 10, 3600
 """A longer median is in another unit, and a longer interval is no heartbeat."""
 
 
-def hrv_measures(rr_s: ArrayLike) -> dict[str, float]:
-    """The standard measures of heart rate variability, with no cleaning and no detrending.
+def hrv_measures(rr_s: ArrayLike, **options: Any) -> dict[str, float]:
+    """The standard measures of heart rate variability, with no cleaning.
 
     Parameters
     ----------
     rr_s : array
         Successive intervals between beats, in seconds. NaN is a gap, such as a beat that you have
         removed: no difference, template or box reaches across it.
+    **options
+        The keys of the config's `hrv.measures`: the bands, Welch's window, `detrending` and the
+        ranges of DFA.
 
     Returns
     -------
     dict
-        `mean_rr_ms`, `sdnn_ms`, `rmssd_ms` and `pnn50_percent`; `vlf_ms2` (under 0.04 Hz), `lf_ms2`
-        (to 0.15 Hz) and `hf_ms2` (to 0.4 Hz) by Welch's method, in windows of 300 s at 4 Hz;
+        The columns of `measures.csv`. In the time domain `mean_rr_ms`, `sdnn_ms`, `rmssd_ms`,
+        `pnn50_percent`, `mean_hr_bpm`, `sdann_ms`, `sdnn_index_ms` and `triangular_index`. By
+        Welch's method `vlf_ms2`, `lf_ms2`, `hf_ms2`, `total_ms2`, `lf_nu`, `hf_nu` and `lf_hf`.
         Poincaré's `sd1_ms` and `sd2_ms`; `sampen`, the sample entropy with m = 2 and r = 0.2 SDNN;
-        and `dfa_alpha1` (4 to 16 beats) and `dfa_alpha2` (17 to 64). A measure is NaN if the series
-        is too short or too broken for it: HF takes 60 s, LF 120 s, VLF 270 s, the entropy 100
-        intervals, and the two exponents 64 and 256.
+        and `dfa_alpha1` and `dfa_alpha2`. A measure is NaN if the series is too short or too broken
+        for it: HF takes 60 s, LF 120 s, VLF 270 s, SDANN 10 minutes, the entropy and the triangular
+        index 100 intervals, and the two exponents four of their largest boxes.
 
     References
     ----------
@@ -62,76 +80,84 @@ def hrv_measures(rr_s: ArrayLike) -> dict[str, float]:
     require(in_seconds, "rr_s must be seconds: divide ms by 1000, or take np.diff of beat times")
     possible = known.min() > 0 and known.max() <= 1000 * LONGEST_S
     require(possible, "rr_s holds 0 or less, or over an hour: make those NaN, which is a gap")
-    pairs = _unbroken(rr_ms, 2)
+    time_s = np.cumsum(fill_gaps(rr_ms)) / 1000
+    return measures_of(time_s, rr_ms, parse_options(MeasureSettings, options))
+
+
+def measures_of(time_s: Floats, rr_ms: Floats, settings: MeasureSettings) -> dict[str, float]:
+    """Of two intervals or more. A repaired one is NaN, and a jump in time is a gap."""
+    mean, varying = np.nanmean(rr_ms), detrended(time_s, rr_ms, settings)
+    broken = with_breaks(time_s, varying, rr_ms)
+    pairs, sdnn = unbroken(broken, 2), np.nanstd(varying, ddof=1)
     steps, sums = (pairs @ [[-1, 1], [1, 1]]).T if len(pairs) > 1 else np.full((2, 2), np.nan)
-    measures = {
-        "mean_rr_ms": known.mean(),
-        "sdnn_ms": known.std(ddof=1),
+    found = {
+        "mean_rr_ms": mean,
+        "mean_hr_bpm": 60_000 / mean,
+        "sdnn_ms": sdnn,
         "rmssd_ms": np.sqrt(np.mean(steps**2)),
         "pnn50_percent": 100 * np.heaviside(np.abs(steps) - NN50_MS, 0).mean(),
-        **_band_powers(rr_ms),
         "sd1_ms": steps.std(ddof=1) / np.sqrt(2),
         "sd2_ms": sums.std(ddof=1) / np.sqrt(2),
-        "sampen": _sample_entropy(rr_ms, ENTROPY_TOLERANCE_SD * known.std(ddof=1)),
-        **{name: _dfa_exponent(rr_ms, sizes) for name, sizes in DFA_BOXES.items()},
+        "sampen": sample_entropy(broken, ENTROPY_TOLERANCE_SD * sdnn),
+        "dfa_alpha1": dfa_exponent(broken, *settings.dfa_short_beats),
+        "dfa_alpha2": dfa_exponent(broken, *settings.dfa_long_beats),
+        "triangular_index": _triangular_index(varying[np.isfinite(varying)]),
+        **_over_epochs(time_s - time_s[0] + np.nan_to_num(rr_ms[0]) / 1000, rr_ms),
+        **_band_powers(time_s, varying, settings),
     }
-    return {name: float(value) for name, value in measures.items()}
+    short = too_short_for(time_s[-1] - time_s[0] + mean / 1000, len(rr_ms), settings)
+    return {name: np.nan if name in short else float(found.get(name, np.nan)) for name in MEASURES}
 
 
-def box_fluctuations(intervals: Floats, size: int) -> Floats:
-    """The mean square of the summed intervals about their line, in each box of `size` beats."""
-    boxes = intervals[: len(intervals) // size * size].reshape(-1, size).cumsum(axis=1)
-    line = np.linalg.qr(np.vander(np.arange(size), 2))[0]
-    return np.asarray(((boxes - boxes @ line @ line.T) ** 2).mean(axis=1))
+def too_short_for(duration_s: float, intervals: int, settings: MeasureSettings) -> set[str]:
+    fewest = dict.fromkeys(("sampen", "triangular_index"), FEWEST_ENTROPY_BEATS)
+    fewest["dfa_alpha1"] = FEWEST_BOXES * settings.dfa_short_beats[1]
+    fewest["dfa_alpha2"] = FEWEST_BOXES * settings.dfa_long_beats[1]
+    by_time = {name for name, seconds in FEWEST_SECONDS.items() if duration_s < seconds}
+    return by_time | {name for name, count in fewest.items() if intervals < count}
 
 
-def _unbroken(rr_ms: Floats, length: int) -> Floats:
-    """Every run of `length` intervals without a gap, one a row."""
-    runs = sliding_window_view(np.append(rr_ms, np.full(length, np.nan)), length)
-    return np.asarray(runs[~np.isnan(runs).any(axis=1)])
+def detrended(time_s: Floats, rr_ms: Floats, settings: MeasureSettings) -> Floats:
+    """With their mean kept."""
+    if settings.detrending == "none":
+        return rr_ms
+    smoothness = np.inf if settings.detrending == "linear" else settings.smoothness
+    return np.asarray(rr_ms - trend_of(time_s, rr_ms, smoothness) + np.nanmean(rr_ms))
 
 
-def _band_powers(rr_ms: Floats) -> dict[str, float]:
-    filled = fill_gaps(rr_ms)
-    time_s = np.cumsum(filled) / 1000
-    grid_s = np.arange(time_s[0], time_s[-1], 1 / RESAMPLING_HZ)
-    even = CubicSpline(time_s, filled)(grid_s)
-    measured = ~np.isnan(rr_ms[np.searchsorted(time_s, grid_s)])
-    full = round(WELCH_WINDOW_S * RESAMPLING_HZ)
-    size = min(full, len(grid_s))
-    windows, shares = (sliding_window_view(x, size)[:: size // 2 or 1] for x in (even, measured))
-    if not (usable := shares.mean(axis=1) >= LEAST_MEASURED).any():
-        return dict.fromkeys(BANDS, np.nan)
-    hz, density = periodogram(windows[usable] - even.mean(), RESAMPLING_HZ, "hann", full, False)
-    below = cumulative_trapezoid(density.mean(axis=0), hz, initial=0)
-    return {
-        name: np.diff(np.interp([low, high], hz, below))[0] if time_s[-1] >= seconds else np.nan
-        for name, (low, high, seconds) in BANDS.items()
-    }
+def with_breaks(time_s: Floats, values: Floats, rr_ms: Floats) -> Floats:
+    """With a NaN put in wherever beats are missing."""
+    return np.insert(values, 1 + np.flatnonzero(np.diff(time_s) > 1.5 * rr_ms[1:] / 1000), np.nan)
 
 
-def _sample_entropy(rr_ms: Floats, tolerance: float) -> float:
-    templates = _unbroken(rr_ms, 3).astype(np.float32)
-    first, second, third = np.ascontiguousarray(templates[np.argsort(templates[:, 0])].T)
-    ends = np.searchsorted(first, first + np.float32(tolerance), "right")
-    two, three = _count_matches(second, third, ends, np.float32(tolerance))
-    return np.log(two / three) if three and len(first) + 2 >= FEWEST_ENTROPY_BEATS else np.nan
+def _triangular_index(rr_ms: Floats) -> float:
+    # Without the rounding, the last bit would decide the bin of an interval on an edge.
+    bins = rr_ms.round(6) // HISTOGRAM_BIN_MS
+    return float(len(rr_ms) / np.unique(bins, return_counts=True)[1].max())
 
 
-@compiled_fast
-def _count_matches(second: Floats, third: Floats, ends: Ints, limit: np.float32) -> tuple[int, int]:
-    """Templates are sorted by their first value, and match in it up to their entry in `ends`."""
-    two = three = 0
-    for i in range(len(ends)):
-        seconds, thirds = second[i + 1 : ends[i]], third[i + 1 : ends[i]]
-        for j in range(len(seconds)):
-            near = abs(seconds[j] - second[i]) <= limit
-            two, three = two + near, three + (near & (abs(thirds[j] - third[i]) <= limit))
-    return two, three
+def _over_epochs(time_s: Floats, rr_ms: Floats) -> dict[str, float]:
+    known = np.isfinite(rr_ms)
+    epoch, rr_ms = (time_s[known] // EPOCH_S).astype(int), rr_ms[known]
+    counts, sums, squares = (np.bincount(epoch, rr_ms**power) for power in range(3))
+    whole = sums >= 1000 * LEAST_OF_EPOCH * EPOCH_S
+    if whole.sum() < 2:
+        return {}
+    counts, sums, squares = counts[whole], sums[whole], squares[whole]
+    deviations = np.sqrt((squares - sums**2 / counts).clip(0) / np.maximum(counts - 1, 1))
+    return {"sdann_ms": (sums / counts).std(ddof=1), "sdnn_index_ms": deviations.mean()}
 
 
-def _dfa_exponent(rr_ms: Floats, sizes: range) -> float:
-    boxes = [box_fluctuations(rr_ms - np.nanmean(rr_ms), size) for size in sizes]
-    if min(np.sum(own > 1e-12) for own in boxes) < FEWEST_BOXES:
-        return np.nan
-    return float(np.polyfit(np.log(sizes), np.log(list(map(np.nanmean, boxes))) / 2, 1)[0])
+def _band_powers(time_s: Floats, rr_ms: Floats, settings: MeasureSettings) -> dict[str, float]:
+    spectrum = welch_spectrum(time_s, rr_ms, settings.window_s, settings.overlap)
+    if spectrum is None:
+        return {}
+    vlf, lf, hf = powers_between(*spectrum, settings.edges_hz)
+    powers = {"vlf_ms2": vlf, "lf_ms2": lf, "hf_ms2": hf, "total_ms2": vlf + lf + hf}
+    # A paced heart has no power but rounding.
+    shares = (
+        {"lf_nu": 100 * lf / (lf + hf), "hf_nu": 100 * hf / (lf + hf), "lf_hf": lf / hf}
+        if hf > 1e-9
+        else {}
+    )
+    return powers | shares

@@ -4,16 +4,15 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Bools, Floats
-from cardioclust.rr.band_power import filtered
+from cardioclust.rr.band_power import band_passed
 from cardioclust.rr.cleaning import CleanIntervals
-
-LF_HZ, HF_HZ = (0.04, 0.15), (0.15, 0.4)
-RESAMPLING_HZ = 4.0
-# Band edges this soft keep a burst's power within about half a minute of the burst.
-EDGE_HZ = 0.02
+from cardioclust.rr.settings import MeasureSettings
+from cardioclust.rr.spectrum import RESAMPLING_HZ
 
 
-def span_measures(clean: CleanIntervals, starts_s: Floats, ends_s: Floats) -> pd.DataFrame:
+def span_measures(
+    clean: CleanIntervals, starts_s: Floats, ends_s: Floats, bands: MeasureSettings | None = None
+) -> pd.DataFrame:
     """One row a stretch; stretches may overlap. A measure that has no data is NaN.
 
     The columns are `rr_ms`, `mean_hr_bpm` (60 / mean RR), `sdnn_ms`, `rmssd_ms`, `lf_ms2`,
@@ -38,9 +37,10 @@ def span_measures(clean: CleanIntervals, starts_s: Floats, ends_s: Floats) -> pd
 
     grid_s = np.arange(0.5 / RESAMPLING_HZ, clean.duration_s, 1 / RESAMPLING_HZ)
     covered = clean.covers(grid_s)
+    edges_hz = (bands or MeasureSettings()).edges_hz
     even_ms = 1000 * clean.at(grid_s)
-    lf, samples = mean(grid_s, _band_passed(even_ms, *LF_HZ) ** 2, covered)
-    hf, _ = mean(grid_s, _band_passed(even_ms, *HF_HZ) ** 2, covered)
+    lf, samples = mean(grid_s, band_passed(even_ms, RESAMPLING_HZ, *edges_hz[1:3]) ** 2, covered)
+    hf, _ = mean(grid_s, band_passed(even_ms, RESAMPLING_HZ, *edges_hz[2:]) ** 2, covered)
     expected = np.maximum((ends_s - starts_s) * RESAMPLING_HZ, 1)
     return pd.DataFrame(
         {
@@ -54,13 +54,3 @@ def span_measures(clean: CleanIntervals, starts_s: Floats, ends_s: Floats) -> pd
             "coverage": np.minimum(np.nan_to_num(samples) / expected, 1),
         }
     )
-
-
-def _band_passed(series: Floats, low_hz: float, high_hz: float) -> Floats:
-    """Where two bands meet, their powers add up to the whole."""
-
-    def gain(hz: Floats) -> Floats:
-        inside = np.minimum(hz - low_hz, high_hz - hz) / EDGE_HZ + 0.5
-        return np.asarray(np.sin(np.pi / 2 * np.sin(np.pi / 2 * inside.clip(0, 1)) ** 2))
-
-    return filtered(series, RESAMPLING_HZ, gain)

@@ -5,17 +5,9 @@ docs/architecture.md lists the modules that every study has, and what the workfl
 
 from dataclasses import dataclass, field
 
-from pydantic import BaseModel, ConfigDict
+from cardioclust.options import Options
 
 EVENT_COLUMNS = ("record", "kind", "start_s", "end_s", "cause")
-
-
-class Options(BaseModel):
-    """A group of config keys. Unknown keys are errors; a key's docstring is its documentation."""
-
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False
-    )
 
 
 class StudySettings(Options):

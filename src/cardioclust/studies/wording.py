@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from cardioclust.ecg.events import PAUSE, SHORTEST_PAUSE_S, UNREADABLE
+from cardioclust.rr.fibrillation import AF
 
 MOST_NAMED = 3
 LABEL_NAMES = {
@@ -52,7 +53,19 @@ def unreadable(events: pd.DataFrame | None, duration_s: float) -> str:
             f" ({', '.join(lost.sort_values(ascending=False).index)}) and left out;"
             " events.csv says when."
         )
-    return text + pauses(events)
+    return text + pauses(events) + fibrillation(events, duration_s - lost.sum())
+
+
+def fibrillation(events: pd.DataFrame, readable_s: float) -> str:
+    """A sentence to follow another, or nothing."""
+    own = events[events.kind == AF]
+    if own.empty:
+        return ""
+    total_s = (own.end_s - own.start_s).sum()
+    return (
+        f" Atrial fibrillation takes {duration(total_s)}, or {min(total_s / readable_s, 1):.1%} of "
+        f"the time, in {counted(len(own), 'episode')}."
+    )
 
 
 def pauses(events: pd.DataFrame) -> str:

@@ -4,10 +4,11 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from cardioclust.arrays import Floats, Ints, group_means
-from cardioclust.ecg.labels.rhythm import rhythm_features, shifted
+from cardioclust.ecg.labels.rhythm import rhythm_features
 from cardioclust.ecg.labels.shape import Features, Shapes
 from cardioclust.ecg.shapes.sorting import SortedBeats
 from cardioclust.ecg.shapes.timing import Timing
+from cardioclust.methods.windows import shifted
 
 OF_SHAPE = (
     *("qrs_unlike_usual", "slope_unlike_usual", "st_t_unlike_usual", "p_unlike_usual"),

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Bools, Floats, Strings
-from cardioclust.ecg.events import look_tables
+from cardioclust.ecg.events import joined_events, look_tables
 from cardioclust.ecg.labels.corrections import corrected, stretches_s
 from cardioclust.ecg.labels.features import beat_features
 from cardioclust.ecg.labels.network import classify, shipped_model
@@ -16,6 +16,7 @@ from cardioclust.ecg.look import Look
 from cardioclust.ecg.shapes.cutting import cut_beats
 from cardioclust.ecg.shapes.sorting import MOST_CLUSTERS, SortedBeats, sort_beats
 from cardioclust.methods.network import Network
+from cardioclust.rr.fibrillation import AF, af_events, irregular_rhythm
 
 FEWEST_BEATS = 3
 IN_FIBRILLATION = 0.5
@@ -34,6 +35,8 @@ class NamedBeats:
     label: Strings
     confidence: Floats
     by_reader: Bools
+    in_af: Bools
+    """Of the interval that ends at the beat."""
 
     @property
     def real(self) -> Bools:
@@ -45,8 +48,13 @@ class NamedBeats:
         return ectopic_runs(time_s, self.label[self.real], self.look.readable_between(time_s))
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Those of the look. No pause crosses an X unless the reader says that it is none."""
-        return look_tables(self.look, self.time_s[self.real | ~self.by_reader])
+        """Those of the look, with AF. A pause crosses an X only if that is the reader's."""
+        tables, beats_s = (
+            look_tables(self.look, self.time_s[self.real | ~self.by_reader]),
+            self.time_s[self.real],
+        )
+        af = af_events(beats_s[1:], np.diff(beats_s), self.in_af[self.real][1:])
+        return tables | {"events": joined_events(tables["events"], af)}
 
 
 def name_beats(look: Look, beats_s: Floats, seed: int, most: int = MOST_CLUSTERS) -> NamedBeats:
@@ -71,6 +79,21 @@ def name_beats(look: Look, beats_s: Floats, seed: int, most: int = MOST_CLUSTERS
     by_reader = given != ""
     label[by_reader], confidence[by_reader] = given[by_reader], 1
     look = replace(look, quality=look.quality.without(stretches_s(look.ecg, "X")))
+    in_af = _in_af(look, beats_s, label, beats.p_steadiness)
+    # In AF no beat has a time at which it is due, so none is early.
+    label[in_af & (label == "S") & ~by_reader] = "N"
     return NamedBeats(
-        look, beats_s, waves, replace(beats, cluster=cluster), label, confidence, by_reader
+        look, beats_s, waves, replace(beats, cluster=cluster), label, confidence, by_reader, in_af
     )
+
+
+def _in_af(look: Look, beats_s: Floats, label: Strings, p_steadiness: Floats) -> Bools:
+    """Intervals beside a ventricular beat say nothing of the atria, and go with the rest."""
+    real, in_af = label != "X", np.zeros(len(beats_s), bool)
+    ventricular = np.isin(label[real], ("V", "F"))
+    telling = (
+        look.readable_between(beats_s[real], with_vf=False) & ~ventricular[1:] & ~ventricular[:-1]
+    )
+    rr_s = np.where(telling, np.diff(beats_s[real]), np.nan)
+    in_af[np.flatnonzero(real)[1:]] = irregular_rhythm(rr_s, p_steadiness[real][1:]) == AF
+    return in_af

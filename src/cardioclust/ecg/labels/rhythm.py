@@ -7,15 +7,10 @@ from cardioclust.arrays import Floats
 from cardioclust.ecg.labels.shape import Features
 from cardioclust.ecg.shapes.sorting import SortedBeats
 from cardioclust.ecg.shapes.timing import LONGEST_INTERVAL_S, Timing
-from cardioclust.methods.windows import running_quantile
+from cardioclust.methods.windows import running_quantile, shifted
 
 SPANS = (9, 41, 301)
 """In beats: the last breath or two, longer than most runs, and some minutes."""
-
-
-def shifted(values: Floats, lag: int) -> Floats:
-    """The value `lag` beats later, or the nearest that there is."""
-    return values.take(np.arange(len(values)) + lag, axis=0, mode="clip")
 
 
 def rhythm_features(beats_s: Floats, beats: SortedBeats, normal: Floats) -> Features:

@@ -37,6 +37,9 @@ DATABASES = {
     "nsrdb": Database(
         "nsrdb", "1.0.0", "PhysioNet", ("hea", "atr"), {"annotations": "atr", "group": "healthy"}
     ),
+    "ltafdb": Database(
+        "ltafdb", "1.0.0", "Petrutiu et al. 2007", ("hea", "atr"), {"annotations": "atr"}
+    ),
     "actes": Database("actes-cycloergometer-exercise", "1.0.0", "PhysioNet", ()),
     "ludb": Database(
         "ludb",

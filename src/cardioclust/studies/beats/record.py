@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats
-from cardioclust.ecg.events import require_readable
+from cardioclust.ecg.events import joined_events, require_readable
 from cardioclust.ecg.labels.naming import NamedBeats, name_beats
 from cardioclust.ecg.look import Look, look_at
 from cardioclust.recordings import Annotations, Ecg
@@ -72,8 +72,7 @@ def _describe(
     look, beats = named.look, named.sorted
     details = RecordDetails(positions, look.ecg.fs, look.ecg.duration_s, look.ecg.checksum)
     tables = named.tables() | {"strips": strips}
-    events = pd.concat([tables["events"], named.runs.assign(cause="")])
-    tables["events"] = events.sort_values("start_s", kind="stable")
+    tables["events"] = joined_events(tables["events"], named.runs.assign(cause=""))
     tables["burden"] = burden_table(named, tables["events"])
     if not beats.cluster.any():
         return RecordResult(details, tables)

@@ -16,6 +16,9 @@ def analyse_cohort(cohort: HrvCohort, settings: HrvSettings) -> HrvResults:
     tables = cohort.tables()
     for name, columns in STUDY.tables.items():
         tables.setdefault(name, pd.DataFrame(columns=list(columns)))
+    tables.setdefault(
+        "silhouette", pd.DataFrame(columns=["record", "method", "k", "silhouette", "chosen"])
+    )
     tables.setdefault("fdpv_work", pd.DataFrame(columns=["record", "beats", "samples_read"]))
     tables["wavelets"] = _wavelet_table(settings)
     tables |= state_tables(tables["segments"], cohort.samples, settings.shared_states, cohort.seed)

@@ -1,19 +1,22 @@
-"""One record, from intervals to clustered segments, by both methods."""
+"""One record, from intervals to their measures, and to clustered segments by both methods."""
 
 import numpy as np
 import pandas as pd
 
-from cardioclust.ecg.events import UNREADABLE
-from cardioclust.ecg.intervals import trusted_intervals
+from cardioclust.arrays import Strings
+from cardioclust.ecg.events import UNREADABLE, joined_events
+from cardioclust.ecg.intervals import AF_MARGIN_BEATS, Trusted, trusted_intervals
 from cardioclust.errors import InputError
 from cardioclust.methods.silhouette import silhouette_rows
 from cardioclust.recordings import Ecg, Intervals
 from cardioclust.rr.cleaning import CleanIntervals, clean_intervals
-from cardioclust.rr.measures import hrv_measures
+from cardioclust.rr.faults import FEWEST_INTERVALS, LONGEST_RR_S, OUT_OF_RANGE, possible
+from cardioclust.rr.fibrillation import AF
 from cardioclust.rr.spans import span_measures
 from cardioclust.studies.hrv import scoring
-from cardioclust.studies.hrv.details import RecordDetails
+from cardioclust.studies.hrv.details import RecordDetails, glimpse_of
 from cardioclust.studies.hrv.features.clustering import Clustering
+from cardioclust.studies.hrv.features.measures import corrected_series, measures_table
 from cardioclust.studies.hrv.features.tracks import LEVEL_COLUMNS, Track
 from cardioclust.studies.hrv.improved.segments import (
     cluster_improved,
@@ -29,7 +32,8 @@ from cardioclust.studies.hrv.paper.segments import (
 from cardioclust.studies.hrv.settings import HrvSettings
 from cardioclust.studies.results import RecordResult, Tables, stack_by
 
-SHORTEST_RECORD_S = 120
+SHORTEST_RECORD_S, SHORTEST_FOR_CHANGES_S = 8, 120
+"""The beats of a 10 s strip, and what LF power needs."""
 TIMELINE_POINTS = 1440
 LEADING_COLUMNS = ["start_s", "end_s", *LEVEL_COLUMNS.values(), "cluster", "duration_s"]
 
@@ -37,36 +41,65 @@ LEADING_COLUMNS = ["start_s", "end_s", *LEVEL_COLUMNS.values(), "cluster", "dura
 def analyse_record(
     recording: Ecg | Intervals, settings: HrvSettings, seed: int
 ) -> RecordResult[RecordDetails]:
-    intervals, looked_at = trusted_intervals(recording, seed)
-    clean = clean_intervals(intervals.time_s, intervals.rr_s, settings.improved.longest_repair_s)
-    usable_s = float(clean.rr_s[~clean.corrected].sum())
-    if usable_s < SHORTEST_RECORD_S:
+    trusted = trusted_intervals(recording, seed)
+    intervals, faults = trusted.intervals, trusted.faults(settings.cleaning)
+    longest_s = settings.improved.longest_repair_s
+    if (measured_s := np.nansum(intervals.rr_s)) < SHORTEST_RECORD_S:
         raise InputError(
-            f"too short: {usable_s:.0f} s of sinus beats, and LF power needs {SHORTEST_RECORD_S} s"
+            f"too short: {measured_s:.0f} s of beats, and HRV takes {SHORTEST_RECORD_S} s"
         )
-    paper, improved = paper_tracks(intervals, settings), improved_tracks(clean, settings)
+    # Even with no cleaning, a dropout is no heartbeat.
+    faults = np.where((intervals.rr_s > longest_s) & (faults == ""), OUT_OF_RANGE, faults)
+    only_af = (faults == AF).any() and np.count_nonzero(faults == "") < FEWEST_INTERVALS
+    clean = (
+        None if only_af else clean_intervals(intervals.time_s, intervals.rr_s, longest_s, faults)
+    )
+    tables = trusted.tables | {
+        "measures": measures_table(trusted, clean, settings.measures),
+        "cleaning": _cleaning(trusted, faults, clean),
+    }
+    if clean and isinstance(recording, Intervals):
+        tables["events"] = joined_events(tables["events"], _gaps(clean, tables["events"]))
+    series = corrected_series(intervals, faults, clean)
+    tables |= {"intervals": series} if settings.write_intervals else {}
+    start_hours = scoring.clock_hours(intervals.start) if intervals.start else None
+    glimpse = glimpse_of(series, clean, settings.measures)
+    result = RecordResult(
+        RecordDetails(start_hours, intervals.reference.phases, {}, glimpse), tables
+    )
+    if clean and clean.rr_s[~clean.corrected].sum() >= SHORTEST_FOR_CHANGES_S:
+        add_segments(result, intervals.where(trusted.rhythm == ""), clean, settings, seed)
+    return result
+
+
+def add_segments(
+    result: RecordResult[RecordDetails],
+    sinus: Intervals,
+    clean: CleanIntervals,
+    settings: HrvSettings,
+    seed: int,
+) -> None:
+    """Nothing is added if no run of sinus beats between the gaps lasts long enough."""
+    paper, improved = paper_tracks(sinus, settings), improved_tracks(clean, settings)
     if not len(improved["rr"].values):
-        raise InputError("too broken: no run of sinus beats between the gaps lasts long enough")
+        return
     tracks = {"paper": paper, "improved": improved}
     segments = improved_segments(improved, clean, settings.improved)
     clusterings = {
         "paper": cluster_paper(paper_segments(paper, clean.duration_s), settings),
         "improved": cluster_improved(segments, settings, seed),
     }
-    by_method = {m: _method_tables(tracks[m], clusterings[m], intervals) for m in tracks}
-    tables = {name: _stacked(by_method, name) for name in by_method["paper"]}
-    segments = tables["segments"]
-    measures = span_measures(clean, segments.start_s.to_numpy(), segments.end_s.to_numpy())
-    tables["segments"] = segments.join(measures.drop(columns="rr_ms"))
-    whole = {"span": "record", "start_s": 0.0, "end_s": clean.duration_s}
-    tables["measures"] = pd.DataFrame([whole | hrv_measures(clean.measured_rr_s())])
-    tables["cleaning"] = _cleaning(clean, len(intervals.rr_s))
-    gaps = {"kind": UNREADABLE, "start_s": clean.gap_starts_s, "end_s": clean.gap_ends_s}
-    tables |= looked_at or {"events": pd.DataFrame(gaps).assign(cause="no usable beats")}
-    tables["fdpv_work"] = fdpv_work(paper["rr"], settings.paper)
-    start_hours = scoring.clock_hours(intervals.start) if intervals.start else None
-    timelines = {m: _timeline(own, clean.duration_s) for m, own in tracks.items()}
-    return RecordResult(RecordDetails(start_hours, intervals.reference.phases, timelines), tables)
+    by_method = {m: _method_tables(tracks[m], clusterings[m], sinus) for m in tracks}
+    result.tables |= {name: _stacked(by_method, name) for name in by_method["paper"]}
+    segments = result.tables["segments"]
+    measures = span_measures(
+        clean, segments.start_s.to_numpy(), segments.end_s.to_numpy(), settings.measures
+    )
+    result.tables["segments"] = segments.join(measures.drop(columns="rr_ms"))
+    result.tables["fdpv_work"] = fdpv_work(paper["rr"], settings.paper)
+    result.details.timelines.update(
+        {m: _timeline(own, clean.duration_s) for m, own in tracks.items()}
+    )
 
 
 def _method_tables(
@@ -97,16 +130,31 @@ def _stacked(by_method: dict[str, Tables], name: str) -> pd.DataFrame:
     return stack_by("method", filled)
 
 
-def _cleaning(clean: CleanIntervals, intervals: int) -> pd.DataFrame:
+def _cleaning(trusted: Trusted, faults: Strings, clean: CleanIntervals | None) -> pd.DataFrame:
+    in_af, rr_s = faults == AF, trusted.intervals.rr_s
     row = {
-        "duration_s": clean.duration_s,
-        "intervals": intervals,
-        "corrected_share": clean.corrected_share,
-        **clean.faults,
-        "gaps": len(clean.gap_starts_s),
-        "gap_s": clean.gap_s,
+        "duration_s": trusted.intervals.duration_s,
+        "intervals": len(faults),
+        "corrected_share": np.mean(~clean.kept & ~in_af) if clean else 0.0,
+        **(clean.faults if clean else dict.fromkeys(("ectopic", "missed", "extra"), 0)),
+        "gaps": len(clean.gap_starts_s) if clean else 1,
+        "gap_s": clean.gap_s if clean else trusted.intervals.duration_s,
+        "af_s": rr_s[(trusted.rhythm == AF) & possible(rr_s)].sum(),
     }
     return pd.DataFrame([row])
+
+
+def _gaps(clean: CleanIntervals, af: pd.DataFrame) -> pd.DataFrame:
+    """The parts of the gaps that are not AF."""
+    edges_s = np.unique(np.r_[clean.gap_starts_s, clean.gap_ends_s, af.start_s, af.end_s])
+    middles_s = (edges_s[1:] + edges_s[:-1]) / 2
+    in_af = np.searchsorted(af.start_s, middles_s) > np.searchsorted(af.end_s, middles_s)
+    lost = ~clean.covers(middles_s) & ~in_af & (np.diff(edges_s) > LONGEST_RR_S)
+    # What is left out on either side of an episode is not unreadable.
+    beside_af = np.isin(edges_s[1:], af.start_s) | np.isin(edges_s[:-1], af.end_s)
+    lost &= ~beside_af | (np.diff(edges_s) > 2 * AF_MARGIN_BEATS)
+    gaps = {"kind": UNREADABLE, "start_s": edges_s[:-1][lost], "end_s": edges_s[1:][lost]}
+    return pd.DataFrame(gaps).assign(cause="no usable beats")
 
 
 def _timeline(tracks: dict[str, Track], duration_s: float) -> pd.DataFrame:

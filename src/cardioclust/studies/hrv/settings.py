@@ -1,10 +1,14 @@
 """The `hrv` section of the config."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from cardioclust.studies.spec import Options, StudySettings
+from cardioclust.options import Options
+from cardioclust.rr.settings import MeasureSettings
+from cardioclust.studies.spec import StudySettings
+
+SHORTEST_WINDOW, DAY_WINDOW, FEWEST_WINDOWS = 30, 300, 16
 
 
 class PaperSettings(Options):
@@ -12,14 +16,26 @@ class PaperSettings(Options):
 
     wavelet_half_width: float = Field(default=3.5, ge=1, le=10)
     """L: standard deviations of a Gabor wavelet from the centre of its band to the edge."""
-    window_samples: int = Field(default=300, ge=2)
-    """A: the window of the filtered derivative, in beats for RR and in seconds for LF and HF."""
+    window_samples: int = Field(default=0, ge=0)
+    """A: FDpV's window, in beats for RR and seconds for LF and HF. 0 scales it to the record."""
     p1: float = Field(default=0.05, gt=0, lt=1)
     """The chance that step 1 of FDpV proposes any change in independent noise."""
     p2: float = Field(default=1e-4, gt=0, lt=1)
     """The p-value under which step 2 of FDpV keeps a change."""
     variance_kept: float = Field(default=0.9, gt=0, le=1)
     """Segments are clustered on the principal components that explain this share of variance."""
+
+    @model_validator(mode="after")
+    def _window_has_a_spread(self) -> Self:
+        if self.window_samples == 1:
+            raise ValueError("window_samples must be 0, or at least 2")
+        return self
+
+    def window_for(self, samples: int) -> int:
+        """FDpV is blind for a window at either end, which must be little of a short record."""
+        return self.window_samples or max(
+            SHORTEST_WINDOW, min(DAY_WINDOW, samples // FEWEST_WINDOWS)
+        )
 
 
 class ImprovedSettings(Options):
@@ -44,6 +60,12 @@ class HrvSettings(StudySettings):
     """The datasets to analyse. An empty list switches the study off."""
     pools: dict[str, list[str]] = Field(default={"nsr2db-chf2db": ["nsr2db", "chf2db"]})
     """Datasets that are analysed together as one cohort, under the pool's name."""
+    cleaning: Literal["none", "artefacts", "ectopic"] = "ectopic"
+    """What is corrected: nothing; impossible intervals and missed or extra beats; or ectopy too."""
+    write_intervals: bool = True
+    """Write the corrected series as intervals.csv, which takes about 3 MB a day."""
+    measures: MeasureSettings = MeasureSettings()
+    """The standard measures of `measures.csv`."""
     lf_low_hz: float = Field(default=0.04, ge=0.01)
     """The lower edge of the LF band in which changes are sought."""
     lf_high_hz: float = Field(default=0.15, gt=0)

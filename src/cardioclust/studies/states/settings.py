@@ -2,7 +2,8 @@
 
 from pydantic import Field
 
-from cardioclust.studies.spec import Options, StudySettings
+from cardioclust.options import Options
+from cardioclust.studies.spec import StudySettings
 
 
 class PaperOptions(Options):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cardioclust.arrays import Floats
+from cardioclust.arrays import Floats, Strings
 from cardioclust.errors import InputError
 from cardioclust.io.channels.ecg import build_ecg, choose_leads, settle_rate
 from cardioclust.io.channels.intervals import checked
@@ -43,7 +43,9 @@ def read_wfdb(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Ecg | Inter
     note = f"Took the beats from the annotator '{annotator}'{why}."
     if only_beats or kinds[0] == "rr":
         source = BaseRecording(name=sample.record, reference=reference, notes=(note,))
-        return checked(intervals_between(beats_s, source, header.start))
+        return checked(
+            intervals_between(beats_s, source, header.start, _labels(marks[annotator], beats_s))
+        )
     ecg = _read_ecg(header, sample)
     inside = beats_s[beats_s < ecg.duration_s]
     return replace(ecg, reference=reference, beats_s=inside, notes=(*ecg.notes, note))
@@ -81,6 +83,14 @@ def _beat_times(marks: Annotations, annotator: str) -> Floats:
             "Choose another with --annotations."
         )
     return beats_s[beats_s >= 0]
+
+
+def _labels(marks: Annotations, beats_s: Floats) -> Strings | None:
+    """None from a plain detector, which calls every beat normal, or every beat unknown."""
+    beats = marks.beats()
+    order = np.argsort(beats.time_s, kind="stable")
+    labels = beats.labels[order][np.searchsorted(beats.time_s[order], beats_s)]
+    return labels if len(set(labels)) > 1 else None
 
 
 def _read_ecg(header: Header, sample: Sample) -> Ecg:

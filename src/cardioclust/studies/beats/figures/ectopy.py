@@ -6,8 +6,9 @@ import numpy as np
 
 from cardioclust.ecg.events import PAUSE, UNREADABLE
 from cardioclust.ecg.labels.runs import COUPLET, S_RUN, V_RUN
+from cardioclust.rr.fibrillation import AF
 from cardioclust.studies.beats.details import BeatsResults
-from cardioclust.studies.plotting import BLUE, INK, LIGHT_GREY, RED, Plot, panels, time_unit
+from cardioclust.studies.plotting import BLUE, INK, LIGHT_GREY, PURPLE, RED, Plot, panels, time_unit
 from cardioclust.studies.wording import LABEL_NAMES
 
 SHORTEST_S, BINS = 60, 96
@@ -17,6 +18,7 @@ ROWS = {
     COUPLET: ("V couplet", RED),
     S_RUN: ("S run", BLUE),
     PAUSE: ("pause", INK),
+    AF: ("AF", PURPLE),
 }
 
 
@@ -60,6 +62,7 @@ def ectopy_figure(results: BeatsResults, record: str) -> Iterator[Plot]:
     marks.set(ylim=(len(ROWS) - 0.5, -0.5), xlim=(0, duration_s / seconds), xlabel=f"Time ({unit})")
     caption = (
         f"Record {record} over time: the median heart rate, how often ventricular (V) and "
-        "supraventricular (S) beats occur, and the runs, couplets and pauses. Grey is unreadable."
+        "supraventricular (S) beats occur, and the runs, couplets, pauses and atrial fibrillation "
+        "(AF). Grey is unreadable."
     )
     yield Plot("ectopy", figure, caption, "events")

@@ -9,6 +9,7 @@ from cardioclust.ecg.labels.naming import NamedBeats
 from cardioclust.ecg.labels.runs import COUPLET, S_RUN, V_RUN
 from cardioclust.evaluation.metrics import ratio
 from cardioclust.recordings import LABELS
+from cardioclust.rr.fibrillation import AF
 
 HOUR_S, MINUTE_S = 3600, 60
 FEWEST_SECONDS = 30
@@ -20,7 +21,6 @@ def burden_table(named: NamedBeats, events: pd.DataFrame) -> pd.DataFrame:
     duration_s, beats_s = named.look.ecg.duration_s, named.time_s[named.real]
     seen = named.look.readable_between(beats_s)
     ends_s, rr_s = beats_s[1:][seen], np.diff(beats_s)[seen]
-    lost = events[events.kind == UNREADABLE]
     hours_s = np.arange(0, max(duration_s - 1, 1), HOUR_S)
     spans = [
         ("record", 0, duration_s),
@@ -28,7 +28,8 @@ def burden_table(named: NamedBeats, events: pd.DataFrame) -> pd.DataFrame:
     ]
     rows = []
     for span, start_s, end_s in spans:
-        lost_s = (lost.end_s.clip(start_s, end_s) - lost.start_s.clip(start_s, end_s)).sum()
+        inside_s = events.end_s.clip(start_s, end_s) - events.start_s.clip(start_s, end_s)
+        lost_s, af_s = (inside_s[events.kind == kind].sum() for kind in (UNREADABLE, AF))
         labels = named.label[slice(*np.searchsorted(named.time_s, [start_s, end_s]))]
         own, beats = slice(*np.searchsorted(ends_s, [start_s, end_s])), int((labels != "X").sum())
         counts = {f"{label.lower()}_beats": int((labels == label).sum()) for label in LABELS}
@@ -39,6 +40,7 @@ def burden_table(named: NamedBeats, events: pd.DataFrame) -> pd.DataFrame:
                 "end_s": end_s,
                 "readable_s": end_s - start_s - lost_s,
             }
+            | {"af_s": af_s}
             | _heart_rates(ends_s[own], rr_s[own])
             | {"beats": beats, **counts}
             | {f"{name[0]}_percent": 100 * ratio(n, beats) for name, n in list(counts.items())[:-1]}

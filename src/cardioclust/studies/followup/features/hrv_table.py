@@ -11,8 +11,10 @@ from cardioclust.arrays import Floats
 from cardioclust.ecg.intervals import trusted_intervals
 from cardioclust.errors import InputError
 from cardioclust.recordings import Ecg, Intervals, PatientTable
-from cardioclust.rr.cleaning import SHORTEST_RR_S, CleanIntervals, clean_intervals
-from cardioclust.rr.measures import box_fluctuations
+from cardioclust.rr.cleaning import CleanIntervals, clean_intervals
+from cardioclust.rr.complexity import box_fluctuations
+from cardioclust.rr.faults import SHORTEST_RR_S
+from cardioclust.rr.fibrillation import AF
 from cardioclust.rr.spans import span_measures
 
 EPOCH_S = 300
@@ -27,8 +29,13 @@ EARLY_SHARE, PAUSE_SHARE, COMPENSATION_SHARE = 0.85, 1.1, 0.1
 
 
 def hrv_table(recording: Ecg | Intervals, seed: int = 0) -> PatientTable:
-    intervals, _ = trusted_intervals(recording, seed)
-    clean = clean_intervals(intervals.time_s, intervals.rr_s)
+    trusted = trusted_intervals(recording, seed)
+    intervals, in_af = trusted.intervals.where(trusted.rhythm == ""), (trusted.rhythm == AF).mean()
+    if in_af > 0.5 and np.nansum(intervals.rr_s) < FEWEST_EPOCHS * EPOCH_S:
+        raise InputError(f"{in_af:.0%} of the beats are in atrial fibrillation, which has no HRV")
+    clean = clean_intervals(
+        trusted.intervals.time_s, trusted.intervals.rr_s, faults=trusted.faults()
+    )
     epochs = int(clean.duration_s // EPOCH_S)
     starts_s = EPOCH_S * np.arange(epochs, dtype=float)
     measures = span_measures(clean, starts_s, starts_s + EPOCH_S)

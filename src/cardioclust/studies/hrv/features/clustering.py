@@ -12,7 +12,7 @@ from cardioclust.arrays import Floats, Ints, group_means
 from cardioclust.methods.silhouette import silhouette_values
 from cardioclust.studies.hrv.features.tracks import LEVEL_COLUMNS
 
-MOST_CLUSTERS = 8
+MOST_CLUSTERS, KMEANS_STARTS = 8, 10
 # The silhouette costs the square of this, so records of many days are thinned evenly.
 MOST_SILHOUETTE_POINTS = 1000
 PROFILE = list(LEVEL_COLUMNS.values())
@@ -41,8 +41,8 @@ def weighted_scale(logs: Floats, weights: Floats) -> tuple[Floats, Floats]:
     return centre, np.maximum(spread, LEAST_SPREADS)
 
 
-def weighted_kmeans(points: Floats, weights: Floats, k: int, seed: int, starts: int = 4) -> Ints:
-    model = KMeans(k, n_init=starts, random_state=seed)
+def weighted_kmeans(points: Floats, weights: Floats, k: int, seed: int) -> Ints:
+    model = KMeans(k, n_init=KMEANS_STARTS, random_state=seed)
     labels: Ints = model.fit_predict(points, sample_weight=weights)
     return labels
 

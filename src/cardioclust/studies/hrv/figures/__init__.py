@@ -4,7 +4,11 @@ from collections.abc import Iterator
 
 from cardioclust.studies.hrv.details import HrvResults
 from cardioclust.studies.hrv.figures import cohort, method, record
+from cardioclust.studies.hrv.figures.variability import variability
 from cardioclust.studies.plotting import Plot
+from cardioclust.studies.results import METHODS
+
+FEWEST_ON_A_PLANE = 3
 
 
 def cohort_figures(results: HrvResults) -> Iterator[Plot]:
@@ -22,7 +26,12 @@ def cohort_figures(results: HrvResults) -> Iterator[Plot]:
 
 
 def record_figures(results: HrvResults, name: str) -> Iterator[Plot]:
-    yield record.timeline(results, name, "improved")
-    yield record.timeline(results, name, "paper")
-    yield record.plane(results, name)
-    yield record.durations(results, name)
+    yield variability(results, name)
+    if results.details.records[name].timelines:
+        yield record.timeline(results, name, "improved")
+        yield record.timeline(results, name, "paper")
+        counts = {m: (results.rows("segments", name, m).cluster > 0).sum() for m in METHODS}
+        if methods := [m for m in METHODS if counts[m] >= FEWEST_ON_A_PLANE]:
+            yield record.plane(results, name, methods)
+        if counts["paper"] > 1:
+            yield record.durations(results, name)

@@ -10,7 +10,6 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 from cardioclust.studies.hrv.details import HrvResults
 from cardioclust.studies.hrv.features.tracks import LEVEL_COLUMNS, SERIES
 from cardioclust.studies.plotting import GREY, INK, PALETTE, Plot, colour, panels, time_unit
-from cardioclust.studies.results import METHODS
 
 AXIS_LABELS = {
     "paper": ("RR (ms)", "LF, ln(ms²·s)", "HF, ln(ms²·s)"),
@@ -39,7 +38,7 @@ def timeline(results: HrvResults, record: str, method: str) -> Plot:
         axis.vlines(phases_s, 0, 0.93, INK, ":", lw=0.6, transform=full_height)
         axis.margins(y=0.13)
         axis.set_ylabel(label)
-    _time_axis(axes[-1], segments.end_s.max(), details.start_hours)
+    time_axis(axes[-1], segments.end_s.max(), details.start_hours)
     figure.legend(handles=cluster_keys(segments.cluster), loc="outside upper center", ncols=6)
     figure.align_ylabels(axes)
     caption = (
@@ -51,9 +50,9 @@ def timeline(results: HrvResults, record: str, method: str) -> Plot:
     return Plot(f"timeline_{method}", figure, caption, "segments", paper_figure)
 
 
-def plane(results: HrvResults, record: str) -> Plot:
-    figure, axes = panels(1, 2, height=3.1)
-    for axis, method in zip(axes, METHODS, strict=True):
+def plane(results: HrvResults, record: str, methods: list[str]) -> Plot:
+    figure, axes = panels(1, len(methods), height=3.1, width=3.6 * len(methods), squeeze=False)
+    for axis, method in zip(axes[0], methods, strict=True):
         segments = results.rows("segments", record, method)
         segments = segments[segments.cluster > 0]
         sizes = pd.Series(14, segments.index)
@@ -127,7 +126,7 @@ def _mixed_stretch(segments: pd.DataFrame, changes: pd.DataFrame) -> pd.DataFram
     return segments.iloc[best : best + SEGMENTS_IN_DIAGRAM]
 
 
-def _time_axis(axis: Any, duration_s: float, start_hours: float | None) -> None:
+def time_axis(axis: Any, duration_s: float, start_hours: float | None) -> None:
     """Ticks at round clock times if the start is known, else at round times from the start."""
     origin_s = 3600 * (start_hours or 0)
     steps_s = 60 * np.array([1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10_080])

@@ -1,10 +1,12 @@
 """Change points from cleaned intervals, flat band filters and the calibrated FDpV."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy import ndimage
 
-from cardioclust.arrays import Bools, Floats
+from cardioclust.arrays import Bools, Floats, Ints, group_means
 from cardioclust.methods.fdpv.estimator import FDpV, shortest_series
 from cardioclust.methods.fdpv.step_timing import sudden_step, whitening_filter
 from cardioclust.rr.band_power import band_power
@@ -37,7 +39,8 @@ NULL_FILLING_SHARE = 0.4
 
 
 def improved_tracks(clean: CleanIntervals, settings: HrvSettings) -> dict[str, Track]:
-    return {"rr": rr_track(clean, settings.improved), **power_tracks(clean, settings)}
+    rr = rr_track(clean, settings.improved)
+    return {"rr": rr, **power_tracks(clean, settings, rr.sudden_steps)}
 
 
 def rr_track(clean: CleanIntervals, settings: ImprovedSettings) -> Track:
@@ -50,12 +53,16 @@ def rr_track(clean: CleanIntervals, settings: ImprovedSettings) -> Track:
     return _track(series, found, clean, settings, to_the_beat=True)
 
 
-def power_tracks(clean: CleanIntervals, settings: HrvSettings) -> dict[str, Track]:
+def power_tracks(
+    clean: CleanIntervals, settings: HrvSettings, steps: dict[int, float]
+) -> dict[str, Track]:
     step = step_s(settings.improved)
     grid_s = _grid(clean, step, RESAMPLING_HZ)
     interval = np.searchsorted(clean.time_s, grid_s).clip(max=len(clean.time_s) - 1)
     measured = clean.covers(grid_s, GAP_MARGIN_S) & ~clean.corrected[interval]
-    even_ms = 1000 * clean.at(grid_s)
+    # A sudden step of the level has power at every frequency, but is no oscillation.
+    levels_ms = np.bincount(np.fromiter(steps, int), list(steps.values()), len(clean.rr_s)).cumsum()
+    even_ms = 1000 * replace(clean, rr_s=clean.rr_s - levels_ms / 1000).at(grid_s)
     jump = float(np.log(settings.improved.smallest_power_ratio))
     tracks = {}
     for name, (low, high) in settings.bands_hz.items():
@@ -132,8 +139,8 @@ def _detect(series: Floats, settings: ImprovedSettings, jump: float, floor: floa
 
 def _timed_to_the_beat(
     found: FDpV, times_s: Floats, clean: CleanIntervals, settings: ImprovedSettings
-) -> Floats:
-    """The times of the changes; sudden steps between two levels are timed from the beats."""
+) -> dict[int, float]:
+    """Move the times of sudden steps between two levels to their beats, and return those steps."""
     step, curve, rr_ms = step_s(settings), found.curve_, 1000 * clean.rr_s
     residuals = rr_ms - curve[(clean.time_s / step).astype(int).clip(0, len(curve) - 1)]
     taps = whitening_filter(np.nan_to_num(residuals))
@@ -143,11 +150,13 @@ def _timed_to_the_beat(
     firsts, lasts = np.searchsorted(clean.time_s, [times_s - room[:-1], times_s + room[1:]])
     before, after = curve[found.before_], curve[found.changes_]
     between_levels = (before == curve[found.before_ - 1]) & (after == curve[found.changes_ + 1])
+    steps = {}
     for index in np.flatnonzero(between_levels):
         beat = sudden_step(rr_ms[firsts[index] : lasts[index]], before[index], after[index], taps)
         if beat is not None:
             times_s[index] = clean.time_s[firsts[index] + beat - 1]
-    return times_s
+            steps[int(firsts[index] + beat)] = float(after[index] - before[index])
+    return steps
 
 
 def _track(
@@ -158,12 +167,13 @@ def _track(
     to_the_beat: bool = False,
 ) -> Track:
     step, present, times_s = step_s(settings), np.flatnonzero(np.isfinite(series)), series[:0]
+    steps: dict[int, float] = {}
     if found and len(found.changes_):
         times_s = (found.before_ + 1 + found.changes_) / 2 * step
-        times_s = _timed_to_the_beat(found, times_s, clean, settings) if to_the_beat else times_s
+        steps = _timed_to_the_beat(found, times_s, clean, settings) if to_the_beat else steps
         # A change that a long gap hides has no time, so it is not reported.
         times_s = times_s[(found.changes_ - found.before_ - 1) * step < settings.shortest_segment_s]
-    return Track((present + 0.5) * step, series[present], _out_of_gaps(times_s, clean))
+    return Track((present + 0.5) * step, series[present], _out_of_gaps(times_s, clean), steps)
 
 
 def _out_of_gaps(times_s: Floats, clean: CleanIntervals) -> Floats:
@@ -183,4 +193,20 @@ def cluster_improved(segments: pd.DataFrame, settings: HrvSettings, seed: int) -
     partitions = {
         k: weighted_kmeans(points, weights, k, seed) for k in ks_to_try(points, settings.clusters)
     }
+    if not settings.clusters:
+        distinct = {
+            k: own
+            for k, own in partitions.items()
+            if _all_differ(logs, own, weights, settings.improved)
+        }
+        partitions = distinct or {1: np.zeros(len(data), int)}
     return best_clustering(segments, data, weights, points, partitions, scores, components)
+
+
+def _all_differ(logs: Floats, labels: Ints, weights: Floats, settings: ImprovedSettings) -> bool:
+    """Whether every two clusters differ by as much as a change must, in at least one series."""
+    means = group_means(logs, np.unique(labels, return_inverse=True)[1], weights)
+    means[:, 0] = np.exp(means[:, 0])
+    least = [settings.smallest_rr_jump_ms, *[np.log(settings.smallest_power_ratio)] * 2]
+    differing = (np.abs(means[:, None] - means) >= least).any(axis=2)
+    return bool((differing | np.eye(len(means), dtype=bool)).all())

@@ -18,7 +18,7 @@ from cardioclust.studies.hrv.features.clustering import (
 )
 from cardioclust.studies.results import Tables
 
-FOLDS, KMEANS_STARTS = 5, 10
+FOLDS = 5
 FEWEST_IN_GROUP = 2
 # A state is called slow, high and so on beyond this many standard deviations of the cohort.
 NAMING_SD = (0.4, 1.2)
@@ -41,9 +41,7 @@ class SharedStates:
         centre, spread = weighted_scale(logs, weights)
         points = (logs - centre) / spread
         k = min(states, len(np.unique(points.round(9), axis=0)))
-        means = group_means(
-            points, weighted_kmeans(points, weights, k, seed, KMEANS_STARTS), weights
-        )
+        means = group_means(points, weighted_kmeans(points, weights, k, seed), weights)
         return cls(centre, spread, means[np.argsort(-means[:, 1:].sum(axis=1), kind="stable")])
 
     def assign(self, segments: pd.DataFrame) -> Ints:
@@ -57,10 +55,9 @@ class SharedStates:
             f"{RATE_WORDS[rr]} rate, {POWER_WORDS[lf]} LF, {POWER_WORDS[hf]} HF"
             for rr, lf, hf in np.digitize(self.states, [-far, -near, near, far])
         ]
-        rr_ms, lf, hf = np.exp(self.states * self.spread + self.centre).T
-        numbers = np.arange(len(names)) + 1
+        rr_ms = np.exp(self.states * self.spread + self.centre)[:, 0]
         return pd.DataFrame(
-            {"state": numbers, "name": names, "hr_bpm": 60_000 / rr_ms, "lf_ms2": lf, "hf_ms2": hf}
+            {"state": np.arange(len(names)) + 1, "name": names, "hr_bpm": 60_000 / rr_ms}
         )
 
 
@@ -72,6 +69,12 @@ def state_tables(segments: pd.DataFrame, samples: pd.DataFrame, states: int, see
     model = SharedStates.fit(usable, states, seed)
     usable = usable.assign(state=model.assign(usable))
     profiles = model.profiles()
+    for band in ("lf_ms2", "hf_ms2"):
+        weights = usable.duration_s.where(usable[band].notna())
+        means = (usable[band] * weights).groupby(usable.state).sum() / weights.groupby(
+            usable.state
+        ).sum()
+        profiles[band] = profiles.state.map(means)
     time_in = _time_in_states(usable, profiles.state.tolist())
     profiles["time_share"] = time_in.groupby("state").share.mean().to_numpy()
     transitions = _transitions(usable)

@@ -8,7 +8,7 @@ from cardioclust.arrays import Bools, Floats
 from cardioclust.methods.fdpv.estimator import FDpV, shortest_series
 from cardioclust.methods.fdpv.published import fdpv
 from cardioclust.recordings import Intervals
-from cardioclust.rr.cleaning import LONGEST_RR_S, SHORTEST_RR_S
+from cardioclust.rr.faults import LONGEST_RR_S, SHORTEST_RR_S
 from cardioclust.studies.hrv.features.clustering import (
     Clustering,
     best_clustering,
@@ -62,11 +62,11 @@ def fdpv_work(rr: Track, settings: PaperSettings) -> pd.DataFrame:
 
     Each figure is the mean over all such parts, so every length is measured on the same beats.
     """
-    rows = []
+    rows, window = [], settings.window_for(len(rr.values))
     for parts in (8, 4, 2, 1):
-        if len(rr.values) // parts >= shortest_series("paper", settings.window_samples):
+        if len(rr.values) // parts >= shortest_series("paper", window):
             visits = [
-                fdpv(part, settings.window_samples, settings.p1, settings.p2).visits
+                fdpv(part, window, settings.p1, settings.p2).visits
                 for part in np.array_split(rr.values, parts)
             ]
             rows.append((len(rr.values) / parts, np.mean(visits)))
@@ -74,9 +74,10 @@ def fdpv_work(rr: Track, settings: PaperSettings) -> pd.DataFrame:
 
 
 def _with_changes(time_s: Floats, values: Floats, settings: PaperSettings) -> Track:
-    if len(values) < shortest_series("paper", settings.window_samples):
+    window = settings.window_for(len(values))
+    if len(values) < shortest_series("paper", window):
         return Track(time_s, values, np.empty(0))
-    search = FDpV("paper", window=settings.window_samples, p1=settings.p1, p_value=settings.p2)
+    search = FDpV("paper", window=window, p1=settings.p1, p_value=settings.p2)
     return Track(time_s, values, time_s[search.fit_predict(values)])
 
 

@@ -23,6 +23,7 @@ def _metrics(tables: Tables) -> dict[str, float]:
     numbers = {
         "records": len(tables["cleaning"]),
         "median_corrected_share": tables["cleaning"].corrected_share.median(),
+        "af_share": tables["cleaning"].af_s.sum() / tables["cleaning"].duration_s.sum(),
         "lowest_energy_in_band": tables["wavelets"].energy_in_band.min(),
         "fdpv_work_exponent": work_exponent(tables["fdpv_work"]),
     }
@@ -47,11 +48,30 @@ def _findings(tables: Tables) -> list[str]:
         sentences.append(_phases(tables["phase_boundaries"]))
     if "auc" in tables.get("group_comparison", ()):
         sentences.append(_groups(tables["group_comparison"], tables["states"]))
-    if "day_night" in tables:
+    if "day_night" in tables and (tables["day_night"].method == "improved").any():
         sentences.append(_night(tables["day_night"]))
     left_out = unreadable(tables.get("events"), tables["cleaning"].duration_s.sum())
-    found = f"{_segments(tables['segments'])} {left_out}"
-    return [*sentences[:2], found, _cleaning(tables["cleaning"])]
+    if tables["cleaning"].af_s.any():
+        left_out += " It is left out of every measure."
+    measured = f"{_measures(tables['measures'])} {left_out} {_cleaning(tables['cleaning'])}"
+    return [measured, *sentences[:2], _segments(tables["segments"])]
+
+
+def _measures(measures: pd.DataFrame) -> str:
+    records = measures.groupby("record").head(1)
+    own = records.dropna(subset="rmssd_ms")
+    if own.empty:
+        return f"Heart rate variability cannot be measured: {records.reason.iloc[0]}."
+    row = own.median(numeric_only=True)
+    powers = f", LF power {row.lf_ms2:,.0f} ms² and HF power {row.hf_ms2:,.0f} ms²" * bool(
+        row.lf_ms2 >= 0
+    )
+    return (
+        f"{f'In the median of {len(own)} records, the' if len(own) > 1 else 'The'} mean heart rate "
+        "is"
+        f" {row.mean_hr_bpm:.0f} bpm, SDNN {row.sdnn_ms:.1f} ms{',' if powers else ' and'} RMSSD "
+        f"{row.rmssd_ms:.1f} ms{powers}."
+    )
 
 
 def _known_changes(scores: pd.DataFrame) -> str:
@@ -95,11 +115,13 @@ def _night(day_night: pd.DataFrame) -> str:
 
 
 def _segments(segments: pd.DataFrame) -> str:
+    if segments.empty:
+        return "No changes were sought: that takes two minutes of sinus rhythm."
     assigned = segments[segments.cluster > 0]
     counts = assigned.groupby(["method", "record"]).size().groupby("method").median()
     ours = assigned[assigned.method == "improved"]
-    if len(ours) == ours.record.nunique():
-        return "Heart rate and its variability show no change beyond their own fluctuation."
+    if (ours.cluster == 1).all():
+        return "Heart rate and its variability stay at one level, within their own fluctuation."
     paper = f"the paper's method finds {counts['paper']:.0f}."
     if ours.record.nunique() > 1:
         return f"The median number of segments in a record is {counts['improved']:.0f}; {paper}"
@@ -119,5 +141,5 @@ def _cleaning(cleaning: pd.DataFrame) -> str:
     names = first_few(list(doubtful))
     return (
         f"{sentence}; read {names} with care, since over {DOUBTFUL_SHARE:.0%} needed correction,"
-        " as in frequent ectopy, atrial fibrillation or a noisy recording."
+        " as in frequent ectopy or a noisy recording."
     )

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from cardioclust.studies.hrv.details import CHANGE_TOLERANCE_S, PHASE_TOLERANCE_S, HrvResults
+from cardioclust.studies.hrv.features.measures import EPOCH
 from cardioclust.studies.hrv.features.tracks import SERIES, VARIABLE_NAMES, VARIABLES
 from cardioclust.studies.hrv.scoring import f1_of
 from cardioclust.studies.results import METHODS, Tables
@@ -10,7 +11,7 @@ from cardioclust.studies.wording import headed
 
 Summary = tuple[pd.DataFrame, str]
 """A table and its caption."""
-EXAMPLE_ROWS = 8
+EXAMPLE_ROWS, MOST_COLUMNS = 8, 7
 MEASURE_NAMES = {
     "mean_hr_bpm": "Heart rate (bpm)",
     "sdnn_ms": "SDNN (ms)",
@@ -19,16 +20,40 @@ MEASURE_NAMES = {
     "hf_ms2": "HF (ms²)",
     "lf_hf": "LF/HF",
 }
+STANDARD_NAMES = {
+    "mean_hr_bpm": "Heart rate (bpm)",
+    "mean_rr_ms": "Mean RR (ms)",
+    "sdnn_ms": "SDNN (ms)",
+    "sdann_ms": "SDANN (ms)",
+    "rmssd_ms": "RMSSD (ms)",
+    "pnn50_percent": "pNN50 (%)",
+    "triangular_index": "Triangular index",
+    "vlf_ms2": "VLF (ms²)",
+    "lf_ms2": "LF (ms²)",
+    "hf_ms2": "HF (ms²)",
+    "lf_nu": "LF (normalised units)",
+    "lf_hf": "LF/HF",
+    "sd1_ms": "SD1 (ms)",
+    "sd2_ms": "SD2 (ms)",
+    "sampen": "Sample entropy",
+    "dfa_alpha1": "DFA α1",
+    "dfa_alpha2": "DFA α2",
+    "af_percent": "Atrial fibrillation (%)",
+}
 
 
 def show_summaries(results: HrvResults) -> None:
     """Where one record's rows are printed, it is the first that gets figures."""
-    tables, example = results.tables, results.figure_records[0]
-    paper, improved = (results.rows("segments", example, method) for method in METHODS)
-    results.show("summary_methods", *_overview(tables))
+    tables = results.tables
+    results.show("summary_measures", *_measures(tables["measures"]))
     results.show("summary_cleaning", *_cleaning(tables["cleaning"]))
-    results.show("summary_clusters", *_cluster_profiles(improved, example))
-    results.show("summary_variables", *_table_1(paper, example), "Table 1")
+    for example in [
+        name for name in results.figure_records if results.details.records[name].timelines
+    ][:1]:
+        paper, improved = (results.rows("segments", example, method) for method in METHODS)
+        results.show("summary_methods", *_overview(tables))
+        results.show("summary_clusters", *_cluster_profiles(improved, example))
+        results.show("summary_variables", *_table_1(paper, example), "Table 1")
     for needs, name, summary in (
         ("change_scores", "detection", _detection),
         ("phase_boundaries", "phases", _phases),
@@ -40,8 +65,33 @@ def show_summaries(results: HrvResults) -> None:
             results.show(f"summary_{name}", *summary(tables))
 
 
+def _measures(measures: pd.DataFrame) -> Summary:
+    """A column for each of a few records or phases; else the quartiles over the records."""
+    records = measures.groupby("record").head(1)
+    shown = (
+        measures[measures.span != EPOCH].set_index("span")
+        if len(records) == 1
+        else records.set_index("record")
+    )
+    values = shown[list(STANDARD_NAMES)].astype(float)
+    if len(values) > MOST_COLUMNS and len(records) > 1:
+        values = values.quantile([0.25, 0.5, 0.75]).set_axis(
+            ["Lower quartile", "Median", "Upper quartile"]
+        )
+    values = values.head(MOST_COLUMNS).rename(columns=STANDARD_NAMES)
+    values.index = [
+        f"{name} ({n + 1})" if n else name for name, n in values.groupby(level=0).cumcount().items()
+    ]
+    cells = values.T.map(lambda x: "" if pd.isna(x) else f"{x:.{3 if x < 10 else 1}f}")
+    caption = (
+        "The standard measures, from sinus intervals. measures.csv has them for every record, phase"
+        " and five minutes, with the reason for each empty cell."
+    )
+    return cells.rename_axis("Measure").reset_index(allow_duplicates=True), caption
+
+
 def _overview(tables: Tables) -> Summary:
-    records, rows = tables["cleaning"].record, []
+    records, rows = tables["segments"].record.unique(), []
     for method in METHODS:
         changes, segments, silhouette = (
             tables[name][tables[name].method == method]

@@ -9,19 +9,19 @@ from cardioclust.arrays import Bools, Floats
 from cardioclust.ecg import respiration
 from cardioclust.ecg.delineation.averaging import PreparedLead, prepare
 from cardioclust.ecg.delineation.boundaries import delineate
-from cardioclust.ecg.events import look_tables, require_readable
-from cardioclust.ecg.intervals import best_lead, trusted_intervals
-from cardioclust.ecg.labels.naming import name_beats
-from cardioclust.ecg.look import look_at
+from cardioclust.ecg.intervals import (
+    Trusted,
+    best_lead,
+    intervals_of,
+    named_beats,
+    trusted_intervals,
+)
 from cardioclust.ecg.quality.likeness import beat_likeness, beats_are_real, in_noise
-from cardioclust.errors import InputError
 from cardioclust.methods.windows import SlidingWindows
 from cardioclust.recordings import Ecg, Intervals
-from cardioclust.rr.cleaning import faulty_intervals
 from cardioclust.studies.results import Tables
 from cardioclust.studies.states.settings import StatesSettings
 
-FEWEST_BEATS = 2
 PEAK_MEMORY_S = 240.0
 # In the intervals alone, anything slower cannot be told from the waves of blood pressure.
 SLOWEST_FROM_INTERVALS_PER_MIN = 9.0
@@ -40,45 +40,28 @@ class Beats:
     """Of detected beats only: those that the file or the user gave are taken on trust."""
     noisy: Bools | None = None
     tables: Tables = field(default_factory=dict)
-    """Those of the look at an ECG."""
+    """`events`, and for an ECG its `quality`."""
 
 
 def measure_beats(recording: Ecg | Intervals, seed: int = 0) -> Beats:
     if isinstance(recording, Intervals):
-        recording = trusted_intervals(recording, seed)[0]
-        order = np.argsort(recording.time_s, kind="stable")
-        rr_s = _sound(recording.rr_s[order].astype(float))
-        return Beats(recording.time_s[order].astype(float), rr_s, recording.duration_s)
-    look = look_at(recording)
-    given = recording.beats_s is not None
-    if not given:
-        require_readable(look)
-    beats_s = look.chosen_beats_s
-    if recording.corrections:
-        named = name_beats(look, beats_s, seed)
-        look, beats_s = named.look, beats_s[named.real | ~named.by_reader]
-    beats_s = np.unique(beats_s[(beats_s >= 0) & (beats_s < recording.duration_s)])
-    if len(beats_s) < FEWEST_BEATS:
-        raise InputError("fewer than two heartbeats were found: the ECG is flat or too short")
-    signal = best_lead(look)
+        trusted = trusted_intervals(recording, seed)
+        order = np.argsort(trusted.intervals.time_s, kind="stable")
+        time_s, rr_s = trusted.intervals.time_s[order], _sound(trusted)[order]
+        return Beats(time_s, rr_s, recording.duration_s, tables=trusted.tables)
+    named = named_beats(recording, seed)
+    trusted, beats_s, signal = intervals_of(named), named.time_s[named.real], best_lead(named.look)
     fiducials = delineate(signal, recording.fs, beats_s)
     lead = prepare(signal, recording.fs, beats_s)
-    rr_s = np.append(np.nan, _sound(np.diff(beats_s)))
+    rr_s = np.full(len(beats_s), np.nan)
+    rr_s[np.searchsorted(beats_s, trusted.intervals.time_s)] = _sound(trusted)
     likeness, noisy = None, np.zeros(len(beats_s), bool)
-    if not given:
-        rr_s[1:][~look.readable_between(beats_s, with_vf=False)] = np.nan
+    if recording.beats_s is None:
         likeness = beat_likeness(lead)
         noisy = in_noise(likeness, np.diff(beats_s, prepend=np.nan))
         rr_s[noisy] = np.nan
     return Beats(
-        beats_s,
-        rr_s,
-        recording.duration_s,
-        lead,
-        fiducials,
-        likeness,
-        noisy,
-        look_tables(look, beats_s),
+        beats_s, rr_s, recording.duration_s, lead, fiducials, likeness, noisy, trusted.tables
     )
 
 
@@ -146,5 +129,5 @@ def _drop_from_peak(heart_bpm: Floats, step_s: float) -> Floats:
     return np.asarray(peak - heart_bpm)
 
 
-def _sound(rr_s: Floats) -> Floats:
-    return np.where(faulty_intervals(rr_s), np.nan, rr_s)
+def _sound(trusted: Trusted) -> Floats:
+    return np.where(trusted.faults() == "", trusted.intervals.rr_s, np.nan)

@@ -8,6 +8,7 @@ from cardioclust.ecg.delineation.averaging import MARGIN
 from cardioclust.errors import InputError
 from cardioclust.methods.htree.tree import whiten
 from cardioclust.recordings import Ecg, Intervals, Reference
+from cardioclust.rr.fibrillation import AF
 from cardioclust.studies.results import RecordResult, stack_by
 from cardioclust.studies.states import paper
 from cardioclust.studies.states.details import RecordDetails, Strip
@@ -52,6 +53,8 @@ def analyse_record(
         _add_states(result, recording, model, settings, seed)
         return result
     result.details.why_no_states = "no stretch is readable: it is noise, or not sinus rhythm"
+    if (result.tables["events"].kind == AF).any():
+        result.details.why_no_states += " but atrial fibrillation"
     # A validation record stays in, so that what could not be read counts against us.
     if not breaths:
         raise InputError(result.details.why_no_states)

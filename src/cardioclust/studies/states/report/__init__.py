@@ -8,7 +8,7 @@ from cardioclust.studies.results import Tables
 from cardioclust.studies.states.claims import has_second_rest, losses, wins
 from cardioclust.studies.states.details import RecordDetails, StatesResults
 from cardioclust.studies.states.report.tables import show_overviews
-from cardioclust.studies.wording import counted, pauses
+from cardioclust.studies.wording import counted, fibrillation, pauses
 
 MOST_FINDINGS = 4
 PUBLISHED_WINS = 8
@@ -84,8 +84,8 @@ def _states(tables: Tables) -> str:
     ending = (
         f"; the paper's HTree found {'a median of ' * (len(summary) > 1)}{paper.median():g}."
         f" {100 - summary.readable_percent.mean():.0f}% of the time was unreadable."
-        f"{pauses(tables['events'])} No phases were"
-        " given, so the states are not scored and the paper's claims are not tested."
+        f"{pauses(tables['events'])}{fibrillation(tables['events'], _duration_s(tables))} No "
+        "phases were given, so the states are not scored and the paper's claims are not tested."
     )
     if len(summary) > 1:
         others = f", and up to {improved.max()} in the others" if improved.max() > 1 else ""
@@ -98,6 +98,12 @@ def _states(tables: Tables) -> str:
         f"The improved method found {counted(len(rates), 'state')}, with a median heart rate of"
         f" {', '.join(f'{rate:.0f}' for rate in rates)} beats a minute{ending}"
     )
+
+
+def _duration_s(tables: Tables) -> float:
+    """The windows' centres lie as far from a record's end as from its start."""
+    times_s = tables["features"].groupby("record").time_s
+    return float((times_s.min() + times_s.max()).sum())
 
 
 def _rivals(tables: Tables) -> str:

@@ -1,0 +1,65 @@
+"""Sample entropy and detrended fluctuation analysis (DFA). NaN is a gap that nothing crosses."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from cardioclust.arrays import Floats, Ints
+from cardioclust.compiled import compiled, compiled_fast
+
+FEWEST_ENTROPY_BEATS, FEWEST_BOXES = 100, 4
+
+
+def unbroken(rr_ms: Floats, length: int) -> Floats:
+    """Every run of `length` intervals without a gap, one a row."""
+    runs = sliding_window_view(np.append(rr_ms, np.full(length, np.nan)), length)
+    return np.asarray(runs[~np.isnan(runs).any(axis=1)])
+
+
+def sample_entropy(rr_ms: Floats, tolerance: float) -> float:
+    templates = unbroken(rr_ms, 3).astype(np.float32)
+    first, second, third = np.ascontiguousarray(templates[np.argsort(templates[:, 0])].T)
+    ends = np.searchsorted(first, first + np.float32(tolerance), "right")
+    two, three = _count_matches(second, third, ends, np.float32(tolerance))
+    return np.log(two / three) if three and len(first) + 2 >= FEWEST_ENTROPY_BEATS else np.nan
+
+
+@compiled_fast
+def _count_matches(second: Floats, third: Floats, ends: Ints, limit: np.float32) -> tuple[int, int]:
+    """Templates are sorted by their first value, and match in it up to their entry in `ends`."""
+    two = three = 0
+    for i in range(len(ends)):
+        seconds, thirds = second[i + 1 : ends[i]], third[i + 1 : ends[i]]
+        for j in range(len(seconds)):
+            near = abs(seconds[j] - second[i]) <= limit
+            two, three = two + near, three + (near & (abs(thirds[j] - third[i]) <= limit))
+    return two, three
+
+
+def dfa_exponent(rr_ms: Floats, smallest: int, largest: int) -> float:
+    sizes = np.arange(smallest, largest + 1)
+    squares = _mean_fluctuations(rr_ms - np.nanmean(rr_ms), sizes)
+    centred = np.log(sizes) - np.log(sizes).mean()
+    return float(centred @ np.log(squares) / 2 / (centred @ centred))
+
+
+@compiled
+def box_fluctuations(intervals: Floats, size: int) -> Floats:
+    """The mean square of the summed intervals about their line, in each box of `size` beats."""
+    squares, middle = np.empty(len(intervals) // size), (size - 1) / 2
+    for box in range(len(squares)):
+        level = total = tilt = square = 0.0
+        for place in range(size):
+            level += intervals[box * size + place]
+            total, tilt, square = total + level, tilt + level * (place - middle), square + level**2
+        squares[box] = (square - total**2 / size - tilt**2 * 12 / (size**3 - size)) / size
+    return squares
+
+
+@compiled
+def _mean_fluctuations(intervals: Floats, sizes: Ints) -> Floats:
+    means = np.full(len(sizes), np.nan)
+    for index in range(len(sizes)):
+        squares = box_fluctuations(intervals, sizes[index])
+        if np.sum(squares > 1e-9) >= FEWEST_BOXES:
+            means[index] = np.nanmean(squares)
+    return means

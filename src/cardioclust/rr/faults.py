@@ -1,0 +1,76 @@
+"""Which intervals do not run from one sinus beat to the next, and why."""
+
+from typing import Literal
+
+import numpy as np
+
+from cardioclust.arrays import Bools, Floats, Strings
+from cardioclust.methods.windows import shifted
+from cardioclust.rr.features import local_level
+from cardioclust.rr.networks import RrNetworks, shipped_networks
+
+Cleaning = Literal["none", "artefacts", "ectopic"]
+OUT_OF_RANGE, MISSED, EXTRA, ECTOPIC = "out of range", "missed", "extra", "ectopic"
+SHORTEST_RR_S, LONGEST_RR_S = 0.24, 3.0
+FEWEST_INTERVALS = 4
+LEAST_OFF = 0.04
+"""A beat that is nearer to its time than this share of an interval is never called ectopic."""
+MISSED_FROM, MISSED_STEP = 1.75, 1.45
+"""An interval that holds a missed beat, over the local one and over its shorter neighbour."""
+HALVES_WITHIN, SHORTER_HALF = 0.15, 0.6
+"""A false beat cuts an interval in two, which add up to about one. Shares of the local interval."""
+
+
+def possible(rr_s: Floats) -> Bools:
+    return (rr_s >= SHORTEST_RR_S) & (rr_s <= LONGEST_RR_S)
+
+
+def interval_faults(
+    rr_s: Floats,
+    labels: Strings | None = None,
+    cleaning: Cleaning = "ectopic",
+    networks: RrNetworks | None = None,
+) -> Strings:
+    """The reason for each interval, or nothing.
+
+    `labels` are those of the beats that end the intervals. Between two that are known to be
+    normal, no ectopy is looked for.
+    """
+    faults = np.where(rr_s > 0, "", OUT_OF_RANGE)
+    if cleaning == "none":
+        return faults
+    labels = np.full(len(rr_s), "") if labels is None else labels
+    before = np.append("N", labels[:-1])
+    usable = possible(rr_s)
+    if cleaning == "ectopic":
+        unknown = ~np.isin(labels, tuple("NSVF")) | ~np.isin(before, tuple("NSVF"))
+        if unknown.any() and usable.sum() >= FEWEST_INTERVALS:
+            found = (networks or shipped_networks()).ectopic_log_odds(rr_s[usable]) > 0
+            found &= _out_of_line(rr_s[usable])
+            faults[np.flatnonzero(usable)[found & unknown[usable]]] = ECTOPIC
+        faults[np.isin(labels, tuple("SVF")) | np.isin(before, tuple("SVF"))] = ECTOPIC
+    faults[~usable] = OUT_OF_RANGE
+    if (measured := rr_s > 0).sum() >= FEWEST_INTERVALS:
+        missed, extra = _miscounted(rr_s[measured])
+        faults[np.flatnonzero(measured)[missed & usable[measured]]] = MISSED
+        faults[np.flatnonzero(measured)[extra]] = EXTRA
+    faults[(labels == "X") | (before == "X")] = EXTRA
+    return faults
+
+
+def _out_of_line(rr_s: Floats) -> Bools:
+    off = np.abs(np.log(rr_s / local_level(rr_s))) >= LEAST_OFF
+    return np.asarray(off | shifted(off, -1))
+
+
+def _miscounted(rr_s: Floats) -> tuple[Bools, Bools]:
+    level, after = local_level(rr_s), shifted(rr_s, 1)
+    missed = (rr_s > MISSED_FROM * level) & (
+        rr_s > MISSED_STEP * np.minimum(shifted(rr_s, -1), after)
+    )
+    misfit = np.abs(rr_s + after - level) / level
+    halves = (misfit < HALVES_WITHIN) & (np.minimum(rr_s, after) < SHORTER_HALF * level)
+    halves &= (misfit <= shifted(misfit, -1)) & (misfit <= shifted(misfit, 1))
+    # What is left of a beat that a false one has split may itself look ordinary.
+    halves |= (rr_s < SHORTEST_RR_S) & ~shifted(halves, -1)
+    return missed, halves | np.append(False, halves[:-1])

@@ -1,0 +1,65 @@
+"""The spectrum of a series of intervals, and its trend."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.integrate import cumulative_trapezoid
+from scipy.interpolate import CubicSpline
+from scipy.linalg import solveh_banded
+from scipy.signal import periodogram
+
+from cardioclust.arrays import Floats
+
+RESAMPLING_HZ = 4.0
+LEAST_MEASURED = 0.8
+"""A window counts only if that share of it is neither a gap nor repaired."""
+
+
+def welch_spectrum(
+    time_s: Floats, rr_ms: Floats, window_s: float, overlap: float
+) -> tuple[Floats, Floats] | None:
+    """Hz and ms²/Hz, or None if no window is whole enough. A repaired interval is NaN."""
+    grid_s, even = _resampled(time_s, rr_ms)
+    ending = np.searchsorted(time_s, grid_s)
+    measured = time_s[ending] - grid_s <= 1.5 * rr_ms[ending] / 1000
+    full = round(window_s * RESAMPLING_HZ)
+    size = min(full, len(grid_s))
+    step = max(int(size * (1 - overlap)), 1)
+    windows, shares = (sliding_window_view(own, size)[::step] for own in (even, measured))
+    if not (usable := shares.mean(axis=1) >= LEAST_MEASURED).any():
+        return None
+    hz, density = periodogram(
+        windows[usable] - even[measured].mean(), RESAMPLING_HZ, "hann", full, False
+    )
+    return hz, density.mean(axis=0)
+
+
+def powers_between(hz: Floats, density: Floats, edges_hz: list[float]) -> Floats:
+    return np.asarray(
+        np.diff(np.interp(edges_hz, hz, cumulative_trapezoid(density, hz, initial=0)))
+    )
+
+
+def trend_of(time_s: Floats, rr_ms: Floats, smoothness: float) -> Floats:
+    """By the smoothness priors of Tarvainen et al. 2002, at 4 Hz. Infinite smoothness is a line."""
+    known = np.isfinite(rr_ms)
+    grid_s, even = _resampled(time_s, rr_ms)
+    if np.isinf(smoothness) or len(even) < 5:
+        return np.asarray(np.polynomial.Polynomial.fit(time_s[known], rr_ms[known], 1)(time_s))
+    # The bands of the second difference's square.
+    ones = np.ones(len(even) - 2)
+    bands = [np.convolve(ones, taps) for taps in ([0, 0, 1], [0, -2, -2], [1, 4, 1])]
+    system = smoothness**2 * np.array(bands) + np.array([0, 0, 1])[:, None]
+    return np.asarray(np.interp(time_s, grid_s, solveh_banded(system, even)))
+
+
+def _resampled(time_s: Floats, rr_ms: Floats) -> tuple[Floats, Floats]:
+    """A spline, but a line across what is missing, where it would swing."""
+    known = np.isfinite(rr_ms)
+    filled = np.interp(time_s, time_s[known], rr_ms[known])
+    grid_s = np.arange(time_s[0], time_s[-1], 1 / RESAMPLING_HZ)
+    even = CubicSpline(time_s, filled)(grid_s)
+    in_gap = np.append(False, np.diff(time_s) > 1.5 * filled[1:] / 1000)[
+        np.searchsorted(time_s, grid_s)
+    ]
+    even[in_gap] = np.interp(grid_s[in_gap], time_s, filled)
+    return grid_s, even

@@ -1,0 +1,99 @@
+"""From annotated days of beats to the two networks on intervals."""
+
+from collections.abc import Iterable
+from itertools import chain
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from cardioclust.arrays import Bools, Floats, Ints
+from cardioclust.methods.network import fit_network
+from cardioclust.recordings import Annotations
+from cardioclust.rr.faults import possible
+from cardioclust.rr.features import interval_features, rhythm_features
+from cardioclust.rr.networks import RrNetworks
+
+RHYTHM_ROWS, ROWS_OF_A_KIND, DAMPING = 4000, (800, 1500, 300, 1200), 0.7
+"""Of one record. The kinds are normal or not, by without or with a large step beside it. The rows
+of a kind stand for the rest, raised to that power."""
+LARGE_STEPS, AF_WEIGHT = 3, 2.0
+DEEPER, BREATH_BEATS = (0.3, 1.6), 6
+"""Holter patients are old or ill. Young hearts vary that much more within so many beats."""
+MOST_SPOILT, SPOILT_BEATS, STRETCH_BEATS = 0.03, 30_000, 300
+Rows = tuple[Floats, Ints, Floats]
+"""Features, classes and weights."""
+
+
+def annotated(marks: Annotations) -> tuple[Floats, Floats, Bools, Bools]:
+    """For each interval: its end, its length, whether both beats are normal, and whether in AF."""
+    beats, rhythms = marks.beats(), marks.where(np.char.startswith(marks.note.astype(str), "("))
+    in_af = np.append(False, rhythms.note == "(AFIB")[
+        np.searchsorted(rhythms.time_s, beats.time_s, "right")
+    ]
+    normal = beats.labels == "N"
+    return beats.time_s[1:], np.diff(beats.time_s), normal[1:] & normal[:-1], in_af[1:]
+
+
+def training_rows(marks: Annotations, rng: np.random.Generator) -> tuple[list[Rows], list[Rows]]:
+    """One record's rows for the network of ectopy, and for that of AF."""
+    _, rr_s, normal, in_af = annotated(marks)
+    rr_s, normal, in_af = rr_s[possible(rr_s)], normal[possible(rr_s)], in_af[possible(rr_s)]
+    deeper = _breathing_deeper(rr_s, normal, rng)
+    of_ectopy = [_ectopy_rows(own, normal, ~in_af, rng) for own in (rr_s, deeper)]
+    of_af = [_rhythm_rows(rr_s, in_af, RHYTHM_ROWS, rng)]
+    if not in_af.any():
+        spoilt, sound = _spoilt(deeper, normal, rng)
+        of_ectopy.append(_ectopy_rows(spoilt, sound, np.ones(len(spoilt), bool), rng))
+        of_af.append(_rhythm_rows(spoilt, np.zeros(len(spoilt), bool), RHYTHM_ROWS // 2, rng))
+    return of_ectopy, of_af
+
+
+def fit_networks(records: Iterable[tuple[list[Rows], list[Rows]]]) -> RrNetworks:
+    of_ectopy, of_af = (
+        [np.concatenate(column) for column in zip(*chain(*lists), strict=True)]
+        for lists in zip(*records, strict=True)
+    )
+    return RrNetworks(
+        fit_network(*of_ectopy, units=64, epochs=9, penalty=3e-4),
+        fit_network(*of_af, units=32, epochs=9, penalty=1e-3),
+    )
+
+
+def _breathing_deeper(rr_s: Floats, normal: Bools, rng: np.random.Generator) -> Floats:
+    sinus = np.interp(np.arange(len(rr_s)), np.flatnonzero(normal), np.log(rr_s[normal]))
+    swing = gaussian_filter1d(sinus - gaussian_filter1d(sinus, BREATH_BEATS), 0.6)
+    return np.asarray(rr_s * np.exp(rng.uniform(*DEEPER) * swing))
+
+
+def _spoilt(rr_s: Floats, normal: Bools, rng: np.random.Generator) -> tuple[Floats, Bools]:
+    """Stretches from all over the day, joined, with early, missed and false beats."""
+    firsts = rng.integers(len(rr_s) - STRETCH_BEATS, size=SPOILT_BEATS // STRETCH_BEATS)
+    chosen = (firsts[:, None] + np.arange(STRETCH_BEATS)).ravel()
+    rr_s, beats_s = rr_s[chosen], np.append(0, np.cumsum(rr_s[chosen]))
+    count = round(rng.uniform(0, MOST_SPOILT) * len(rr_s))
+    early, missed, split = 1 + rng.choice(len(rr_s) - 1, (3, count), replace=False)
+    moved_s = beats_s.copy()
+    moved_s[early] -= rng.uniform(0.2, 0.5, count) * rr_s[early - 1]
+    false_s = beats_s[split] + rng.uniform(0.2, 0.8, count) * rr_s[split]
+    spoilt_s = np.sort(np.append(np.delete(moved_s, missed), false_s))
+    place = np.searchsorted(beats_s, spoilt_s).clip(max=len(rr_s))
+    unmoved = beats_s[place] == spoilt_s
+    sound = unmoved[1:] & unmoved[:-1] & (np.diff(place) == 1) & normal[chosen][place[1:] - 1]
+    kept = possible(np.diff(spoilt_s))
+    return np.diff(spoilt_s)[kept], sound[kept]
+
+
+def _rhythm_rows(rr_s: Floats, in_af: Bools, count: int, rng: np.random.Generator) -> Rows:
+    rows = rng.integers(len(rr_s), size=count)
+    return rhythm_features(rr_s)[rows], 1 * in_af[rows], np.where(in_af[rows], AF_WEIGHT, 1.0)
+
+
+def _ectopy_rows(rr_s: Floats, normal: Bools, sinus: Bools, rng: np.random.Generator) -> Rows:
+    features = interval_features(rr_s)
+    steps = np.abs(np.diff(np.log(rr_s), prepend=0, append=0))
+    kinds = 2 * ~normal + (np.maximum(steps[1:], steps[:-1]) > LARGE_STEPS * np.exp(features[:, 0]))
+    shares = np.minimum(
+        1, np.divide(ROWS_OF_A_KIND, np.bincount(kinds[sinus], minlength=4).clip(1))
+    )[kinds]
+    rows = sinus & (rng.random(len(rr_s)) < shares)
+    return features[rows], 1 * ~normal[rows], shares[rows] ** -DAMPING

@@ -1,0 +1,92 @@
+"""The standard measures of a record's spans, and the series that they were taken from."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.arrays import Floats, Strings
+from cardioclust.ecg.intervals import Trusted
+from cardioclust.recordings import Intervals
+from cardioclust.rr.cleaning import CleanIntervals
+from cardioclust.rr.fibrillation import AF
+from cardioclust.rr.measures import EPOCH_S, MEASURES, measures_of, too_short_for
+from cardioclust.rr.settings import MeasureSettings
+
+RECORD, EPOCH = "record", "5min"
+FEWEST_INTERVALS = 10
+
+
+def measures_table(
+    trusted: Trusted, clean: CleanIntervals | None, settings: MeasureSettings
+) -> pd.DataFrame:
+    """`clean` is None for a record without sinus rhythm."""
+    given, rows = trusted.intervals, []
+    time_s, rr_ms = (clean.time_s, 1000 * clean.measured_rr_s()) if clean else np.empty((2, 0))
+    af_ends_s, af_rr_s = (own[trusted.rhythm == AF] for own in (given.time_s, given.rr_s))
+    for span, start_s, end_s in _spans(given):
+        own = slice(*np.searchsorted(time_s, [start_s, end_s], "right"))
+        known, length_s = int(np.isfinite(rr_ms[own]).sum()), max(end_s - start_s, 1e-9)
+        af_s = np.nansum(af_rr_s[slice(*np.searchsorted(af_ends_s, [start_s, end_s], "right"))])
+        found = dict.fromkeys(MEASURES, np.nan)
+        if known >= FEWEST_INTERVALS:
+            found = measures_of(time_s[own], rr_ms[own], settings)
+        expected = length_s * 1000 / found["mean_rr_ms"] if found["mean_rr_ms"] > 0 else 0
+        short = too_short_for(length_s, int(expected), settings)
+        rows.append(
+            {"span": span, "start_s": start_s, "end_s": end_s, **found, "intervals": known}
+            | {
+                "coverage": min(np.nansum(rr_ms[own]) / 1000 / length_s, 1),
+                "af_percent": min(100 * af_s / length_s, 100),
+            }
+            | {"reason": _why_empty(found, short, af_s > 0, span == EPOCH)}
+        )
+    return pd.DataFrame(rows)
+
+
+def _spans(intervals: Intervals) -> Iterator[tuple[str, float, float]]:
+    yield RECORD, 0.0, intervals.duration_s
+    # The last beat falls up to an interval before the end of the last five minutes.
+    for start_s in range(0, int(intervals.duration_s + 2 - EPOCH_S) + 1, EPOCH_S):
+        yield EPOCH, start_s, start_s + EPOCH_S
+    if intervals.reference.phases is not None:
+        yield from intervals.reference.phases[["phase", "start_s", "end_s"]].itertuples(index=False)
+
+
+def _why_empty(found: dict[str, float], short: set[str], in_af: bool, is_epoch: bool) -> str:
+    empty = [name for name, value in found.items() if np.isnan(value)]
+    if len(empty) == len(found):
+        return "atrial fibrillation" if in_af else "too few sinus beats"
+    if is_epoch:
+        empty = [name for name in empty if name not in ("sdann_ms", "sdnn_index_ms")]
+    other = (
+        "no variability"
+        if found["sdnn_ms"] < 1e-6
+        else "too much atrial fibrillation"
+        if in_af
+        else "too broken"
+    )
+    causes = {
+        "too short": [n for n in empty if n in short],
+        other: [n for n in empty if n not in short],
+    }
+    return "; ".join(f"{cause} for {', '.join(names)}" for cause, names in causes.items() if names)
+
+
+def corrected_series(
+    given: Intervals, faults: Strings, clean: CleanIntervals | None
+) -> pd.DataFrame:
+    """A row for each measured interval, and one for each that replaces faulty ones."""
+    kept = clean.kept if clean else np.zeros(len(faults), bool)
+    reasons = np.where(kept, "", np.where(faults == "", "out of order", faults))
+    rows = _rows(given.time_s, np.where(kept, given.rr_s, np.nan), given.rr_s, reasons)
+    if clean:
+        time_s, rr_s = clean.time_s[clean.corrected], clean.rr_s[clean.corrected]
+        added = _rows(time_s, rr_s, rr_s * np.nan, np.full(len(rr_s), "interpolated"))
+        rows = pd.concat([rows, added]).sort_values("time_s", kind="stable")
+    return rows.astype({"reason": "category"})
+
+
+def _rows(time_s: Floats, rr_s: Floats, measured_s: Floats, reason: Strings) -> pd.DataFrame:
+    columns = {"time_s": time_s, "rr_ms": 1000 * rr_s, "measured_ms": 1000 * measured_s}
+    return pd.DataFrame(columns).round(4).assign(reason=reason)
