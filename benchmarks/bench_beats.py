@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from cardioclust.ecg.intervals import named_beats
 from cardioclust.ecg.look import look_at
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
@@ -62,8 +63,10 @@ def from_file_to_clusters(path):
     """Runs in a process of its own, so that the peak memory is this record's."""
     analyse_record(holter("warm-up", PEOPLE["atrial"], 120, 0), BeatsSettings(), 0)
     start = time.perf_counter()
-    result = analyse_record(read_sample(Sample("joined", path)), BeatsSettings(), 0)
-    print(json.dumps([time.perf_counter() - start, harness.peak_gb(), len(result.tables["beats"])]))
+    beats = len(named_beats(read_sample(Sample("joined", path)), 0).label)
+    labelled = time.perf_counter()
+    analyse_record(read_sample(Sample("joined", path)), BeatsSettings(), 0)
+    print(json.dumps([labelled - start, time.perf_counter() - labelled, harness.peak_gb(), beats]))
 
 
 def scikit_learn_loop(features, restarts):
@@ -88,10 +91,11 @@ def main():
     print("Joined mitdb records" if harness.real_data() else "Simulated records")
     with TemporaryDirectory() as folder:
         features = prepare(Path(folder))
-        (short_s, _, _), (day_s, day_gb, beats) = (
+        (_, short_s, _, _), (labels_s, day_s, day_gb, beats) = (
             json.loads(subprocess.check_output([sys.executable, __file__, f"{folder}/{name}.hea"]))
             for name in ("tenth", "day")
         )
+    harness.show("24 hours, file to labels", labels_s, "s", at_most=25)
     harness.show("2.4 hours, file to strips and clusters", short_s, "s")
     harness.show(f"24 hours ({beats:,} beats), file to strips and clusters", day_s, "s", at_most=60)
     harness.show("24 hours, peak memory", day_gb, "GB", at_most=1.5)

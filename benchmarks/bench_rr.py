@@ -42,6 +42,11 @@ def score(sample, networks):
         "plain rule": (running_quantile(steps, 61, 0.5) > 0.08, possible(rr_s) & (steps <= 0.2)),
     }
     truth = rmssd_by_window(time_s, rr_s, normal & possible(rr_s))
+    # The labels also call both ends of an interval normal where a beat between them was missed.
+    ways["the labels less missed and extra beats"] = (
+        in_af,
+        normal & (interval_faults(rr_s, cleaning="artefacts") == ""),
+    )
     sinus = (truth["count"] >= FEWEST_STEPS) & ~pd.Series(in_af[1:]).groupby(
         time_s[1:] // WINDOW_S
     ).any()
@@ -79,6 +84,8 @@ def cross_validated(pool):
                 f"{what}: RMSSD within 5%", 100 * total.close / total.windows, "%", at_least=90
             )
             counts = Confusion(total.tp, total.fn, total.fp, total.tn)
+            if "labels" in way:
+                continue
             if database == "ltafdb":
                 harness.show(f"{what}: AF Se", 100 * counts.se, "%", at_least=97)
                 harness.show(f"{what}: AF Sp", 100 * counts.sp, "%", at_least=98)

@@ -10,6 +10,9 @@ import numpy as np
 
 from cardioclust.arrays import Bools, Floats, Ints, group_means
 
+MOST_FITTED = 25_000
+"""More points hardly move the small clusters."""
+
 
 @dataclass(frozen=True)
 class MergeRule:
@@ -33,12 +36,13 @@ class MergeRule:
 
 def overcluster(points: Floats, count: int, seed: int) -> Ints:
     """Labels 0, 1, ... of at most `count` small k-means clusters."""
-    distinct, labels = np.unique(points.round(6), axis=0, return_inverse=True)
-    if len(distinct) > count:
-        from sklearn.cluster import KMeans
+    from sklearn.cluster import KMeans
 
-        labels = KMeans(count, n_init=1, max_iter=30, random_state=seed).fit_predict(points)
-    return np.unique(labels, return_inverse=True)[1]
+    drawn = points[np.sort(np.random.default_rng(seed).permutation(len(points))[:MOST_FITTED])]
+    if len(np.unique(drawn.round(6), axis=0)) <= count:
+        return np.unique(points.round(6), axis=0, return_inverse=True)[1]
+    fitted = KMeans(count, n_init=1, max_iter=30, random_state=seed).fit(drawn)
+    return np.unique(fitted.predict(points), return_inverse=True)[1]
 
 
 def merge_clusters(
@@ -99,8 +103,8 @@ class _Clusters:
     def _runs_beside(self, a: int) -> Ints:
         """For each cluster, its number of runs in the sequence of only its points and `a`'s."""
         own, count = self.labels == a, len(self.size)
-        pairs = np.unique(np.cumsum(own)[~own] * count + self.labels[~own])
-        return np.bincount(pairs % count, minlength=count)
+        pairs = np.sort(np.cumsum(own)[~own] * count + self.labels[~own])
+        return np.bincount(pairs[np.diff(pairs, prepend=-1) > 0] % count, minlength=count)
 
     def merge(self, a: int, b: int) -> None:
         share = self.size[b] / (self.size[a] + self.size[b])

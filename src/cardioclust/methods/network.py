@@ -50,4 +50,5 @@ def fit_network(
         network.partial_fit(standard, classes, weights / weights.mean(), np.unique(classes))
         states.append(list(map(np.vstack, zip(network.coefs_, network.intercepts_, strict=True))))
     layers = zip(*states[2 * epochs // 3 :], strict=True)
-    return Network(centre, scale, *(np.mean(own, axis=0) for own in layers))
+    # The penalty leaves dead weights so near to 0 that the processor multiplies them slowly.
+    return Network(centre, scale, *(np.mean(own, axis=0).round(8) for own in layers))

@@ -16,7 +16,7 @@ SHORTEST_S, OF_A_STRIP = 30.0, 0.6
 """An episode by convention; or that share of a recording that is hardly longer."""
 DOUBT, EVIDENCE_WEIGHT, MOST_EVIDENCE, SWITCH = 0.7, 0.1, 6.0, 1e-3
 """Doubt is taken off the log odds. Neighbours share most of their evidence."""
-P_WAVES_FROM, P_WAVE_WEIGHT = 0.55, 30.0
+P_WAVES_FROM, P_WAVE_WEIGHT, MOST_FOR_NO_P = 0.65, 25.0, 3.0
 """P waves that are steadier than this speak against AF. Unsteady ones may be only noise."""
 FASTEST_S, GARBLED_SHARE, GARBLED_BEATS = 0.28, 0.06, 241
 """The AV node seldom conducts faster, but a loose chest strap fires as fast as it can."""
@@ -33,7 +33,9 @@ def irregular_rhythm(
     own_s = rr_s[usable]
     log_odds = (networks or shipped_networks()).af_log_odds(own_s) - DOUBT
     if p_steadiness is not None:
-        log_odds -= P_WAVE_WEIGHT * (p_steadiness[usable] - P_WAVES_FROM).clip(min=0)
+        log_odds -= P_WAVE_WEIGHT * (p_steadiness[usable] - P_WAVES_FROM).clip(
+            -MOST_FOR_NO_P / P_WAVE_WEIGHT
+        )
     evidence = EVIDENCE_WEIGHT * log_odds.clip(-MOST_EVIDENCE, MOST_EVIDENCE)
     too_fast = (
         uniform_filter1d(1.0 * ((rr_s < FASTEST_S) | ~usable), GARBLED_BEATS) >= GARBLED_SHARE

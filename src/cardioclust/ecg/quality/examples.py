@@ -7,6 +7,7 @@ from scipy.ndimage import convolve1d
 
 from cardioclust.arrays import Floats, Ints
 from cardioclust.ecg.artefacts import COMPRESSED_DB, compressions, random_noise
+from cardioclust.ecg.frames import monitor_band
 from cardioclust.ecg.quality.features import quality_features
 from cardioclust.ecg.quality.network import BEATS, FIBRILLATION, NOISE
 from cardioclust.ecg.reference import VENTRICULAR, label_windows
@@ -53,15 +54,19 @@ def heart_examples(
                 classes = known[source[WINDOW // 2 :: WINDOW] // WINDOW]
                 classes = np.where(classes == kind, kind, UNKNOWN)[MARGIN_WINDOWS:-MARGIN_WINDOWS]
                 clip, classes = _spoilt(clip, classes, noises, rng)
-                yield quality_features(clip, every=True)[1], classes
+                yield _features(clip), classes
 
 
 def noise_examples(
     noises: list[Floats], clips: int, rng: np.random.Generator
 ) -> Iterator[Examples]:
     for _ in range(clips):
-        features = quality_features(_noise(noises, rng), every=True)[1]
+        features = _features(_noise(noises, rng))
         yield features, np.full(len(features), NOISE)
+
+
+def _features(clip: Floats) -> Floats:
+    return quality_features(clip, monitor_band(clip), every=True)[1]
 
 
 def _known_content(ecg: Ecg, lead: int) -> Ints:

@@ -18,13 +18,14 @@ SNIPPETS = {"qrs": (-10, 11), "cycle": (-20, 45)}
 """Samples around a peak: the QRS complex, and all from the PQ segment to the T wave."""
 
 
-def quality_features(samples: Floats, every: bool = False) -> tuple[Bools, Floats]:
+def quality_features(samples: Floats, wave: Floats, every: bool = False) -> tuple[Bools, Floats]:
     """Which windows of a block are in doubt, and those by features.
 
+    `wave` is the samples in the monitor's band.
     Unless `every` one is asked for, a window of plain beats is not measured further.
     """
-    samples = samples / (samples.std() or 1.0)
-    wave = measures.monitor_band(samples).astype(np.float32)
+    size = samples.std() or 1.0
+    samples, wave = samples / size, (wave / size).astype(np.float32)
     slope = np.gradient(wave)
     energy = uniform_filter1d(slope**2, QRS_SAMPLES)
     likeness = _likeness(wave, slope, energy)

@@ -164,20 +164,23 @@ def _measure(block: Block) -> tuple[Ints, Floats, Floats, Floats, Bools, Floats]
     missing, constant = block.missing.mean(axis=1), block.constant.mean(axis=1)
     dead = missing + constant > FAULTY_SHARE
     wave, swing = monitor_band(block.samples), np.ptp(frames(block.samples, LONG_FRAME), axis=1)
-    only_wander = np.ptp(frames(above_wander(wave), WINDOW), axis=1) <= WANDER_ALONE * swing
-    flat = dead | ndimage.binary_opening(only_wander, np.ones(SHORTEST_RUN))
+    amplitude = np.ptp(frames(wave, WINDOW), axis=1)
+    # Few blocks are quiet enough to be worth another filter.
+    flat = dead | ndimage.binary_opening(amplitude <= QUIET_SHARE * swing, np.ones(SHORTEST_RUN))
+    if (flat & ~dead).any():
+        wander = np.ptp(frames(above_wander(wave), WINDOW), axis=1) <= WANDER_ALONE * swing
+        flat = dead | ndimage.binary_opening(wander, np.ones(SHORTEST_RUN))
     fault = np.select(
         [block.clipped > FAULTY_SHARE, dead & (missing >= constant), flat],
         [Cause.SATURATION, Cause.MISSING, Cause.FLAT],
         Cause.NONE,
     )
-    amplitude = np.ptp(frames(wave, WINDOW), axis=1)
     slopes = np.abs(frames(np.gradient(wave), WINDOW)).reshape(-1, WINDOW // CELLS)
     steepness = slopes.max(axis=1).astype(np.float32)
     gaps = (block.missing + block.constant).ravel() > FAULTY_SHARE
     steepness[ndimage.binary_opening(gaps, np.ones(SHORTEST_GAP_CELLS))] = np.nan
     faint = amplitude <= FLAT_QUANTA * block.quantum
-    log_odds = content_log_odds(block.samples)
+    log_odds = content_log_odds(block.samples, wave)
     return fault, log_odds, amplitude, block.hum, faint, steepness
 
 

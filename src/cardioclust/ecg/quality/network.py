@@ -22,9 +22,9 @@ def shipped_network() -> Network:
         return Network(**saved.arrays)
 
 
-def content_log_odds(samples: Floats) -> Floats:
+def content_log_odds(samples: Floats, wave: Floats) -> Floats:
     """The windows of a block by (BEATS, FIBRILLATION, NOISE), up to a constant for each window."""
-    doubtful, features = quality_features(samples)
+    doubtful, features = quality_features(samples, wave)
     log_odds = np.tile(PLAIN_LOG_ODDS, (len(doubtful), 1))
     if doubtful.any():
         log_odds[doubtful] = shipped_network().log_odds(features)

@@ -1,6 +1,6 @@
 """The three series that both methods cut, RR, LF and HF, and the names of their columns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -31,8 +31,6 @@ class Track:
     values: Floats
     """Only where there are data."""
     changes_s: Floats
-    sudden_steps: dict[int, float] = field(default_factory=dict)
-    """The size of each change that could be timed to the beat, by the first interval after it."""
 
     def means(self, edges_s: Floats) -> Floats:
         """The mean between each two edges; NaN where there are no data."""

@@ -27,7 +27,8 @@ def variability(results: HrvResults, record: str) -> Plot:
     caption = (
         f"The intervals of {record} with those that were corrected or left out; the spectrum of its"
         " sinus intervals; and each of those against the one before, with an ellipse of SD1 across"
-        " and SD2 along the diagonal. A long record is thinned for drawing."
+        " and SD2 along the diagonal. VLF may be cut off at the top, and a long record is thinned "
+        "for drawing."
     )
     return Plot("variability", figure, caption, "measures")
 

@@ -36,11 +36,13 @@ LEAST_POWER_MS2 = 0.1
 # The long-run variance of log power is taken as at least this share of what Gaussian noise has.
 LEAST_NOISE_SHARE = 0.5
 NULL_FILLING_SHARE = 0.4
+STEP_BEATS, SUDDEN_SHARE = 30, 0.8
+"""A change is sudden if one beat makes that share of it, between the means of so many."""
 
 
 def improved_tracks(clean: CleanIntervals, settings: HrvSettings) -> dict[str, Track]:
     rr = rr_track(clean, settings.improved)
-    return {"rr": rr, **power_tracks(clean, settings, rr.sudden_steps)}
+    return {"rr": rr, **power_tracks(_without_steps(clean, rr.changes_s), settings)}
 
 
 def rr_track(clean: CleanIntervals, settings: ImprovedSettings) -> Track:
@@ -53,16 +55,12 @@ def rr_track(clean: CleanIntervals, settings: ImprovedSettings) -> Track:
     return _track(series, found, clean, settings, to_the_beat=True)
 
 
-def power_tracks(
-    clean: CleanIntervals, settings: HrvSettings, steps: dict[int, float]
-) -> dict[str, Track]:
+def power_tracks(clean: CleanIntervals, settings: HrvSettings) -> dict[str, Track]:
     step = step_s(settings.improved)
     grid_s = _grid(clean, step, RESAMPLING_HZ)
     interval = np.searchsorted(clean.time_s, grid_s).clip(max=len(clean.time_s) - 1)
     measured = clean.covers(grid_s, GAP_MARGIN_S) & ~clean.corrected[interval]
-    # A sudden step of the level has power at every frequency, but is no oscillation.
-    levels_ms = np.bincount(np.fromiter(steps, int), list(steps.values()), len(clean.rr_s)).cumsum()
-    even_ms = 1000 * replace(clean, rr_s=clean.rr_s - levels_ms / 1000).at(grid_s)
+    even_ms = 1000 * clean.at(grid_s)
     jump = float(np.log(settings.improved.smallest_power_ratio))
     tracks = {}
     for name, (low, high) in settings.bands_hz.items():
@@ -106,6 +104,21 @@ def step_s(settings: ImprovedSettings) -> int:
     return min(LONGEST_STEP_S, int(settings.shortest_segment_s / FEWEST_STEPS))
 
 
+def _without_steps(clean: CleanIntervals, changes_s: Floats) -> CleanIntervals:
+    """A sudden step of the level has power at every frequency, but is no oscillation."""
+    steps_s, rr_s = np.zeros(len(clean.rr_s)), clean.rr_s
+    for near in np.searchsorted(clean.time_s, changes_s):
+        first = max(near - STEP_BEATS, 0)
+        beat = first + 1 + int(np.abs(np.diff(rr_s[first : near + STEP_BEATS])).argmax())
+        size_s = (
+            rr_s[beat : beat + STEP_BEATS].mean() - rr_s[max(beat - STEP_BEATS, 0) : beat].mean()
+        )
+        steps_s[beat] = size_s * (
+            (rr_s[beat] - rr_s[beat - 1]) * size_s >= SUDDEN_SHARE * size_s**2
+        )
+    return replace(clean, rr_s=rr_s - steps_s.cumsum())
+
+
 def _grid(clean: CleanIntervals, step: int, fs: int) -> Floats:
     return (np.arange(max(int(clean.duration_s / step), 1) * step * fs) + 0.5) / fs
 
@@ -139,8 +152,8 @@ def _detect(series: Floats, settings: ImprovedSettings, jump: float, floor: floa
 
 def _timed_to_the_beat(
     found: FDpV, times_s: Floats, clean: CleanIntervals, settings: ImprovedSettings
-) -> dict[int, float]:
-    """Move the times of sudden steps between two levels to their beats, and return those steps."""
+) -> Floats:
+    """The times of the changes; sudden steps between two levels are timed from the beats."""
     step, curve, rr_ms = step_s(settings), found.curve_, 1000 * clean.rr_s
     residuals = rr_ms - curve[(clean.time_s / step).astype(int).clip(0, len(curve) - 1)]
     taps = whitening_filter(np.nan_to_num(residuals))
@@ -150,13 +163,11 @@ def _timed_to_the_beat(
     firsts, lasts = np.searchsorted(clean.time_s, [times_s - room[:-1], times_s + room[1:]])
     before, after = curve[found.before_], curve[found.changes_]
     between_levels = (before == curve[found.before_ - 1]) & (after == curve[found.changes_ + 1])
-    steps = {}
     for index in np.flatnonzero(between_levels):
         beat = sudden_step(rr_ms[firsts[index] : lasts[index]], before[index], after[index], taps)
         if beat is not None:
             times_s[index] = clean.time_s[firsts[index] + beat - 1]
-            steps[int(firsts[index] + beat)] = float(after[index] - before[index])
-    return steps
+    return times_s
 
 
 def _track(
@@ -167,13 +178,12 @@ def _track(
     to_the_beat: bool = False,
 ) -> Track:
     step, present, times_s = step_s(settings), np.flatnonzero(np.isfinite(series)), series[:0]
-    steps: dict[int, float] = {}
     if found and len(found.changes_):
         times_s = (found.before_ + 1 + found.changes_) / 2 * step
-        steps = _timed_to_the_beat(found, times_s, clean, settings) if to_the_beat else steps
+        times_s = _timed_to_the_beat(found, times_s, clean, settings) if to_the_beat else times_s
         # A change that a long gap hides has no time, so it is not reported.
         times_s = times_s[(found.changes_ - found.before_ - 1) * step < settings.shortest_segment_s]
-    return Track((present + 0.5) * step, series[present], _out_of_gaps(times_s, clean), steps)
+    return Track((present + 0.5) * step, series[present], _out_of_gaps(times_s, clean))
 
 
 def _out_of_gaps(times_s: Floats, clean: CleanIntervals) -> Floats:
