@@ -16,7 +16,7 @@ from cardioclust.studies.states.improved import find_states
 from cardioclust.studies.states.paper import paper_points
 from cardioclust.studies.states.scoring.validation import WAVES, boundary_errors, marked_boundaries
 from cardioclust.studies.states.settings import StatesSettings
-from cardioclust.studies.states.simulation import simulate_subject
+from cardioclust.studies.states.simulation.squats import simulate_subject
 
 DAY_S = 86_400
 SETTINGS = StatesSettings()

@@ -5,7 +5,7 @@ from cardioclust.pipeline.gather import RecordOutcome, gather
 from cardioclust.studies.states.cohort import analyse_cohort
 from cardioclust.studies.states.record import analyse_record
 from cardioclust.studies.states.settings import StatesSettings
-from cardioclust.studies.states.simulation import simulate_subject
+from cardioclust.studies.states.simulation.squats import simulate_subject
 
 
 @pytest.fixture(scope="session")

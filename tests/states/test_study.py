@@ -8,7 +8,7 @@ from cardioclust.errors import InputError
 from cardioclust.io.models import save_model
 from cardioclust.recordings import Intervals, Reference
 from cardioclust.studies.states.figures import cohort_figures, record_figures
-from cardioclust.studies.states.simulation import simulate_subject
+from cardioclust.studies.states.simulation.squats import simulate_subject
 
 BOUTS = (("rest", 300.0), *[("exercise", 180.0), ("rest", 420.0)] * 2)
 

@@ -16,7 +16,7 @@ from cardioclust.pipeline.config import parse_config
 from cardioclust.seeds import seed_for
 from cardioclust.studies.followup.simulation import simulate_devices
 from cardioclust.studies.rhythms.simulation import arrhythmias
-from cardioclust.studies.states.simulation import squats
+from cardioclust.studies.states.simulation.squats import squats
 
 RELEASES = sorted(Path(__file__).parent.glob("format-*"))
 pytestmark = pytest.mark.parametrize("stored", RELEASES, ids=lambda folder: folder.name)

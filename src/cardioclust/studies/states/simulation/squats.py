@@ -69,17 +69,17 @@ def simulate_subject(name: str, seed: int, protocol: Schedule = PROTOCOL) -> tup
 def _physiology(time_s: Floats, moving: Floats, rng: np.random.Generator) -> Physiology:
     # The vagus acts within half a minute. What is left takes minutes to build up and to fade.
     slow_share = rng.uniform(0.2, 0.45)
-    fast = _lagged(moving, rng.uniform(15, 40))
-    effort = (1 - slow_share) * fast + slow_share * _lagged(moving, rng.uniform(120, 300))
-    heart_bpm = rng.uniform(52, 82) + rng.uniform(45, 85) * effort + 2 * _wander(time_s, 60, rng)
-    panting = _lagged(moving, rng.uniform(25, 60))
+    fast = lagged(moving, rng.uniform(15, 40))
+    effort = (1 - slow_share) * fast + slow_share * lagged(moving, rng.uniform(120, 300))
+    heart_bpm = rng.uniform(52, 82) + rng.uniform(45, 85) * effort + 2 * wander(time_s, 60, rng)
+    panting = lagged(moving, rng.uniform(25, 60))
     per_min = (rng.uniform(10, 18) + rng.uniform(8, 18) * panting) * np.exp(
-        0.08 * _wander(time_s, 15, rng)
+        0.08 * wander(time_s, 15, rng)
     )
-    depth = (1 + rng.uniform(0.5, 1.5) * panting) * np.exp(0.2 * _wander(time_s, 10, rng))
+    depth = (1 + rng.uniform(0.5, 1.5) * panting) * np.exp(0.2 * wander(time_s, 10, rng))
     turn = np.sin(2 * np.pi * np.cumsum(per_min) / 60 / GRID_HZ)
     vagal = np.exp(-rng.uniform(1.2, 2.2) * effort)
-    swing = rng.uniform(0.02, 0.07) * turn + rng.uniform(0.02, 0.04) * _wander(time_s, 2.5, rng)
+    swing = rng.uniform(0.02, 0.07) * turn + rng.uniform(0.02, 0.04) * wander(time_s, 2.5, rng)
     cycles = np.cumsum(heart_bpm * (1 + vagal * swing)) / 60 / GRID_HZ
     beats_s = np.interp(np.arange(0.5, cycles[-1]), cycles, time_s)
     return Physiology(time_s, moving, heart_bpm, per_min, depth * turn, beats_s)
@@ -89,7 +89,7 @@ def _heartbeats(body: Physiology, rng: np.random.Generator) -> Floats:
     shape = vary(NORMAL, rng, 0.25)
     rr_s = 60 / body.heart_bpm
     # Repolarisation follows the heart rate with a lag.
-    stretch = body.at_beats(rr_s[0] + _lagged(rr_s - rr_s[0], 30)) ** 0.5
+    stretch = body.at_beats(rr_s[0] + lagged(rr_s - rr_s[0], 30)) ** 0.5
     gain = 1 + rng.uniform(0.04, 0.12) * body.at_beats(body.breathing)
     shapes = [
         shape._replace(
@@ -113,14 +113,14 @@ def _noise(body: Physiology, samples: int, rng: np.random.Generator) -> Floats:
     return noise
 
 
-def _lagged(drive: Floats, time_constant_s: float) -> Floats:
+def lagged(drive: Floats, time_constant_s: float) -> Floats:
     kept = np.exp(-1 / (GRID_HZ * time_constant_s))
     response: Floats = dsp.lfilter([1 - kept], [1, -kept], drive)
     return response
 
 
-def _wander(time_s: Floats, time_constant_s: float, rng: np.random.Generator) -> Floats:
+def wander(time_s: Floats, time_constant_s: float, rng: np.random.Generator) -> Floats:
     """Noise of variance 1 that forgets its past in about that time."""
     # From a stream of its own, so that a seed is the same person under any protocol.
     white = rng.spawn(1)[0].standard_normal(len(time_s)) * (2 * GRID_HZ * time_constant_s) ** 0.5
-    return _lagged(white, time_constant_s)
+    return lagged(white, time_constant_s)
