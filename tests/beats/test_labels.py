@@ -115,3 +115,17 @@ def test_the_shipped_network_is_small():
 def test_a_record_that_the_network_was_fitted_on_is_reported_as_such(physionet):
     results = cardioclust.analyse("beats", physionet("mitdb")["119"].path)
     assert "fitted on these records" in " ".join(results.findings)
+
+
+@pytest.mark.parametrize(("onset_s", "called_vt"), [(60, False), (0.1, True)])
+def test_wide_fast_beats_are_vt_only_if_their_rate_came_suddenly(onset_s, called_vt):
+    rng, grid_s, fs = np.random.default_rng(0), np.arange(0, 300, 0.01), 250
+    turns = np.cumsum(np.interp(grid_s, [200 - onset_s, 200], [90, 160])) / 6000
+    time_s = np.interp(np.arange(1, turns[-1] - 1), turns, grid_s)
+    shapes = [VENTRICULAR if 200 < at_s < 260 else NORMAL for at_s in time_s]
+    lead = draw_beats(time_s, shapes, fs, 300)
+    ecg = cardioclust.Ecg(name="r", signal=lead + ecg_noise(len(lead), fs, rng, 0.015, 0.05), fs=fs)
+    labels = cardioclust.analyse("beats", ecg).tables["beats"].query("202 < time_s < 258").label
+    assert set(labels) == {"V" if called_vt else "N"}
+    episodes = cardioclust.analyse("rhythms", ecg).tables["episodes"].query("method == 'improved'")
+    assert (episodes.kind == "VF/VT").any() == called_vt

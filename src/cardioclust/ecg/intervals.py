@@ -63,6 +63,7 @@ def intervals_of(named: NamedBeats) -> Trusted:
     ecg, beats_s = named.look.ecg, named.time_s[named.real]
     labels = np.where((named.label == "N") & ~named.by_reader, "", named.label)[named.real]
     kept = named.look.readable_between(beats_s, with_vf=False)
+    kept |= named.look.readable_between(beats_s) & named.in_sinus_tachycardia[named.real][1:]
     if ecg.beats_s is not None:
         kept = ~_touching(beats_s[1:], np.diff(beats_s), stretches_s(ecg, "X"))
     rhythm = np.where(named.in_af[named.real][1:][kept], AF, "")

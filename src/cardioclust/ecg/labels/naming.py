@@ -10,6 +10,7 @@ from cardioclust.arrays import Bools, Floats, Strings
 from cardioclust.ecg.events import joined_events, look_tables
 from cardioclust.ecg.labels.corrections import corrected, stretches_s
 from cardioclust.ecg.labels.features import beat_features
+from cardioclust.ecg.labels.gradual import in_sinus_tachycardia
 from cardioclust.ecg.labels.network import classify, shipped_model
 from cardioclust.ecg.labels.runs import ectopic_runs
 from cardioclust.ecg.look import Look
@@ -19,8 +20,8 @@ from cardioclust.methods.network import Network
 from cardioclust.rr.fibrillation import AF, af_events, irregular_rhythm
 
 FEWEST_BEATS = 3
-IN_FIBRILLATION = 0.5
-"""The confidence of a V that rests on the waveform around it, and not on the beat."""
+BY_CONTEXT = 0.5
+"""The confidence of a label that rests on the waveform or rhythm around it, not on the beat."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class NamedBeats:
     by_reader: Bools
     in_af: Bools
     """Of the interval that ends at the beat."""
+    in_sinus_tachycardia: Bools
+    """However much the waveform there looks like VT."""
 
     @property
     def real(self) -> Bools:
@@ -71,7 +74,11 @@ def name_beats(look: Look, beats_s: Floats, seed: int, most: int = MOST_CLUSTERS
         label, confidence = classify(features, beats.cluster, network, beats_s is not look.beats_s)
     # In a record that is all VF or VT, those waves would be its normal beats.
     overruled = look.quality.in_fibrillation[look.quality.window_of(beats_s)] & (label != "V")
-    label[overruled], confidence[overruled] = "V", IN_FIBRILLATION
+    label[overruled], confidence[overruled] = "V", BY_CONTEXT
+    real, (in_sinus, on_time) = label != "X", np.zeros((2, len(label)), bool)
+    in_sinus[real], on_time[real] = in_sinus_tachycardia(beats_s[real], label[real] == "N")
+    deformed = on_time & np.isin(label, ("V", "F"))
+    label[deformed], confidence[deformed] = "N", BY_CONTEXT
     # The labels rest on the usual number of clusters, so that no setting makes studies disagree.
     if most != MOST_CLUSTERS:
         beats = sort_beats(waves, centres_s, most, seed)
@@ -83,7 +90,15 @@ def name_beats(look: Look, beats_s: Floats, seed: int, most: int = MOST_CLUSTERS
     # In AF no beat has a time at which it is due, so none is early.
     label[in_af & (label == "S") & ~by_reader] = "N"
     return NamedBeats(
-        look, beats_s, waves, replace(beats, cluster=cluster), label, confidence, by_reader, in_af
+        look,
+        beats_s,
+        waves,
+        replace(beats, cluster=cluster),
+        label,
+        confidence,
+        by_reader,
+        in_af,
+        in_sinus & ~(by_reader & (label == "V")),
     )
 
 

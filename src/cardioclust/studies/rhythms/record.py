@@ -48,7 +48,8 @@ def analyse_record(
     rows["readable"], rows["still"] = look.quality.readable, look.quality.still
     rows["start_s"] = np.arange(count) * window_s
     rows["repeat"] = tables["shape"].wave_2s_repeat.astype(np.float32)
-    rows["overruled"] = False
+    in_sinus = look.quality.window_of(named.time_s[named.in_sinus_tachycardia])
+    rows["overruled"] = np.isin(np.arange(count), in_sinus)
     for first, last in look.quality.window_of(stretches_s(recording, "NSFQ")):
         rows.loc[first:last, "overruled"] = True
     rows["amplitude_mv"] = rows.pop("amplitude") * (1 if recording.unit == "mV" else np.nan)
