@@ -7,6 +7,7 @@ from sklearn import metrics
 
 from cardioclust.evaluation.metrics import Confusion, match_events
 from cardioclust.methods.filters import fill_gaps, resample
+from cardioclust.methods.network import fit_network
 from cardioclust.methods.silhouette import silhouette_values
 
 seeds = st.integers(0, 2**32 - 1)
@@ -53,3 +54,10 @@ def test_resampling_keeps_time(fs):
     moved, new_fs = resample(np.sin(2 * np.pi * np.arange(round(600 * fs)) / fs), fs, 125)
     expected = np.sin(2 * np.pi * np.arange(len(moved)) / new_fs)
     np.testing.assert_allclose(moved[50:-50], expected[50:-50], atol=0.01)
+
+
+def test_a_class_without_examples_keeps_its_column():
+    classes = np.tile([0, 1, 3], 200)
+    features = np.eye(4)[classes]
+    network = fit_network(features, classes, np.ones(600), units=16, epochs=60, penalty=0)
+    assert network.log_odds(features).argmax(axis=1).tolist() == classes.tolist()

@@ -122,6 +122,6 @@ def test_noise_alone_is_a_result_that_can_be_drawn(study):
 @pytest.mark.parametrize("record", ["bw", "em", "ma"])
 def test_recorded_noise_that_the_fit_has_not_seen_holds_no_vf(physionet, record):
     noise = read_sample(physionet("nstdb")[record])
-    tables = cardioclust.analyse("rhythms", ecg(noise.signal[-600 * 360 :], 360)).tables
+    tables = cardioclust.analyse("rhythms", ecg(noise.signal[-900 * 360 :], 360)).tables
     assert set(tables["episodes"].kind) == {"unreadable"}
     assert (tables["windows"].status == "unreadable").mean() > 0.9

@@ -39,3 +39,8 @@ def test_vf_is_found_under_simulated_compressions(arrest, analyse):
     signal[vf] += 2 * signal[vf].std() * compressions(30 * 250, 250, np.random.default_rng(0))
     windows = analyse(signal)["windows"].query("method == 'improved' and 41 < start_s < 68")
     assert windows.predicted.fillna(0).mean() > 0.85
+
+
+def test_an_episode_that_spans_several_marked_ones_has_one_onset():
+    marked = np.array([[10.0, 30], [50, 60], [100, 110]])
+    assert episode_scores([(marked, np.array([[12.0, 120]]))])["median_delay_s"] == 2

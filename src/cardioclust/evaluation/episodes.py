@@ -12,10 +12,11 @@ LEAST_OVERLAP_S = 1e-6
 
 
 def episode_scores(records: Iterable[tuple[Floats, Floats]]) -> dict[str, float]:
-    """From each record's marked and found episodes, as rows of (start, end) in seconds.
+    """From each record's marked and found episodes, as rows of (start, end) in order of time.
 
     An episode is matched by any overlap, so the scores by duration say how well. The delay is that
     of the first found episode that overlaps a marked one, and is negative if it starts earlier.
+    One that runs on through further marked episodes gives no delay for those.
     """
     counts, delays_s = np.zeros(7), []
     for marked, found in records:
@@ -30,10 +31,9 @@ def episode_scores(records: Iterable[tuple[Floats, Floats]]) -> dict[str, float]
         )
         lengths_s = np.diff(marked).sum(), np.diff(found).sum()
         counts += len(marked), len(found), hit.sum(), true.sum(), *lengths_s, shared_s.sum()
-        delays_s += [
-            found[row > LEAST_OVERLAP_S, 0].min() - start
-            for row, start in zip(shared_s[hit], marked[hit, 0], strict=True)
-        ]
+        opening = (shared_s > LEAST_OVERLAP_S)[hit].argmax(axis=1) if hit.any() else []
+        which, first = np.unique(np.array(opening, int), return_index=True)
+        delays_s += (found[which, 0] - marked[hit, 0][first]).tolist()
     n_marked, n_found, hits, trues, marked_s, found_s, both_s = counts.tolist()
     return {
         "marked": round(n_marked),

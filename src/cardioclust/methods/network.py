@@ -45,9 +45,10 @@ def fit_network(
         learning_rate_init=LEARNING_RATE,
         random_state=np.random.RandomState(0),
     )
-    states = []
+    # A class that these rows lack keeps its column.
+    states, every = [], np.arange(classes.max() + 1)
     for _ in range(epochs):
-        network.partial_fit(standard, classes, weights / weights.mean(), np.unique(classes))
+        network.partial_fit(standard, classes, weights / weights.mean(), every)
         states.append(list(map(np.vstack, zip(network.coefs_, network.intercepts_, strict=True))))
     layers = zip(*states[2 * epochs // 3 :], strict=True)
     # The penalty leaves dead weights so near to 0 that the processor multiplies them slowly.

@@ -150,6 +150,8 @@ def _judge(lead: Floats, fs: float) -> tuple[Ints, Bools, Bools, Bools, Floats]:
     )
     hums = (hum > HUM_AS_CAUSE * amplitude) & (hum > HUM_RISE * usual_hum)
     quiet = ~good & (fault == Cause.NONE) & ~hums & (amplitude < QUIET_SHARE * usual)
+    # A few jolts of an electrode are no heart that could stand still.
+    quiet &= good.sum() >= min(SNATCH_WINDOWS, QUIET_SHARE * len(good))
     cause = np.select(
         [good, fault != Cause.NONE, hums, quiet | faint],
         [Cause.NONE, fault, Cause.HUM, Cause.FLAT],

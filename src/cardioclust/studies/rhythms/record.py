@@ -46,6 +46,7 @@ def analyse_record(
     tables["runs"] = tachycardias(named)
     rows, lead = tables["windows"], look.quality.best_lead()
     rows["readable"], rows["still"] = look.quality.readable, look.quality.still
+    rows["fibrillating"] = look.quality.fibrillating.any(axis=1)
     rows["start_s"] = np.arange(count) * window_s
     rows["repeat"] = tables["shape"].wave_2s_repeat.astype(np.float32)
     in_sinus = look.quality.window_of(named.time_s[named.in_sinus_tachycardia])

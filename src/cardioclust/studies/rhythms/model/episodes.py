@@ -18,6 +18,7 @@ EPISODE_COLUMNS = [
 VT_REPEAT, FASTEST_VT_BPM, VF_SHARE = 0.7, 240, 0.4
 """A window is VT if its waves repeat that well and are no faster. An episode is VF if that share
 of its windows is not."""
+FLANK_WINDOWS, FIBRILLATING_SHARE = 3, 0.6
 
 
 def find_episodes(
@@ -45,15 +46,10 @@ def find_episodes(
 def _alarms(
     rows: pd.DataFrame, of_beats: pd.DataFrame, window_s: float, shortest_s: float
 ) -> Iterator[tuple[object, ...]]:
-    """Where the waveform and a run of beats touch, they are one episode.
-
-    The waveform's last `shortest_s` or more, and somewhere pass the stricter bar of shock advice.
-    """
+    """Where the waveform and a run of beats touch, they are one episode."""
     by_wave = rows.predicted.fillna(0).to_numpy(bool) & ~rows.overruled.to_numpy()
     for first, end in zip(*runs(by_wave), strict=True):
-        by_wave[first:end] = (end - first) * window_s >= shortest_s and rows.sure.iloc[
-            first:end
-        ].any()
+        by_wave[first:end] = (end - first) * window_s >= shortest_s and _credible(rows, first, end)
     called, organised = (
         by_wave.copy(),
         ((rows["repeat"] >= VT_REPEAT) & (rows.rate_bpm <= FASTEST_VT_BPM)).to_numpy(copy=True),
@@ -89,6 +85,19 @@ def _alarms(
             "VF" if is_vf else "VT",
             found_by,
         )
+
+
+def _credible(rows: pd.DataFrame, first: int, end: int) -> bool:
+    """A run must pass the stricter bar of shock advice.
+
+    A short burst passes it only without its context, but so does noise. So the network of quality
+    must then see VF too, and the signal on both sides must be readable.
+    """
+    own = rows.iloc[first:end]
+    around = rows.readable.iloc[max(first - FLANK_WINDOWS, 0) : end + FLANK_WINDOWS]
+    flanked = around.sum() == len(own) + 2 * FLANK_WINDOWS
+    witnessed = flanked and own.fibrillating.mean() >= FIBRILLATING_SHARE
+    return bool(own.sure.any() or (witnessed and own.sure_alone.any()))
 
 
 def _describe(rows: pd.DataFrame) -> tuple[float, float, str]:

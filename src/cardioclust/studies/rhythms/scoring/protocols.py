@@ -79,9 +79,8 @@ def decide(calls: Calls, thresholds: dict[str, float]) -> Calls:
     alone = windows.groupby("record").score_alone.transform(
         lambda own: own.rolling(SURE_WINDOWS).mean()
     )
-    windows["sure"] = (windows.score >= thresholds["shockable"]) | (
-        alone >= thresholds["shockable alone"]
-    )
+    windows["sure"] = windows.score >= thresholds["shockable"]
+    windows["sure_alone"] = alone >= thresholds["shockable alone"]
     return calls
 
 
