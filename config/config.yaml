@@ -92,6 +92,10 @@ states:
   step_s: 1.0
   # A window is unreadable unless sinus intervals fill this share of it.
   min_coverage: 0.5
+  # The level of the improved method's hierarchy, by its number of states. 0 lets it choose.
+  states: 0
+  # Its inputs, as columns of features.csv. Empty takes those that the recording shows well.
+  features: []
 
   paper:
     # The first threshold, as a share of the largest Mahalanobis distance.
@@ -108,7 +112,9 @@ states:
     change_penalty: 1.0
     # No episode is shorter than this.
     shortest_episode_s: 60.0
-    # HTree stops once all states are this far apart; in a quiet record, 1 is 10 beats a minute.
+    # Nor is one shorter than the record over this. Raise it to find brief states in a long day.
+    most_episodes: 80
+    # Merging stops once all states are this far apart. In a calm record, 1 is 5% of heart rate.
     separation: 2.0
   # A saved `model-<record>.npz`. Each recording is also assigned to the states in it.
   model: ''

@@ -1,15 +1,14 @@
-from itertools import combinations, pairwise
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.optimize import nnls
+from scipy.cluster.hierarchy import fcluster, linkage
 from sklearn.datasets import load_iris
 from sklearn.metrics import adjusted_rand_score
 
-from cardioclust.methods.episodes import episode_starts
+from cardioclust.methods.agglomeration import agglomerate
 from cardioclust.methods.fuzzy_clustering import fuzzy_c_means, gustafson_kessel
+from cardioclust.methods.onsets import find_onsets
 from cardioclust.studies.states.paper import paper_baselines
 
 
@@ -35,34 +34,28 @@ def test_baselines_label_every_window_of_a_long_record():
         assert adjusted_rand_score(truth, labels) > 0.99
 
 
-def squared_error(series, starts):
-    total = 0.0
-    for start, end in pairwise([*starts, len(series)]):
-        steps = np.arange(end - start)
-        rises = np.column_stack([steps, -np.exp(-steps / 3)])
-        rises -= rises.mean(axis=0)
-        for number, column in enumerate(series[start:end].T):
-            signs = [(1, 1), (-1, -1), (1, -1), *[(-1, 1)] * number]
-            total += min(nnls(rises * ways, column - column.mean())[1] for ways in signs) ** 2
-    return total
+def response(rows, start, size, time_constant=6):
+    return size * -np.expm1(-(np.arange(rows) - start).clip(0) / time_constant)
+
+
+@given(st.integers(20, 70), st.integers(25, 60), st.floats(6, 30), st.sampled_from([-1, 1]))
+def test_a_response_and_its_end_are_timed(start, length, size, sign):
+    series = response(160, start, sign * size) - response(160, start + length, sign * size)
+    starts = find_onsets(series[:, None], shortest=15, threshold=1, blur=1)
+    assert starts == pytest.approx([0, start, start + length], abs=2)
+
+
+def test_a_ramp_is_one_episode_and_a_staircase_several():
+    wiggles = 0.6 * np.sin(np.arange(300) / 4)
+    ramp = response(300, 60, 8) + (np.arange(300) - 60).clip(0) / 10
+    stairs = sum(response(300, start, 7, 3) for start in (60, 120, 180, 240))
+    found = (find_onsets((own + wiggles)[:, None], 15, 1, 1) for own in (ramp, stairs))
+    assert [len(starts) for starts in found] == [2, 5]
 
 
 @given(st.integers(0, 2**31))
-def test_episodes_are_the_best_of_all_cuts(seed):
-    series = np.random.default_rng(seed).normal(size=(19, 2)).cumsum(axis=0)
-    cuts = [
-        (0, *inner)
-        for count in range(3)
-        for inner in combinations(range(5, 15), count)
-        if np.diff([0, *inner]).min(initial=5) >= 5
-    ]
-    best = min(cuts, key=lambda starts: squared_error(series, starts) + 3 * len(starts))
-    assert episode_starts(series, 3, 3, shortest=5, longest=19).tolist() == list(best)
-
-
-def test_a_ramp_with_a_gap_is_one_episode():
-    steps = np.arange(200)
-    series = np.r_[np.zeros(60), 3 - 3 * np.exp(-steps / 10) + steps / 30][:, None]
-    series[120:170] = np.nan
-    starts = episode_starts(series, 5, 10, shortest=10, longest=500)
-    assert starts == pytest.approx([0, 60], abs=1)
+def test_under_great_doubt_the_merges_are_wards(seed):
+    points = np.random.default_rng(seed).normal(size=(12, 2))
+    levels, peer = agglomerate(points, np.ones(12), doubt=1e9), linkage(points, "ward")
+    for k, level in levels.items():
+        assert adjusted_rand_score(fcluster(peer, k, "maxclust"), level.labels) == 1

@@ -74,14 +74,3 @@ def test_memory_is_linear():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < len(points) ** 2 / 10
-
-
-@given(st.integers(0, 2**31))
-def test_the_stopping_rule_leaves_centroids_apart(seed):
-    rng = np.random.default_rng(seed)
-    points = np.vstack([rng.normal(size=(40, 2)) * 2, rng.normal(size=(10, 2)) + 50])
-    sizes = rng.uniform(1, 20, 50)
-    labels = HTree(separation=2.0).fit_predict(points, sizes=sizes)
-    centroids = [np.average(points[labels == k], 0, sizes[labels == k]) for k in set(labels)]
-    assert pdist(centroids).min() >= 2.0
-    assert not set(labels[:40]) & set(labels[40:])

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.metrics import balanced_accuracy_score
 
 from cardioclust.recordings import Annotations
 from cardioclust.studies.states.claims import judge
@@ -52,3 +53,17 @@ def test_two_annotators_are_averaged_and_not_pooled():
 def test_htree_wins_only_by_a_smaller_error_and_a_small_p(protocol_results, htree_s, p, holds):
     ks = protocol_results.tables["ks"].assign(htree_abs_s=htree_s, other_abs_s=50, p=p)
     assert judge(protocol_results.tables | {"ks": ks}, simulated=True)[0].holds is holds
+
+
+def test_any_list_of_phases_is_scored():
+    starts_s = np.arange(0, 780, 130)
+    phases = pd.DataFrame({"phase": list("abcabb"), "start_s": starts_s, "end_s": starts_s + 130})
+    protocol = KnownPhases.of(phases, TIME_S)
+    states = np.array([1, 2, 2, 1, 2, 2])[((TIME_S - 7).clip(0) // 130).astype(int)]
+    named = np.where(states == 1, "a", "c")
+    truth = phases.phase[(TIME_S // 130).astype(int)]
+    # State 2 covers all of `c` but not quite all of `b`, so it is named `c`.
+    assert protocol.balanced_accuracy(states) == pytest.approx(
+        balanced_accuracy_score(truth, named)
+    )
+    assert protocol.change_error_s(states) == 7

@@ -37,7 +37,8 @@ def test_a_config_keeps_every_value(stored):
 def test_a_sample_sheet_keeps_every_column(stored):
     (sample,) = read_sheet(stored / "samples.csv")
     assert (sample.record, sample.fs, sample.labels) == ("007", 360, {"site": "Bern"})
-    assert all(vars(sample).values())
+    columns = (stored / "samples.csv").read_text(encoding="utf-8").splitlines()[0].split(",")
+    assert all(getattr(sample, name) for name in columns if name != "label_site")
 
 
 def test_a_rhythms_model_finds_simulated_vf(stored):

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from cardioclust.errors import InputError
 from cardioclust.io.output.atomic import atomic_path
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_UNPACKED_BYTES = 2**30
 
 

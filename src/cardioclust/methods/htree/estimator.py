@@ -1,7 +1,5 @@
 """The public HTree."""
 
-from collections.abc import Iterable
-from itertools import chain, repeat
 from numbers import Integral
 from typing import Any, Self
 
@@ -9,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClusterMixin
 
-from cardioclust.checks import as_features, as_floats, check_number, require
+from cardioclust.checks import as_features, check_number, require
 from cardioclust.methods.htree.tree import diameter, grow, whiten
 
 
@@ -28,10 +26,6 @@ class HTree(ClusterMixin, BaseEstimator):
         The share by which the threshold grows from one round to the next.
     iterations : int
         The number of rounds.
-    separation : float, optional
-        A departure from the paper: measure Euclidean distances in the unit of X, let the threshold
-        rise to this over `iterations` rounds, and stop once all clusters are this far apart.
-        `start_threshold` then plays no part.
 
     Attributes
     ----------
@@ -58,31 +52,22 @@ class HTree(ClusterMixin, BaseEstimator):
         *,
         growth: float = 0.05,
         iterations: int = 35,
-        separation: float | None = None,
     ) -> None:
         self.start_threshold, self.growth = start_threshold, growth
-        self.iterations, self.separation = iterations, separation
+        self.iterations = iterations
 
-    def fit(self, X: ArrayLike, y: None = None, *, sizes: ArrayLike | None = None) -> Self:
-        """Cluster rows by features. A row's entry in `sizes` is its weight in a centroid."""
+    def fit(self, X: ArrayLike, y: None = None) -> Self:
+        """Cluster rows by features."""
         check_number("start_threshold", self.start_threshold, 0, 1)
         check_number("growth", self.growth, 0, 1)
         check_number("iterations", self.iterations, 1, kind=Integral)
         rows = as_features(self, X)
         whole = ~np.isnan(rows).any(axis=1)
         require(whole.any(), "every row of X has a NaN: leave out the columns that are empty")
-        weights = np.ones(len(rows)) if sizes is None else as_floats("sizes", sizes)[:, 0]
-        require(len(weights) == len(rows) and weights.min() > 0, "give each row a size above 0")
-        points, rounds = rows if whole.all() else rows[whole], np.arange(self.iterations)
-        thresholds: Iterable[float]
-        if self.separation is None:
-            points = whiten(points)
-            thresholds = self.start_threshold * diameter(points) * (1 + self.growth) ** rounds
-        else:
-            check_number("separation", self.separation, 0)
-            rising = self.separation * (1 + self.growth) ** (rounds - self.iterations)
-            thresholds = chain(rising, repeat(self.separation))
-        self.tree_ = grow(points, weights[whole], thresholds, stop_at=self.separation)
+        points, rounds = whiten(rows if whole.all() else rows[whole]), np.arange(self.iterations)
+        self.tree_ = grow(
+            points, self.start_threshold * diameter(points) * (1 + self.growth) ** rounds
+        )
         self.labels_ = np.full(len(rows), -1)
         self.labels_[whole] = self.tree_.labels()
         return self

@@ -63,15 +63,11 @@ def diameter(points: Floats) -> float:
     return _farthest_pair(np.ascontiguousarray(points[order], float), radii[order].astype(float))
 
 
-def grow(
-    centroids: Floats, sizes: Floats, thresholds: Iterable[float], stop_at: float | None
-) -> Tree:
+def grow(centroids: Floats, thresholds: Iterable[float]) -> Tree:
     """One round a threshold: link nearest neighbours under it, and go on with the centroids."""
-    tree = Tree(len(centroids), [], [])
+    tree, sizes = Tree(len(centroids), [], []), np.ones(len(centroids))
     distance, neighbour = _nearest_among_copies(centroids)
     for threshold in thresholds:
-        if stop_at is not None and distance.min() >= stop_at:
-            break
         linked = (distance < threshold) | (distance == 0)
         parent = _components(np.where(linked, neighbour, np.arange(len(linked))).astype(np.int64))
         tree.parents.append(parent)

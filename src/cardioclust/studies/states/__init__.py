@@ -13,10 +13,10 @@ STUDY = Study(
         " similar moments are grouped into states. The paper's method, HTree, groups them by"
         " breathing rate and depth, heart rate variability and QT interval, without regard to their"
         " order. The improved method first cuts the recording where the heart starts a new"
-        " response, such as to effort or to stopping, and then merges the episodes that are alike."
+        " response, such as to standing or sleep, and then merges the episodes that are alike."
         " Neither is told the phases or how many states to find. Unreadable stretches get no state."
     ),
-    simulations={"simulated-squats": "squats"},
+    simulations={"simulated-squats": "squats", "simulated-protocols": "protocols"},
     record_step="Measure rate, variability, breathing and QT in windows; cluster them by HTree.",
     cohort_step="Compare the methods against the known phases, and judge the claims.",
     kinds=("ecg", "rr"),

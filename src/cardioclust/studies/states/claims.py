@@ -35,6 +35,8 @@ def judge(tables: Tables, simulated: bool) -> list[Claim]:
         *(_threshold(tables["sweep_summary"], start) for start in (0.5, 0.05)),
         *(_exercise_change(phases, feature, simulated) for feature in EXERCISE_CHANGES),
     ]
+    if not has_three_phases(phases):
+        return [_untestable(claim, "not the paper's three phases") for claim in claims]
     if htree.td2_s.count() < FEWEST_FOR_A_TEST:
         return [_untestable(claim, f"fewer than {FEWEST_FOR_A_TEST} records") for claim in claims]
     return claims
@@ -113,6 +115,10 @@ def _returns(htree: pd.DataFrame, phases: pd.DataFrame) -> Claim:
     if has_second_rest(phases):
         return claim
     return _untestable(claim, "the last phase is a recovery, not a second rest")
+
+
+def has_three_phases(phases: pd.DataFrame) -> bool:
+    return bool((phases.groupby("record").size() <= 3).all())
 
 
 def has_second_rest(phases: pd.DataFrame) -> bool:

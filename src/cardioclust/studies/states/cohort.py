@@ -18,7 +18,7 @@ def analyse_cohort(cohort: StatesCohort, settings: StatesSettings) -> StatesResu
     for name in tables.keys() & {"scores", "delineation_errors", "respiration_errors"}:
         tables[name]["development"] = tables[name].record.isin(cohort.development).astype(int)
     if "features" in tables and len(tables["states"]):
-        tables["summary"] = _summary(tables)
+        tables["summary"] = _summary(tables, cohort)
     if "scores" in tables:
         tables["agreement"] = comparison.agreement(tables["scores"])
         if tables["scores"].td2_s.notna().any():
@@ -39,10 +39,11 @@ def analyse_cohort(cohort: StatesCohort, settings: StatesSettings) -> StatesResu
     return results
 
 
-def _summary(tables: Tables) -> pd.DataFrame:
+def _summary(tables: Tables, cohort: StatesCohort) -> pd.DataFrame:
     counts = tables["profiles"].groupby(["record", "method"]).size().unstack()
     summary = counts[["paper", "improved"]].astype(int).add_prefix("states_")
     summary["readable_percent"] = 100 * tables["features"].groupby("record").readable.mean()
+    summary["features"] = [" ".join(cohort.details[name].inputs) for name in summary.index]
     return summary.rename_axis(columns=None).reset_index()
 
 

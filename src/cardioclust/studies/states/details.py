@@ -1,6 +1,6 @@
 """What the figures need besides the tables, and the names that they share with the report."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from cardioclust.arrays import Floats
 from cardioclust.io.models import SavedModel
@@ -11,6 +11,7 @@ METHODS = {
     "fceucl": "FCeucl",
     "fcmahal": "FCmahal",
     "bitree": "BiTree",
+    "kmeans_hr": "k-means on heart rate, told k",
     "kmeans": "k-means told k",
     "ward": "Ward told k",
     "thirds": "Equal thirds",
@@ -37,6 +38,8 @@ class RecordDetails:
     strip: Strip | None = None
     model: SavedModel | None = None
     """The record's own states."""
+    inputs: list[str] = field(default_factory=list)
+    """The features that those rest on."""
     assigned_to: str = ""
     """The record behind the model that the settings name."""
     why_no_states: str = ""

@@ -1,25 +1,31 @@
 """The states of one recording, saved so that another can be assigned to them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from cardioclust.arrays import Floats, Ints
+from cardioclust.arrays import Floats, Ints, group_means
+from cardioclust.errors import InputError
 from cardioclust.io.models import SavedModel, opened_model
-from cardioclust.studies.states.improved import LEVELS, Episodes, FoundStates, return_tails
+from cardioclust.studies.states.features.inputs import INPUTS, OF_INTERVALS, known_inputs
+from cardioclust.studies.states.improved import FoundStates, find_states, settled_levels
 from cardioclust.studies.states.settings import StatesSettings
 
 EXAMPLES_A_STATE = 200
 ARRAYS = ("centres", "examples", "example_states")
-COORDINATES = ["heart_rate", "log_rr_step", "hr_drop"]
+BETWEEN_DAYS = 2.5
+"""A state differs more from one recording to the next than within one: by that many times."""
+FORMAT_1_COORDINATES = ["heart_rate", "log_rr_step", "hr_drop"]
 
 
 @dataclass(frozen=True)
 class StateModel:
     record: str
+    inputs: list[str]
+    """The columns of `centres` and `examples`, as `log_inputs` gives them."""
     centres: Floats
     """Row 0 is state 1."""
     examples: Floats
@@ -27,44 +33,65 @@ class StateModel:
     example_states: Ints
 
     @classmethod
-    def learn(cls, record: str, found: FoundStates) -> "StateModel":
-        order = pd.unique(found.states)
-        members = [np.flatnonzero(found.states == state) for state in order]
+    def learn(cls, record: str, found: FoundStates, step_s: float) -> "StateModel":
+        labels = found.states()
+        members = [np.flatnonzero(labels == state) for state in range(found.chosen)]
         kept = [rows[:: -(-len(rows) // EXAMPLES_A_STATE)] for rows in members]
         states = np.repeat(np.arange(1, len(kept) + 1), [len(rows) for rows in kept])
-        return cls(
-            record, found.centres[order], found.episodes.points[np.concatenate(kept)], states
+        centres = group_means(
+            settled_levels(found.logs, found.episode, step_s)[found.episode], labels
         )
+        return cls(record, found.inputs, centres, found.logs[np.concatenate(kept)], states)
 
     @classmethod
     def load(cls, path: str) -> "StateModel":
         with opened_model(path, "states") as saved:
-            centres, examples = (saved.array(name, -1, len(COORDINATES)) for name in ARRAYS[:2])
-            states = saved.array("example_states", len(examples)).astype(int)
+            own = _from_format_1(saved) if "coordinates" in saved.meta else saved
+            inputs = list(own.meta["inputs"])
+            centres, examples = (own.array(name, -1, len(inputs)) for name in ARRAYS[:2])
+            states = own.array("example_states", len(examples)).astype(int)
             complete = len(centres) and set(states) == set(range(1, len(centres) + 1))
-            if saved.meta["coordinates"] != COORDINATES or not complete:
+            if not (complete and inputs and INPUTS.keys() >= set(inputs)):
                 raise ValueError("its states do not fit their examples")
-            return cls(str(saved.meta.get("record")), centres, examples, states)
+            return cls(str(own.meta.get("record")), inputs, centres, examples, states)
 
     def saved(self) -> SavedModel:
-        meta = {"record": self.record, "coordinates": COORDINATES}
+        meta = {"record": self.record, "inputs": self.inputs}
         return SavedModel("states", meta, {name: getattr(self, name) for name in ARRAYS})
 
-    def assign(self, episodes: Episodes, settings: StatesSettings) -> tuple[Ints, Floats]:
+    def assign(self, features: pd.DataFrame, settings: StatesSettings) -> tuple[Ints, Floats]:
         """For each readable window its state, 0 if none fits, and its distance from the nearest.
 
         A window takes its episode's state if it lies near that state's windows, and else the
-        nearest state that it does lie near.
+        nearest state that it does lie near. Inputs that the recording lacks are left out.
         """
-        states = cdist(episodes.centres, self.centres).argmin(axis=1)[episodes.episode]
-        states = return_tails(episodes, states, self.centres, settings)
+        shared = [name for name in known_inputs(features) if name in self.inputs]
+        if not shared:
+            raise InputError(
+                f"it shows none of {', '.join(self.inputs)}, on which {settings.model} rests"
+            )
+        unit = BETWEEN_DAYS * np.array([INPUTS[name].state_unit[0] for name in shared])
+        columns = [self.inputs.index(name) for name in shared]
+        found = find_states(features, settings.model_copy(update={"features": shared}))
+        points, episode = found.logs / unit, found.episode
+        places = settled_levels(points, episode, settings.step_s)
+        states = cdist(places, self.centres[:, columns] / unit).argmin(axis=1)[episode]
         outlines = (
-            KDTree(self.examples[self.example_states == state + 1, LEVELS])
+            KDTree(self.examples[self.example_states == state + 1][:, columns] / unit)
             for state in range(len(self.centres))
         )
-        distances = np.column_stack(
-            [tree.query(episodes.points[:, LEVELS])[0] for tree in outlines]
-        )
+        distances = np.column_stack([tree.query(points)[0] for tree in outlines])
         fits = distances < settings.improved.separation
         states = np.where(fits[np.arange(len(states)), states], states, distances.argmin(axis=1))
         return np.where(fits.any(axis=1), states + 1, 0), distances.min(axis=1)
+
+
+def _from_format_1(saved: SavedModel) -> SavedModel:
+    """Its columns were heart rate / 10, log(rr_step_ms + 1) / 0.4, and the drop from the peak."""
+    if saved.meta["coordinates"] != FORMAT_1_COORDINATES:
+        raise ValueError("its coordinates are unknown")
+    arrays, offsets = dict(saved.arrays), [INPUTS[name].offset for name in OF_INTERVALS]
+    for name in ARRAYS[:2]:
+        rate, step, _ = saved.array(name, -1, len(FORMAT_1_COORDINATES)).T
+        arrays[name] = np.log(np.column_stack([10 * rate, np.expm1(0.4 * step)]) + offsets)
+    return replace(saved, meta=saved.meta | {"inputs": OF_INTERVALS}, arrays=arrays)

@@ -41,13 +41,18 @@ def paper_baselines(points: Floats, k: int, seed: int) -> dict[str, Ints]:
     return {method: found[nearest] for method, found in labels.items()}
 
 
-def told_k_baselines(points: Floats, k: int, seed: int) -> dict[str, Ints]:
-    """k-means and Ward on standardised points."""
+def told_k_baselines(points: Floats, heart_bpm: Floats, k: int, seed: int) -> dict[str, Ints]:
+    """k-means on the heart rate alone, and k-means and Ward on standardised points."""
+
+    def kmeans(rows: Floats) -> Ints:
+        distinct = len(np.unique(rows, axis=0))
+        return np.asarray(KMeans(min(k, distinct), n_init=4, random_state=seed).fit_predict(rows))
+
     few, nearest = _thinned(points)
     scaled = standardise(few)
-    k = min(k, len(np.unique(scaled, axis=0)))
     return {
-        "kmeans": KMeans(k, n_init=4, random_state=seed).fit_predict(scaled)[nearest],
+        "kmeans_hr": kmeans(standardise(_thinned(heart_bpm[:, None])[0]))[nearest],
+        "kmeans": kmeans(scaled)[nearest],
         "ward": fcluster(linkage(scaled, "ward"), k, "maxclust")[nearest],
     }
 

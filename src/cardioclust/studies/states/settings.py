@@ -1,9 +1,15 @@
 """The `states` section of the config."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from cardioclust.options import Options
 from cardioclust.studies.spec import StudySettings
+
+Feature = Literal[
+    "heart_rate_bpm", "rr_step_ms", "sdnn_ms", "resp_rate_per_min", "resp_depth_percent", "qte_ms"
+]
 
 
 class PaperOptions(Options):
@@ -20,14 +26,16 @@ class PaperOptions(Options):
 
 
 class ImprovedOptions(Options):
-    """Episodes of heart-rate response, merged by HTree until they are distinct."""
+    """Episodes that each start with a response, merged until they are distinct."""
 
     change_penalty: float = Field(default=1.0, gt=0, le=1000)
     """How much evidence a new episode needs. Lower values find smaller and shorter changes."""
     shortest_episode_s: float = Field(default=60, ge=20, le=900)
     """No episode is shorter than this."""
+    most_episodes: int = Field(default=80, ge=2, le=500)
+    """Nor is one shorter than the record over this. Raise it to find brief states in a long day."""
     separation: float = Field(default=2.0, gt=0, le=100)
-    """HTree stops once all states are this far apart; in a quiet record, 1 is 10 beats a minute."""
+    """Merging stops once all states are this far apart. In a calm record, 1 is 5% of heart rate."""
 
 
 class StatesSettings(StudySettings):
@@ -41,6 +49,10 @@ class StatesSettings(StudySettings):
     """The time from one window to the next."""
     min_coverage: float = Field(default=0.5, gt=0, le=1)
     """A window is unreadable unless sinus intervals fill this share of it."""
+    states: int = Field(default=0, ge=0, le=500)
+    """The level of the improved method's hierarchy, by its number of states. 0 lets it choose."""
+    features: list[Feature] = []
+    """Its inputs, as columns of features.csv. Empty takes those that the recording shows well."""
     paper: PaperOptions = PaperOptions()
     """HTree and its baselines, as published."""
     improved: ImprovedOptions = ImprovedOptions()

@@ -29,5 +29,7 @@ def record_figures(results: StatesResults, record: str) -> Iterator[Plot]:
         yield timeline.timeline(results, record)
         if len(results.rows("profiles", record, "improved")) > 1:
             yield graphs.transitions(results, record)
+        if len(results.rows("levels", record)) > 1:
+            yield timeline.levels(results, record)
     elif results.details[record].strip:
         yield timeline.boundaries(results, record)

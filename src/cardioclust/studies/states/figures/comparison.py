@@ -71,11 +71,11 @@ def agreement(results: StatesResults) -> Plot:
     methods = [method for method in METHODS if (scores.method == method).any()]
     figure, (left, right) = panels(1, 2, height=2.7, sharey=True)
     _dots(left, scores.ari, scores.method, methods)
-    _dots(right, scores.onset_error_s.abs(), scores.method, methods)
+    _dots(right, scores.change_error_s, scores.method, methods)
     left.set(xlabel="Adjusted Rand index against the phases", xlim=(None, 1.02))
     right.set_xscale("symlog", linthresh=10)
     right.set_xticks([0, 10, 100, 1000], ["0", "10", "100", "1000"])
-    right.set(xlabel="Error in the start of exercise (s)", xlim=(-1, None))
+    right.set(xlabel="Error in the changes of phase (s)", xlim=(-1, None))
     left.invert_yaxis()
     caption = (
         "How well each method's states match the known phases. A dot is a record and a bar the"

@@ -17,7 +17,7 @@ CURVES = {
     "resp_rate_per_min": "Breathing\n(1/min)",
     "qte_ms": "QT\n(ms)",
 }
-PIXELS = 900
+PIXELS, MOST_LEVELS = 900, 8
 
 
 def timeline(results: StatesResults, record: str) -> Plot:
@@ -55,6 +55,34 @@ def timeline(results: StatesResults, record: str) -> Plot:
         * has_strip
     )
     return Plot("timeline", figure, caption, "states")
+
+
+def levels(results: StatesResults, record: str) -> Plot:
+    rows, features = results.rows("levels", record), results.rows("features", record)
+    rows = rows[(rows.states > 1) & ((rows.states <= MOST_LEVELS) | (rows.chosen == 1))]
+    duration_s, counts = features.time_s.max() + features.time_s.min(), rows.states.unique()
+    unit, unit_s = time_unit(duration_s)
+    heights = [0.2 * len(counts), 1]
+    figure, (top, bottom) = panels(2, height=0.7 + sum(heights), height_ratios=heights, sharex=True)
+    shades, places = [colour(state) for state in rows.state], np.searchsorted(counts, rows.states)
+    top.barh(
+        places, (rows.end_s - rows.start_s) / unit_s, 0.85, rows.start_s / unit_s, color=shades
+    )
+    chosen = set(rows.states[rows.chosen == 1])
+    top.set_yticks(range(len(counts)), [f"{'chosen: ' * (k in chosen)}{k} states" for k in counts])
+    top.invert_yaxis()
+    few = features.iloc[:: -(-len(features) // MOST_POINTS)]
+    bottom.plot(few.time_s / unit_s, few.heart_rate_bpm, color=INK, linewidth=0.8)
+    bottom.set(
+        xlabel=f"Time ({unit})", ylabel=CURVES["heart_rate_bpm"], xlim=(0, duration_s / unit_s)
+    )
+    caption = (
+        "The top of the improved method's hierarchy. Each row splits one state of the row above,"
+        " and the setting `states` picks a row."
+        + " The method chose a single state."
+        * (not chosen)
+    )
+    return Plot("levels", figure, caption, "levels")
 
 
 def boundaries(results: StatesResults, record: str) -> Plot:

@@ -17,10 +17,13 @@ from cardioclust.studies.states.features.windows import Beats, measure_beats, wi
 from cardioclust.studies.states.improved import find_states
 from cardioclust.studies.states.model import StateModel
 from cardioclust.studies.states.record.tables import (
+    SILHOUETTE_MOST_K,
     assignment,
+    level_table,
     profile,
     silhouettes,
     transitions,
+    tree_levels,
     tree_top,
 )
 from cardioclust.studies.states.scoring import validation
@@ -88,16 +91,17 @@ def _add_states(
     readable, time_s = features.readable.to_numpy(bool), features.time_s.to_numpy()
     points = paper.paper_points(features)
     tree, found = paper.paper_tree(points, settings.paper), find_states(features, settings)
-    labels = {"paper": tree.labels(), "improved": found.states}
+    labels = {"paper": tree.labels(), "improved": found.states()}
     labels |= paper.paper_baselines(points, settings.paper.baseline_clusters, seed)
     protocol = KnownPhases.of(recording.reference.phases, time_s)
     if protocol:
-        labels |= paper.told_k_baselines(found.episodes.points, protocol.kinds, seed)
+        heart_bpm = features.heart_rate_bpm.to_numpy()[readable]
+        labels |= paper.told_k_baselines(found.logs, heart_bpm, protocol.kinds, seed)
         labels["thirds"] = (3 * time_s[readable] / recording.duration_s).astype(int)
     states = {method: numbered(own, readable) for method, own in labels.items()}
     if model:
         states["model"], distance = np.zeros(len(time_s), int), np.full(len(time_s), np.nan)
-        states["model"][readable], distance[readable] = model.assign(found.episodes, settings)
+        states["model"][readable], distance[readable] = model.assign(features, settings)
         tables["assignment"] = assignment(features, states["model"], distance)
         result.details.assigned_to = model.record
     series = {m: pd.DataFrame({"time_s": time_s, "state": own}) for m, own in states.items()}
@@ -109,17 +113,17 @@ def _add_states(
     tables["transitions"] = stack_by(
         "method", {m: transitions(features, s) for m, s in described.items()}
     )
-    white = whiten(points)
+    levels = {k: found.states(k) for k in found.levels if k <= SILHOUETTE_MOST_K}
     tables["silhouette"] = pd.concat(
         [
-            silhouettes("paper", white, tree, np.arange(len(white)), labels["paper"]),
-            silhouettes(
-                "improved", found.episodes.points, found.tree, found.episodes.episode, found.states
-            ),
+            silhouettes("paper", whiten(points), tree_levels(tree), labels["paper"]),
+            silhouettes("improved", found.points, levels, labels["improved"]),
         ]
     )
+    tables["levels"] = level_table(found, time_s[readable], settings.step_s)
+    result.details.inputs = found.inputs
     tables["tree"] = tree_top(tree, time_s[readable])
-    result.details.model = StateModel.learn(recording.name, found).saved()
+    result.details.model = StateModel.learn(recording.name, found, settings.step_s).saved()
     if protocol:
         _add_scores(result, protocol, states, points, settings)
 
@@ -154,7 +158,7 @@ def _add_scores(
     if protocol.names[0].lower() == "rest" and rest.readable.sum() >= FEWEST_WINDOWS:
         alone = {
             "paper": paper.paper_tree(paper.paper_points(rest), settings.paper).labels(),
-            "improved": find_states(rest, settings).states,
+            "improved": find_states(rest, settings.model_copy(update={"states": 0})).states(),
         }
         counts = [len(np.unique(own)) for own in alone.values()]
         tables["rest_alone"] = pd.DataFrame({"method": list(alone), "states": counts})

@@ -11,6 +11,7 @@ from cardioclust.methods.htree.tree import Tree
 from cardioclust.methods.silhouette import silhouette_rows, silhouette_values
 from cardioclust.methods.windows import row_medians
 from cardioclust.studies.states.features.labels import visits
+from cardioclust.studies.states.improved import DOUBT, FoundStates
 
 MEASURES = (
     "heart_rate_bpm",
@@ -55,14 +56,28 @@ def assignment(features: pd.DataFrame, states: Ints, distance: Floats) -> pd.Dat
     )
 
 
-def silhouettes(method: str, points: Floats, tree: Tree, leaf: Ints, final: Ints) -> pd.DataFrame:
-    """The mean silhouette at the top levels of a tree, on evenly spaced windows."""
+def level_table(found: FoundStates, time_s: Floats, step_s: float) -> pd.DataFrame:
+    """One row for each level of the improved method's hierarchy and each episode."""
+    firsts, lasts = visits(found.episode + 1)
+    spans = {"start_s": time_s[firsts] - step_s / 2, "end_s": time_s[lasts] + step_s / 2}
+    levels = (
+        {"states": k, "chosen": int(k == found.chosen), **spans, "state": level.labels + 1}
+        | {"separation": round(level.credible_distance(DOUBT), 3) if k > 1 else np.nan}
+        for k, level in sorted(found.levels.items())
+    )
+    return pd.concat(map(pd.DataFrame, levels), ignore_index=True)
+
+
+def tree_levels(tree: Tree) -> dict[int, Ints]:
+    """The top of HTree's tree, by the number of clusters."""
+    counts = {int(parent.max()) + 1: rounds for rounds, parent in enumerate(tree.parents, 1)}
+    return {k: tree.labels(rounds) for k, rounds in counts.items() if k <= SILHOUETTE_MOST_K}
+
+
+def silhouettes(method: str, points: Floats, levels: dict[int, Ints], final: Ints) -> pd.DataFrame:
+    """The mean silhouette at those levels, on evenly spaced windows."""
     few = slice(None, None, -(-len(points) // SILHOUETTE_WINDOWS))
     distances = cdist(points[few], points[few])
-    counts = {int(parent.max()) + 1: rounds for rounds, parent in enumerate(tree.parents, 1)}
-    levels = {
-        k: tree.labels(rounds)[leaf] for k, rounds in counts.items() if k <= SILHOUETTE_MOST_K
-    }
     chosen = len(np.unique(final))
     by_k = {
         k: float(silhouette_values(distances, own[few]).mean())

@@ -5,7 +5,7 @@ import pandas as pd
 
 from cardioclust.evaluation.development import ALL
 from cardioclust.studies.results import Tables
-from cardioclust.studies.states.claims import has_second_rest, losses, wins
+from cardioclust.studies.states.claims import has_second_rest, has_three_phases, losses, wins
 from cardioclust.studies.states.details import RecordDetails, StatesResults
 from cardioclust.studies.states.report.tables import show_overviews
 from cardioclust.studies.wording import counted, fibrillation, pauses
@@ -41,6 +41,7 @@ def _metrics(records: int, tables: Tables) -> dict[str, float]:
         rows = _whole(tables["agreement"], "method")
         values |= {f"ari_{method}": ari for method, ari in rows.ari.items()}
         values["onset_error_s"] = rows.onset_error_s["improved"]
+        values["balanced_accuracy"] = rows.balanced_accuracy["improved"]
         values["returns_percent"] = rows.returns_percent["improved"]
     if "delineation" in tables:
         for wave, row in _whole(tables["delineation"], "wave").iterrows():
@@ -60,19 +61,19 @@ def _agreement(tables: Tables) -> str:
     if "agreement" not in tables:
         return ""
     rows = _whole(tables["agreement"], "method")
-    onset_s = rows.onset_error_s["improved"]
+    onset_s = rows.change_error_s["improved"]
     several = rows.n["improved"] > 1
     onset = (
         f" The improved states were {'a median of ' * int(several)}{onset_s:.0f} s off in timing"
-        " the start of exercise."
+        " the changes of phase."
     )
     return (
         f"In {counted(rows.n['improved'], 'record')}, the improved states matched the known phases"
         f" with {'a median' if several else 'an'} adjusted Rand index of"
         f" {rows.ari['improved']:.2f} (1 is perfect, 0 is"
         f" chance), against {rows.ari['paper']:.2f} for the paper's HTree,"
-        f" {rows.ari['kmeans']:.2f} for k-means and {rows.ari['ward']:.2f} for Ward, both told the"
-        f" number of phases, and {rows.ari['thirds']:.2f} for a blind cut into thirds."
+        f" {rows.ari['kmeans_hr']:.2f} for k-means on heart rate and {rows.ari['ward']:.2f} for"
+        " Ward, both told the number of phases."
     ) + (onset if np.isfinite(onset_s) else "")
 
 
@@ -107,7 +108,7 @@ def _duration_s(tables: Tables) -> float:
 
 
 def _rivals(tables: Tables) -> str:
-    if "ks" not in tables or tables["ks"].p.isna().all():
+    if "ks" not in tables or tables["ks"].p.isna().all() or not has_three_phases(tables["phases"]):
         return ""
     won, lost = len(wins(tables["ks"])), len(losses(tables["ks"]))
     verdict = (
@@ -124,7 +125,7 @@ def _recurrence(tables: Tables) -> str:
     if "ks" in tables and has_second_rest(tables["phases"]):
         returns = tables["scores"].query("method == 'improved'").returns
         said.append(
-            "the second rest returned to the state of the first in"
+            "the third phase returned to the state of the first in"
             f" {returns.sum():.0f} of {counted(returns.count(), 'record')}"
         )
     if "rest_alone" in tables:

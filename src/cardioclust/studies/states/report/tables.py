@@ -19,9 +19,11 @@ HEADINGS = {
     "estimated_percent": "With a rate (%)",
     "mae_per_min": "Mean absolute error (1/min)",
     "ari": "Adjusted Rand index",
-    "onset_error_s": "Error in start of exercise (s)",
+    "balanced_accuracy": "Balanced accuracy",
+    "change_error_s": "Error in changes of phase (s)",
+    "onset_error_s": "Error in start of second phase (s)",
+    "returns_percent": "Third phase in the first's state (% of records)",
     "states": "States",
-    "returns_percent": "Back in the first state (% of records)",
     "measure": "Time",
     "against": "Other method",
     "htree_abs_s": "HTree (s)",
@@ -56,9 +58,18 @@ def show_overviews(results: StatesResults) -> None:
     if "agreement" in tables:
         caption = (
             "States against the known phases, as medians over records. An adjusted Rand index of 1"
-            " is a perfect match, and 0 is chance."
+            " is a perfect match, and 0 is chance. For the balanced accuracy, each state is named"
+            " after the phase of which it covers the largest share, so more states only raise it."
         )
-        rows = tables["agreement"].round({"ari": 2, "onset_error_s": 0, "returns_percent": 0})
+        rows = tables["agreement"].round(
+            {
+                "ari": 2,
+                "balanced_accuracy": 2,
+                "change_error_s": 0,
+                "onset_error_s": 0,
+                "returns_percent": 0,
+            }
+        )
         show("agreement", rows.assign(method=rows.method.map(METHODS)), caption)
     if "ks" in tables:
         caption = (

@@ -25,6 +25,8 @@ def agreement(scores: pd.DataFrame) -> pd.DataFrame:
             "onset_error_s": own.onset_error_s.abs().median(),
             "states": own.states.median(),
             "returns_percent": 100 * own.returns.mean(),
+            "balanced_accuracy": own.balanced_accuracy.median(),
+            "change_error_s": own.change_error_s.median(),
         }
         for part, some in by_split(scores, scores.development == 1, (HELD_OUT,))
         for method in METHODS

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from sklearn.metrics import adjusted_rand_score
+from sklearn.metrics.cluster import contingency_matrix
 
 from cardioclust.arrays import Floats, Ints
 from cardioclust.studies.states.details import TIMING_NAMES
@@ -15,7 +16,7 @@ NOWHERE = (np.nan, np.nan)
 
 @dataclass(frozen=True)
 class KnownPhases:
-    """The phases of one record in order. The first three are taken as rest, exercise, rest."""
+    """The phases of one record in order. Those of one name are of one kind."""
 
     names: list[str]
     starts_s: Floats
@@ -41,11 +42,32 @@ class KnownPhases:
         """How many differently named phases have windows: the k that baselines are told."""
         return len({self.names[phase] for phase in np.unique(self.phase[self.phase >= 0])})
 
+    @property
+    def kind(self) -> Ints:
+        """Of each window; -1 outside all phases."""
+        return np.append(np.unique(self.names, return_inverse=True)[1], -1)[self.phase]
+
     def agreement(self, states: Ints) -> float:
         """The adjusted Rand index. Unreadable windows count, as one more cluster."""
         inside = self.phase >= 0
-        kind = np.unique(self.names, return_inverse=True)[1]
-        return float(adjusted_rand_score(kind[self.phase[inside]], states[inside]))
+        return float(adjusted_rand_score(self.kind[inside], states[inside]))
+
+    def balanced_accuracy(self, states: Ints) -> float:
+        """Of the windows with a state, each named after the kind of which it covers most."""
+        known = (self.phase >= 0) & (states > 0)
+        if not known.any():
+            return np.nan
+        counts = contingency_matrix(self.kind[known], states[known])
+        return float((counts / counts.sum(axis=1, keepdims=True)).max(axis=0).sum() / self.kinds)
+
+    def change_error_s(self, states: Ints) -> float:
+        """The median distance from a change of phase to the nearest change of state."""
+        found_s = self.time_s[visits(states)[0][1:]] - (self.time_s[1] - self.time_s[0]) / 2
+        changes_s = self.starts_s[1:][np.array(self.names[1:]) != self.names[:-1]]
+        changes_s = changes_s[(changes_s > self.time_s[0]) & (changes_s < self.time_s[-1])]
+        if not (len(found_s) and len(changes_s)):
+            return np.nan
+        return float(np.median(np.abs(changes_s[:, None] - found_s).min(axis=1)))
 
     def span(self, states: Ints, phase: int) -> tuple[float, float]:
         """When a phase's dominant state starts and ends, following its stays beyond the phase."""
@@ -63,7 +85,7 @@ class KnownPhases:
         return float(start_s), float(end_s)
 
     def timings(self, states: Ints) -> dict[str, float]:
-        """Equations 2 to 5 of Schrumpf et al."""
+        """Equations 2 to 5 of Schrumpf et al., whose first three phases are rest, work and rest."""
         if len(self.names) < 3:
             return dict.fromkeys(TIMING_NAMES, np.nan)
         (on1, off1), (on2, off2) = self.span(states, 0), self.span(states, 2)
@@ -87,4 +109,6 @@ class KnownPhases:
             "first_rest_share": float((first_rest == first).mean()) if first else np.nan,
             # A record that never left its first state has not returned to it.
             "returns": float(first == third != second) if first and third else np.nan,
+            "balanced_accuracy": self.balanced_accuracy(states),
+            "change_error_s": self.change_error_s(states),
         }
