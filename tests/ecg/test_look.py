@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from sleepecg import get_toy_ecg
 
 import cardioclust
 from cardioclust.ecg.artefacts import coloured_noise
@@ -125,3 +126,8 @@ def test_recorded_noise_that_the_fit_has_not_seen_holds_no_vf(physionet, record)
     tables = cardioclust.analyse("rhythms", ecg(noise.signal[-900 * 360 :], 360)).tables
     assert set(tables["episodes"].kind) == {"unreadable"}
     assert (tables["windows"].status == "unreadable").mean() > 0.9
+
+
+def test_the_recovery_of_an_overloaded_amplifier_is_no_sure_pause():
+    events = cardioclust.analyse("beats", ecg(*get_toy_ecg())).tables["events"]
+    assert set(events.cause[events.kind == "pause"]) == {"asystole or loose leads"}

@@ -14,7 +14,9 @@ UNREADABLE, PAUSE = "unreadable", "pause"
 COLUMNS = ["kind", "start_s", "end_s", "cause"]
 SHORTEST_PAUSE_S = 2.0
 IN_DOUBT = "asystole or loose leads"
-"""The cause of a pause that does not lie between two beats, or in which the leads go flat."""
+"""The cause of a pause that is not between two beats, or in which the leads go flat or swing."""
+HALF_QRS_S, T_WAVE_S, P_WAVE_S, BLOCKED_SWING = 0.06, 0.6, 0.3, 0.6
+"""Between the waves of its beats, a calm baseline moves by less than that share of their height."""
 
 
 def look_tables(look: Look, beats_s: Floats | None = None) -> dict[str, pd.DataFrame]:
@@ -86,9 +88,22 @@ def _pauses(look: Look, beats_s: Floats) -> list[tuple[str, float, float, str]]:
         for index in np.flatnonzero(np.diff(marks_s) >= needed_s):
             start, stop = quality.window_of(marks_s[index : index + 2])
             doubtful = quality.still[start : stop + 1].any() or index in (0, len(inside))
-            cause = IN_DOUBT if doubtful else ""
+            blocked = not doubtful and _blocked(look, marks_s[index], marks_s[index + 1])
+            cause = IN_DOUBT if doubtful or blocked else ""
             rows.append((PAUSE, marks_s[index], marks_s[index + 1], cause))
     return rows
+
+
+def _blocked(look: Look, start_s: float, end_s: float) -> bool:
+    """Whether the baseline of every lead swings as that of an overloaded amplifier does."""
+    fs = look.ecg.fs
+
+    def swing(from_s: float, to_s: float) -> Floats:
+        piece = pd.DataFrame(look.signal[max(round(from_s * fs), 0) : round(to_s * fs)])
+        return np.asarray(piece.max() - piece.min())
+
+    heights = np.fmax(*(swing(at_s - HALF_QRS_S, at_s + HALF_QRS_S) for at_s in (start_s, end_s)))
+    return not (swing(start_s + T_WAVE_S, end_s - P_WAVE_S) < BLOCKED_SWING * heights).any()
 
 
 def _by_lead(look: Look) -> pd.DataFrame:
