@@ -5,20 +5,21 @@ The method's constants were set on the simulation's seeds 1000 to 1039; these ar
 
 import harness  # isort: skip
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 from sklearn.metrics import adjusted_mutual_info_score
 
+import cardioclust
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
 from cardioclust.io.sample import Sample
-from cardioclust.recordings import Recording
+from cardioclust.recordings import PatientTable, Recording
 from cardioclust.studies.followup.cohort import analyse_cohort
-from cardioclust.studies.followup.improved.alarm import fit_monitor
 from cardioclust.studies.followup.record import analyse_record, panel_of
-from cardioclust.studies.followup.scoring.alarms import EventTimeline
 from cardioclust.studies.followup.scoring.separation import separation_table
 from cardioclust.studies.followup.settings import FollowupSettings
 from cardioclust.studies.followup.simulation import simulate_devices
@@ -26,6 +27,13 @@ from cardioclust.studies.results import Cohort, Results
 
 SEEDS = range(100, 140)
 SETTINGS = FollowupSettings(test_seeds=0, bootstrap_resamples=20)
+UNFAVOURABLE = {
+    "renal": (["gfr", "haematocrit"], ["proteinuria"]),
+    "sepsis": (["O2Sat", "SBP", "MAP"], ["HR", "Temp", "Resp"]),
+    "pbc": (["albumin", "platelets"], ["serBilir", "prothrombin", "SGOT", "alkaline"]),
+    "heart-valve": (["ef"], ["grad", "lvmi"]),
+}
+"""When low, and when high."""
 LIFESNAPS = (
     "steps,distance,lightly_active_minutes,moderately_active_minutes,very_active_minutes,"
     "sedentary_minutes,resting_hr,nremhr,rmssd,full_sleep_breathing_rate"
@@ -49,34 +57,87 @@ def simulated_cohorts() -> None:
         for method, own in tables["clusters"].groupby("method"):
             shared = adjusted_mutual_info_score(own.record.map(cohort.courses), own.cluster)
             clusters.append((method, own.cluster.max(), shared, stability[method]))
-    totals = pd.concat(curves).groupby(["method", "threshold_sd"]).sum()
+    totals = pd.concat(curves).groupby(["method", "threshold_sd"]).sum(numeric_only=True)
     for method, own in pd.concat(leads).groupby("method"):
         row, ours = totals.loc[method, SETTINGS.alarm_threshold_sd], method == "improved"
         what = f"simulated, {row.events:.0f} events, {method} alarm"
         se, rate = 100 * row.warned / row.events, row.false_alarms / row.patient_years
         harness.show(f"{what}: sensitivity", se, "%", at_least=80 if ours else None)
         harness.show(f"{what}: false alarms", rate, "/year", at_most=1 if ours else None)
+        for name in ("chance", "best_variable"):
+            mean = row[f"{name}_sensitivity"] / len(SEEDS)
+            harness.show(f"{what}: {name}, at as many false alarms", 100 * mean, "%")
         harness.show(f"{what}: median lead", own.lead_days.median(), "days")
+    split = np.mean([k > 1 for method, k, *_ in clusters if method == "improved"])
+    harness.show("simulated, cohorts in which the improved method finds groups", 100 * split, "%")
     columns = ["method", "k", "AMI with the true course", "stability"]
     means = pd.DataFrame(clusters, columns=columns).groupby("method").mean()
     for (method, name), value in means.stack().items():
         harness.show(f"simulated, {method} clusters: mean {name}", value, "")
 
 
-def best_single_variable() -> None:
-    """With hindsight: the variable and threshold that do best at one false alarm a year."""
-    model = analyse([simulate_devices(SEEDS[0]).table], [""]).details.model
-    panel = panel_of(simulate_devices(SEEDS[1], 1640, 2320).table, SETTINGS)
-    timeline, rows = EventTimeline.of(panel, model.plane.window), []
-    reference = panel_of(simulate_devices(SEEDS[0]).table, SETTINGS).series
-    for index in np.flatnonzero(model.plane.signs):
-        turn, _ = fit_monitor(reference, model.plane, index).scores(panel.series, model.plane)
-        name = model.variables[index]
-        rows += [{"name": name, **timeline.score(turn, z)} for z in np.arange(1.4, 2.6, 0.1)]
-    allowed = pd.DataFrame(rows).query("false_alarms_per_patient_year <= 1")
-    best = allowed.loc[allowed.sensitivity.idxmax()]
-    what = f"simulated, best variable with hindsight ({best['name']}): sensitivity"
-    harness.show(what, 100 * best.sensitivity, "%")
+def cohorts_without_groups() -> None:
+    """80 patients each: Gaussian or skewed wander around levels of their own, or stable devices."""
+
+    def wandering(seed: int, skewed: bool) -> Recording:
+        rng = np.random.default_rng(seed)
+        values = lfilter([0.45], [1, -0.9], rng.normal(size=(80, 90, 4)), axis=1)
+        values = (values + rng.normal(size=(80, 1, 4))) @ rng.normal(np.eye(4), 0.5)
+        index = pd.MultiIndex.from_product(
+            [map(str, range(80)), np.arange(90.0)], names=["record", "time"]
+        )
+        rows = pd.DataFrame(values.reshape(-1, 4), index, list("abcd"))
+        return PatientTable(name="t", rows=(np.exp(rows / 2) if skewed else rows).reset_index())
+
+    kinds = {
+        "Gaussian wander": lambda seed: wandering(seed, False),
+        "skewed wander": lambda seed: wandering(seed, True),
+        "stable devices": lambda seed: simulate_devices(seed, 80, 80, {"stable": 1}).table,
+    }
+    for kind, make in kinds.items():
+        models = (analyse([make(seed)], [""]).details.model for seed in SEEDS)
+        one = 100 * np.mean([model.clusters["improved"].k == 1 for model in models])
+        harness.show(f"simulated {kind}: one cluster", one, "%", at_least=90)
+
+
+def real_outcomes(data: Path) -> None:
+    """The design saw the patients at even places in each sorted list."""
+    for name, (low, high) in UNFAVOURABLE.items():
+        folder = data / "outcomes" / name
+        table = cardioclust.read(next(folder.glob("visits*")), events=folder / "outcomes.csv")
+        unseen = panel_of(table, SETTINGS).records[1::2]
+        parts = {
+            "all": table,
+            "held out": replace(table, rows=table.rows[table.rows.record.isin(unseen)]),
+        }
+        for part, own in parts.items():
+            results = cardioclust.analyse(
+                "followup", own, unfavourable_low=low, unfavourable_high=high, test_seeds=0
+            )
+            row, what = results.tables["alarm_scores"].iloc[0], f"{name}, {part}"
+            events, renal = row.events + row.events_out_of_reach, name == "renal"
+            harness.show(
+                f"{what}: of all {events} events, warned",
+                100 * row.warned / events,
+                "%",
+                at_least=85 if renal else None,
+            )
+            what += f", horizon {row.horizon:.3g}"
+            harness.show(
+                f"{what}: false alarms",
+                row.false_alarms_per_horizon,
+                "/horizon",
+                at_most=0.05 if renal else None,
+            )
+            for rival in ("chance", "best_variable"):
+                lead = f"  of {row.events} in reach, beside {rival}"
+                harness.show(
+                    lead,
+                    100 * row.sensitivity,
+                    "%",
+                    at_least=round(100 * row[f"{rival}_sensitivity"], 1),
+                )
+            print("   ", *(own for own in results.findings if own.startswith("From the first")))
 
 
 def lifesnaps(data: Path) -> None:
@@ -102,7 +163,8 @@ def heart_failure(data: Path) -> None:
 
 if __name__ == "__main__":
     simulated_cohorts()
-    best_single_variable()
+    cohorts_without_groups()
     if folder := harness.real_data():
+        real_outcomes(folder)
         lifesnaps(folder)
         heart_failure(folder)

@@ -202,7 +202,7 @@ followup:
   unfavourable_high: []
   # Spacing of the time windows in the data's time unit; null is a week, or an hour of HRV.
   window: null
-  # The number of clusters; null lets the silhouette choose.
+  # The number of clusters; null lets the data choose, and may give one.
   clusters: null
   # The largest number of clusters that the silhouette may choose.
   max_clusters: 15
@@ -210,6 +210,10 @@ followup:
   max_clustered_records: 1000
   # Resamples behind each cluster's stability.
   bootstrap_resamples: 50
+  # How long before an event an alarm counts, in the data's time unit; null suits the data.
+  horizon: null
+  # Outcomes are foretold this long after each start; null is a quarter of the follow-up.
+  landmark: null
   # How large an unfavourable change raises the alarm, in SDs of such changes in the cohort.
   alarm_threshold_sd: 2.1
   # Repeats of the paper's 27- and 77-trajectory tests. 0 or a sampled cohort skips them.

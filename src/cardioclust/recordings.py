@@ -167,6 +167,8 @@ class Intervals(BaseRecording):
         The intervals in seconds.
     start : datetime.time, optional
         The clock time at which the record starts.
+    labels : array of str, optional
+        The class of the beat that ends each interval: N, S, V, F, Q, X, or "" if unknown.
 
     References
     ----------

@@ -10,8 +10,8 @@ from cardioclust.recordings import Reference
 from cardioclust.studies.followup.features.panel import Panel
 from cardioclust.studies.followup.improved.alarm import raised
 from cardioclust.studies.followup.record import panel_of
-from cardioclust.studies.followup.scoring.alarms import EventTimeline
 from cardioclust.studies.followup.scoring.held_out import folds_of
+from cardioclust.studies.followup.scoring.timeline import EventTimeline
 from cardioclust.studies.followup.settings import FollowupSettings
 from cardioclust.studies.followup.simulation import simulate_devices
 
@@ -30,11 +30,11 @@ def test_no_patient_helps_to_fit_the_plane_that_scores_them(devices, fitted):
     panel = panel_of(devices, FollowupSettings())
     patients = pd.Series([name.split("@")[0] for name in panel.records])
     plane = fitted.details.model.plane
-    before = folds_of(panel.series, patients, plane, False, 0)
+    before = folds_of(panel.series, patients, plane, None, 0)
     assert sum(patients[fold.records].nunique() for fold in before) == 41
     points = panel.series.points.copy()
     points[panel.series.rows_of(before[0].records)] *= 3
-    after = folds_of(panel.series.with_points(points), patients, plane, False, 0)
+    after = folds_of(panel.series.with_points(points), patients, plane, None, 0)
     same = [
         np.array_equal(a.plane.knots, b.plane.knots) for a, b in zip(before, after, strict=True)
     ]
@@ -56,13 +56,15 @@ def test_an_alarm_repeats_after_a_quiet_spell_or_four_weeks():
 def test_scores_of_a_worked_example():
     events = pd.DataFrame({"record": ["a", "b", "c"], "time": [100.0, 50, 9], "event": "admitted"})
     series = Ragged.of([np.zeros((200, 1))] * 2)
-    timeline = EventTimeline.of(Panel(np.array(["a", "b"]), series, ("x",), "day", events), 7)
+    timeline = EventTimeline.of(Panel(np.array(["a", "b"]), series, ("x",), "day", events), 42)
     # Too early, timely twice, during recovery; and for b on the day itself, which is too late.
     scores = np.isin(np.arange(400), [20, 70, 90, 110, 250]) * 3.0
     years = (400 - 2 * (42 + 29)) / 365.25
     assert timeline.score(scores, 2) == pytest.approx(
         {"threshold_sd": 2, "events": 2, "warned": 1, "sensitivity": 0.5, "median_lead_days": 30}
         | {"false_alarms": 1, "patient_years": years, "false_alarms_per_patient_year": 1 / years}
+        | {"horizon": 42, "false_alarms_per_horizon": 42 / 258, "events_out_of_reach": 0}
+        | {"chance_sensitivity": 38 / 258}
     )
 
 

@@ -36,7 +36,7 @@ def test_ten_minutes_are_too_short():
 def test_heart_failure_lies_to_the_right_on_real_records(analyse, physionet):
     samples = [*[*physionet("chf2db").values()][:8], *[*physionet("nsr2db").values()][:8]]
     results = analyse(*map(read_sample, samples), groups=[sample.group for sample in samples])
-    assert results.tables["separation"].auc.min() > 0.8
+    assert results.tables["separation"].auc[:2].min() > 0.8
     assert 22 <= results.tables["trajectories"].step.max() <= 25
     assert "alarms" not in results.tables
 

@@ -7,7 +7,7 @@ from sklearn.metrics import roc_auc_score
 from cardioclust.arrays import Bools, Floats, Ints
 
 RESAMPLES = 1000
-Z_95 = 1.96
+Z_95, FEWEST_FOR_DELONG = 1.96, 10
 MEASURES = ("se", "sp", "ppv", "balanced_accuracy", "auc")
 
 
@@ -46,9 +46,9 @@ def _wins(truth: Bools, scores: Floats, groups: Ints, count: int) -> Floats:
 def auc_with_interval(positive: Bools, scores: Floats) -> dict[str, float]:
     """With DeLong's 95% interval on the logit scale, for one score a patient."""
     area = float(roc_auc_score(positive, scores))
-    if area in (0, 1):
-        return {"auc": area, "auc_low": area, "auc_high": area}
     sides = scores[positive], scores[~positive]
+    if area in (0, 1) or min(map(len, sides)) < FEWEST_FOR_DELONG or not np.ptp(scores):
+        return {"auc": area, **_score_interval(area, *map(len, sides))}
     variances = (
         np.var(_count_below(own, others) / len(others), ddof=1) / len(own)
         for own, others in (sides, sides[::-1])
@@ -56,6 +56,18 @@ def auc_with_interval(positive: Bools, scores: Floats) -> dict[str, float]:
     margin = Z_95 * np.sqrt(sum(variances)) / (area * (1 - area))
     low, high = expit([logit(area) - margin, logit(area) + margin])
     return {"auc": area, "auc_low": float(low), "auc_high": float(high)}
+
+
+def _score_interval(area: float, positives: int, negatives: int) -> dict[str, float]:
+    """Newcombe 2006, method 5, corrected for continuity. It keeps its width at an AUC of 1."""
+    true, others = np.linspace(0, 1, 10_001), (positives + negatives) / 2 - 1
+    factor = 1 + others * ((1 - true) / (2 - true) + true / (1 + true))
+    variance = true * (1 - true) * factor / (positives * negatives)
+    possible = true[np.abs(true - area) <= Z_95 * np.sqrt(variance) + 0.5 / (positives * negatives)]
+    return {
+        "auc_low": float(possible.min(initial=area)),
+        "auc_high": float(possible.max(initial=area)),
+    }
 
 
 def _count_below(values: Floats, others: Floats) -> Floats:

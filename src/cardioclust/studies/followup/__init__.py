@@ -12,8 +12,9 @@ STUDY = Study(
         "Each patient's many measurements are condensed into one point a week (or an hour) on a "
         "map, so that the follow-up becomes a path. The paper's method groups paths that lie in "
         "the same area and move the same way. The improved method compares long and short "
-        "follow-ups fairly, places new patients on a saved map, and raises an alarm when a path "
-        "turns for the worse, from past days only."
+        "follow-ups fairly, finds groups only where there are some, "
+        "places new patients on a saved map, and raises an alarm when a path "
+        "turns or declines, from past data only."
     ),
     record_step="Collect each patient's variables over time, from a table or from heartbeats.",
     cohort_step="Project the patients by SMCA, cluster their paths by DTW, and raise alarms.",

@@ -25,13 +25,13 @@ def claims_of(tables: Tables) -> list[Claim]:
             "The plane has a stable area on the left and an area of deterioration on the right",
             "two areas, by eye",
             tables.get("separation"),
-            "mean axis 1 of patients left out of the fit, in separation.csv",
+            "mean axis 1 before any event, of patients left out of the fit, in separation.csv",
         ),
         _auc_claim(
             "Patients with an adverse event show abrupt variations of their trajectory",
             "often, by eye",
             tables.get("abrupt_turns"),
-            "sharpest turn, in abrupt_turns.csv",
+            "sharpest turn before any event, in abrupt_turns.csv",
         ),
     ]
 

@@ -92,7 +92,7 @@ def cohort_details(
         histories[name] = History(
             times=series.times[rows] - start,
             values=series.points[rows, variable],
-            scores=None if scores is None else np.fmax(*scores[:, rows]),
+            scores=None if scores is None else np.fmax.reduce(scores[:, rows]),
             trajectory=paths[index],
             window_times=paths.times[paths.rows(index)] * model.plane.window,
             events=events.time[events.owner == index].to_numpy() - start,

@@ -31,13 +31,17 @@ class FollowupSettings(StudySettings):
     window: float | None = Field(default=None, gt=0)
     """Spacing of the time windows in the data's time unit; null is a week, or an hour of HRV."""
     clusters: int | None = Field(default=None, ge=1)
-    """The number of clusters; null lets the silhouette choose."""
+    """The number of clusters; null lets the data choose, and may give one."""
     max_clusters: int = Field(default=15, ge=2, le=100)
     """The largest number of clusters that the silhouette may choose."""
     max_clustered_records: int = Field(default=1000, ge=10, le=6000)
     """Above this many records, a random sample is clustered and the rest assigned to it."""
     bootstrap_resamples: int = Field(default=50, ge=1)
     """Resamples behind each cluster's stability."""
+    horizon: float | None = Field(default=None, gt=0)
+    """How long before an event an alarm counts, in the data's time unit; null suits the data."""
+    landmark: float | None = Field(default=None, gt=0)
+    """Outcomes are foretold this long after each start; null is a quarter of the follow-up."""
     alarm_threshold_sd: float = Field(default=2.1, gt=0)
     """How large an unfavourable change raises the alarm, in SDs of such changes in the cohort."""
     test_seeds: int = Field(default=20, ge=0)

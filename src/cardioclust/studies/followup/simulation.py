@@ -49,10 +49,12 @@ def device_cohort(seed: int) -> Iterator[Simulated]:
     yield Simulated(simulate_devices(seed).table)
 
 
-def simulate_devices(seed: int, patients: int = PATIENTS, records: int = RECORDS) -> DeviceCohort:
+def simulate_devices(
+    seed: int, patients: int = PATIENTS, records: int = RECORDS, shares: dict[str, int] = COURSES
+) -> DeviceCohort:
     """The seven recorded variables. A record is named `patient@period`."""
     rng = np.random.default_rng(seed_for(seed, "device cohort"))
-    courses = rng.permutation(np.resize(np.repeat(list(COURSES), list(COURSES.values())), records))
+    courses = rng.permutation(np.resize(np.repeat(list(shares), list(shares.values())), records))
     later = rng.choice(2 * patients, records - patients, replace=False)
     slots = sorted([(p, 0) for p in range(patients)] + [(s // 2, 1 + s % 2) for s in later])
     frailty = rng.normal(size=patients)

@@ -5,8 +5,10 @@ import pandas as pd
 
 from cardioclust.arrays import Floats
 from cardioclust.errors import InputError
+from cardioclust.evaluation.folds import patient_folds
 from cardioclust.evaluation.intervals import auc_with_interval
 from cardioclust.methods.ragged import Ragged
+from cardioclust.methods.smca.plane import Plane
 from cardioclust.seeds import seed_for
 from cardioclust.studies.followup.claims import claims_of
 from cardioclust.studies.followup.cohort.tables import (
@@ -15,12 +17,16 @@ from cardioclust.studies.followup.cohort.tables import (
     modalities_table,
 )
 from cardioclust.studies.followup.details import FollowupResults, cohort_details
-from cardioclust.studies.followup.features.panel import Panel, events_of, merge
+from cardioclust.studies.followup.features.outcomes import before_events, follow_up, pace_of
+from cardioclust.studies.followup.features.panel import Panel, merge
 from cardioclust.studies.followup.model.fitting import fit_model, place, usable_variables
 from cardioclust.studies.followup.model.saved import FollowupModel, read_model, to_saved
 from cardioclust.studies.followup.report import summarise
 from cardioclust.studies.followup.scoring import held_out, replication, separation
-from cardioclust.studies.followup.scoring.alarms import EventTimeline, alarm_tables
+from cardioclust.studies.followup.scoring.alarms import alarm_tables
+from cardioclust.studies.followup.scoring.baselines import SingleRules, best_variable
+from cardioclust.studies.followup.scoring.landmark import landmark_tables
+from cardioclust.studies.followup.scoring.timeline import EventTimeline
 from cardioclust.studies.followup.settings import FollowupSettings
 from cardioclust.studies.results import Cohort
 
@@ -49,7 +55,12 @@ def analyse_cohort(cohort: Cohort[Panel], settings: FollowupSettings) -> Followu
     tables["modalities"] = modalities_table(model)
     tables["eigenvalues"] = eigenvalues_table(model.plane)
     scores = _score_unseen(results, panel, people.loc[panel.records], model, settings, cohort.seed)
-    _score_turns(results, panel, placed["paper"].trajectories)
+    _score_turns(results, panel, model.plane)
+    if not settings.model:
+        horizon = pace_of(panel, model.plane.window, settings.horizon).horizon
+        tables |= landmark_tables(
+            panel, people.patient[panel.records], horizon, settings, cohort.seed
+        )
     alarms = tables["alarms"].query("method == 'improved'") if "alarms" in tables else None
     results.details = cohort_details(panel, model, settings, placed, scores.get("improved"), alarms)
     results.figure_records = list(results.details.histories)
@@ -73,25 +84,35 @@ def _score_unseen(
     if settings.model:
         folds = [held_out.Fold(np.arange(len(people)), model.plane, model.monitors)]
     elif groups is not None or model.monitors:
-        watch = bool(model.monitors)
-        folds = held_out.folds_of(panel.series, people.patient, model.plane, watch, seed)
+        folds = held_out.folds_of(panel.series, people.patient, model.plane, model.pace, seed)
     else:
         return {}
+    fold = patient_folds(people.patient, held_out.FOLDS, seed)
     if groups is not None and folds:
-        positions = groups.join(held_out.mean_positions(panel.series, folds))
-        results.tables["held_out"] = positions
-        results.tables["separation"] = separation.separation_table(positions)
+        before = before_events(panel).series
+        positions = groups.join(held_out.places(before, folds))
+        values, unwell = separation.mean_values(before), groups.unwell.to_numpy(bool)
+        results.tables["held_out"] = positions.assign(
+            best_variable=best_variable(values, unwell, fold)
+        )
+        results.tables["separation"] = separation.separation_table(results.tables["held_out"])
     scores = held_out.alarm_scores(panel.series, folds)
-    if "improved" in scores:
-        timeline = EventTimeline.of(panel, model.plane.window)
-        results.tables |= alarm_tables(timeline, scores, settings.alarm_threshold_sd)
+    if "improved" in scores and model.pace:
+        timeline = EventTimeline.of(panel, settings.horizon or model.pace.horizon)
+        rules = (
+            SingleRules(timeline, model.plane.signs, fold)
+            if len(timeline.events) and fold.any()
+            else None
+        )
+        results.tables |= alarm_tables(timeline, folds, scores, settings.alarm_threshold_sd, rules)
     return scores
 
 
-def _score_turns(results: FollowupResults, panel: Panel, trajectories: Ragged) -> None:
-    event = np.isin(np.arange(len(trajectories)), events_of(panel).owner)
+def _score_turns(results: FollowupResults, panel: Panel, plane: Plane) -> None:
+    event = follow_up(panel)[1]
     if min(event.sum(), (~event).sum()) >= separation.FEWEST_PER_GROUP:
-        area = auc_with_interval(event, separation.sharpest_turns(trajectories))
+        paths = plane.trajectories(plane.code(before_events(panel).series), "paper")
+        area = auc_with_interval(event, separation.sharpest_turns(paths))
         results.tables["abrupt_turns"] = pd.DataFrame([area])
 
 

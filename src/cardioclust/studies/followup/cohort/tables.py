@@ -25,7 +25,9 @@ def cluster_tables(
             silhouette_rows(method, fitted.silhouettes, fitted.k).assign(record=name)
         )
         stability = pd.Series(fitted.stability, index=np.arange(1, fitted.k + 1))
-        summaries.append(_summary(panel, method, own, stability))
+        summaries.append(
+            _summary(panel, method, own, stability).assign(p_no_groups=fitted.p_no_groups)
+        )
     return {
         "trajectories": pd.concat(trajectories, ignore_index=True),
         "clusters": pd.concat(clusters, ignore_index=True),

@@ -12,6 +12,8 @@ from cardioclust.errors import InputError
 from cardioclust.methods.ragged import Ragged, offsets_of
 from cardioclust.studies.results import Cohort
 
+CENSORED = "censored"
+"""In a table of events, the end of a follow-up that had none."""
 PERIOD_MARK = "@"
 """Records `p07@m03` and `p07@m06` are two periods of the patient `p07`."""
 
@@ -111,10 +113,11 @@ def _stack(panels: list[Panel]) -> Panel:
     )
 
 
-def events_of(panel: Panel) -> pd.DataFrame:
-    """The events of the panel's records, with `owner`, the record's position."""
+def events_of(panel: Panel, censored: bool = False) -> pd.DataFrame:
+    """The events of the panel's records, with `owner`, the record's position; or their ends."""
     events = panel.events
     if events is None:
         events = pd.DataFrame({"record": [], "time": [], "event": []})
     events = events.assign(owner=pd.Index(panel.records).get_indexer(events.record))
-    return events[events.owner >= 0].reset_index(drop=True)
+    is_end = events.event.astype(str).str.strip().str.casefold() == CENSORED
+    return events[(events.owner >= 0) & (is_end == censored)].reset_index(drop=True)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from cardioclust.studies.followup.details import FollowupResults
 from cardioclust.studies.followup.figures import clusters, patients, plane, replication
+from cardioclust.studies.followup.figures.survival import survival
 from cardioclust.studies.plotting import Plot
 from cardioclust.studies.results import METHODS
 
@@ -19,6 +20,8 @@ def cohort_figures(results: FollowupResults) -> Iterator[Plot]:
         yield patients.events(results)
     if "alarm_curve" in tables:
         yield patients.alarm_curve(results)
+    if "survival" in tables:
+        yield survival(results)
     if "separation" in tables:
         yield patients.separation(results)
     if "shape_test" in tables:

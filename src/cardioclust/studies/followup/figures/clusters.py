@@ -37,6 +37,8 @@ def cluster_panels(results: FollowupResults, method: str) -> Plot:
         f"Clusters by {DESCRIPTIONS[method]}: the dendrogram with its cut, the silhouette that "
         f"chooses the cut, and each cluster over all records in grey. {parts.STARTS}"
     )
+    if method == "improved" and fitted.k == 1:
+        caption += " There is one cluster, since no cut is better than those of a single cloud."
     if summary.records.max() > DRAWN_PER_CLUSTER:
         caption += f" At most {DRAWN_PER_CLUSTER} records of a cluster are drawn."
     if results.details.settings.model:

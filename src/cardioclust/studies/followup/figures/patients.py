@@ -75,10 +75,11 @@ def history(results: FollowupResults, record: str) -> Plot:
 
 def alarm_curve(results: FollowupResults) -> Plot:
     curve, chosen = results.tables["alarm_curve"], results.tables["alarm_scores"]
-    rate = "false_alarms_per_patient_year"
+    by_year = curve.patient_years.notna().all()
+    rate = "false_alarms_per_patient_year" if by_year else "false_alarms_per_horizon"
     x, y = (rate, "sensitivity") if curve.events.any() else ("threshold_sd", rate)
     names = {
-        rate: "Alarms with no event, a year",
+        rate: f"Alarms with no event, a {'year' if by_year else 'horizon'}",
         "sensitivity": "Share of events warned of",
         "threshold_sd": "Threshold (SD)",
     }
@@ -89,6 +90,12 @@ def alarm_curve(results: FollowupResults) -> Plot:
         axes.plot(own[x], own[y], ".-", color=shade, label=label)
         used = chosen[chosen.method == method]
         axes.plot(used[x], used[y], "o", color=shade, mfc="none", ms=8)
+    ours = curve[curve.method == "improved"]
+    if y == "sensitivity":
+        axes.plot(ours[x], ours.chance_sensitivity, ":", color=GREY, label="chance")
+    if "best_variable" in ours:
+        rates = ours[x] * ours.best_variable_false_alarms / ours.false_alarms
+        axes.plot(rates, ours.best_variable_sensitivity, "x", color=INK, label="best variable")
     axes.set(xlabel=names[x], ylabel=names[y])
     axes.set_ylim(0, 1.03 if y == "sensitivity" else None)
     figure.legend(loc="outside upper center", ncols=2)
@@ -110,17 +117,17 @@ def separation(results: FollowupResults) -> Plot:
         plane.scatter(own.axis1, own.axis2, size, shade, marker=marker, label=label, lw=0)
     parts.as_plane(plane, ("Mean axis 1", "Mean axis 2"))
     plane.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
-    for (method, column), line in zip(SCORES.items(), ("--", "-"), strict=True):
+    for (method, column), line in zip(SCORES.items(), ("--", "-", "-."), strict=True):
         ranked = positions.sort_values(column, ascending=False).unwell.to_numpy()
         rates = [np.r_[0, np.cumsum(hits) / hits.sum()] for hits in (1 - ranked, ranked)]
         label = f"{method}: AUC {areas.auc[method]:.2f}"
-        curve.plot(*rates, line, color=METHOD_COLOURS[method], label=label)
+        curve.plot(*rates, line, color=METHOD_COLOURS.get(method, GREY), label=label)
     curve.plot([0, 1], [0, 1], ":", color=GREY, lw=0.6)
     curve.set(xlabel="1 − specificity", ylabel="Sensitivity")
     curve.legend(loc="lower right")
     caption = (
-        "Each record's mean place on a plane fitted without that patient, and how well the place "
-        "tells the groups apart. The groups play no part in the fit."
+        "Each record's mean place before any event, on a plane fitted without that patient, and "
+        "how well it tells the groups apart. The groups play no part in the fit."
     )
     return Plot("separation", figure, caption, "held_out")
 

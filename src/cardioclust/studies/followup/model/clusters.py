@@ -8,7 +8,9 @@ from cardioclust.arrays import Floats, Ints
 from cardioclust.methods.dtw.clusters import Partition, bootstrap_jaccard, partition
 from cardioclust.methods.dtw.distances import Shapes, nearest, pairwise
 from cardioclust.methods.ragged import Ragged
+from cardioclust.methods.smca.plane import Plane
 from cardioclust.studies.followup.improved.dissimilarity import balancing_weight, improved_shapes
+from cardioclust.studies.followup.improved.groups import SIGNIFICANT, p_of_no_groups
 from cardioclust.studies.followup.paper import paper_shapes
 from cardioclust.studies.followup.settings import FollowupSettings
 
@@ -31,6 +33,8 @@ class Clusters:
     silhouettes: dict[int, float]
     stability: Floats
     """Each cluster's mean bootstrap Jaccard index."""
+    p_no_groups: float = np.nan
+    """Known only for the improved method, and only in the run that fitted it."""
 
     @property
     def k(self) -> int:
@@ -56,10 +60,17 @@ def cut(distances: Floats, method: str, max_k: int, k: int | None = None) -> Par
     return partition(distances, LINKS[method], max_k, k, finest=method == "improved")
 
 
-def fit_clusters(members: Ragged, method: str, settings: FollowupSettings, seed: int) -> Clusters:
+def fit_clusters(
+    series: Ragged, plane: Plane, method: str, settings: FollowupSettings, seed: int
+) -> Clusters:
+    members = plane.trajectories(plane.code(series), method)
     weight = balancing_weight(members) if method == "improved" else 1.0
     distances = pairwise(shapes_of(members, method, weight))
-    found = cut(distances, method, settings.max_clusters, settings.clusters)
+    k, p = settings.clusters, np.nan
+    if method == "improved":
+        p = p_of_no_groups(series, plane, weight, settings.max_clusters, seed)
+        k = k or (1 if p > SIGNIFICANT else None)
+    found = cut(distances, method, settings.max_clusters, k)
     labels = _left_to_right(found.labels, members)
     rng = np.random.default_rng(seed)
     stability = bootstrap_jaccard(
@@ -67,7 +78,9 @@ def fit_clusters(members: Ragged, method: str, settings: FollowupSettings, seed:
     )
     neighbour = np.partition(distances, 1)[:, 1] if len(members) > 1 else np.zeros(1)
     far = FAR_FACTOR * float(np.quantile(neighbour, FAR_QUANTILE))
-    return Clusters(method, members, labels, weight, far, found.tree, found.silhouettes, stability)
+    return Clusters(
+        method, members, labels, weight, far, found.tree, found.silhouettes, stability, p
+    )
 
 
 def _left_to_right(labels: Ints, members: Ragged) -> Ints:

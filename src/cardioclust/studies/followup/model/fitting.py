@@ -12,6 +12,7 @@ from cardioclust.methods.smca.correspondence import NEGLIGIBLE_INERTIA
 from cardioclust.methods.smca.estimator import SMCA
 from cardioclust.methods.smca.plane import Plane, usual_window
 from cardioclust.seeds import seed_for
+from cardioclust.studies.followup.features.outcomes import pace_of
 from cardioclust.studies.followup.features.panel import Panel
 from cardioclust.studies.followup.features.variables import require_variables, worse_signs
 from cardioclust.studies.followup.improved.alarm import fit_monitors, leading_variable
@@ -49,7 +50,9 @@ def usable_variables(panel: Panel, settings: FollowupSettings) -> tuple[list[str
     return [name for name in wanted if wanted[name]], [name for name in wanted if not wanted[name]]
 
 
-def fit_model(panel: Panel, settings: FollowupSettings, seed: int) -> tuple[FollowupModel, Ints]:
+def fit_model(
+    panel: Panel, settings: FollowupSettings, seed: int, alarms: bool = True
+) -> tuple[FollowupModel, Ints]:
     """The model, and the records that were clustered."""
     series, everyone = panel.series, np.arange(len(panel.records))
 
@@ -63,16 +66,20 @@ def fit_model(panel: Panel, settings: FollowupSettings, seed: int) -> tuple[Foll
     members = sample(settings.max_clustered_records, "clusters")
     if (settings.clusters or 0) > len(members):
         raise InputError(f"clusters: {settings.clusters} clusters of only {len(members)} records")
-    coded = plane.code(series.take(members))
     clusters = {
-        method: fit_clusters(plane.trajectories(coded, method), method, settings, seed)
+        method: fit_clusters(series.take(members), plane, method, settings, seed)
         for method in METHODS
     }
     monitors = {}
     # Heart rate variability swings every night, so an alarm on its hours would mean nothing.
-    if not panel.from_beats and len(series) >= FOLDS:
+    if alarms and not panel.from_beats and len(series) >= FOLDS:
         watched = series.take(sample(FITTED_RECORDS, "alarm"))
-        monitors = fit_monitors(watched, plane, leading_variable(plane))
+        monitors = fit_monitors(
+            watched,
+            plane,
+            pace_of(panel, window, settings.horizon),
+            leading_variable(plane),
+        )
     fences = fences_of(series, plane.knots)
     return FollowupModel(
         panel.variables, panel.time_unit, plane, fences, clusters, monitors

@@ -13,7 +13,9 @@ from cardioclust.methods.smca.coding import LEVELS
 from cardioclust.methods.smca.correspondence import Correspondence
 from cardioclust.methods.smca.plane import Plane
 from cardioclust.studies.followup.features.panel import Panel
-from cardioclust.studies.followup.improved.alarm import HORIZONS, Monitor
+from cardioclust.studies.followup.improved.alarm import Monitor, Pace
+from cardioclust.studies.followup.improved.decline import Decline
+from cardioclust.studies.followup.improved.past import STRETCHES, WINDOWS_A_HORIZON
 from cardioclust.studies.followup.model.clusters import Clusters
 from cardioclust.studies.results import METHODS
 
@@ -30,6 +32,12 @@ class FollowupModel:
     clusters: dict[str, Clusters]
     monitors: dict[str, Monitor]
     """By alarm method; empty if the reference cohort could not give one."""
+
+    @property
+    def pace(self) -> Pace | None:
+        """That which the alarm was fitted for."""
+        own = self.monitors.get("improved")
+        return Pace(round(WINDOWS_A_HORIZON * own.window, 9), bool(own.decline)) if own else None
 
     def matching(self, panel: Panel) -> Panel:
         """The panel with the model's variables, or InputError."""
@@ -67,12 +75,13 @@ def to_saved(model: FollowupModel) -> SavedModel:
     arrays = {"fences": model.fences}
     arrays |= _flat("plane", model.plane, skip=("analysis",)) | _flat("axes", model.plane.analysis)
     for method, clusters in model.clusters.items():
-        arrays |= _flat(method, clusters, skip=("method", "members", "silhouettes"))
+        arrays |= _flat(method, clusters, skip=("method", "members", "silhouettes", "p_no_groups"))
         arrays |= _flat(f"{method}.members", clusters.members)
         scores = np.array(list(clusters.silhouettes.items()), float).reshape(-1, 2)
         arrays[f"{method}.silhouettes"] = scores
     for method, monitor in model.monitors.items():
-        arrays |= _flat(f"alarm.{method}", monitor)
+        arrays |= _flat(f"alarm.{method}", monitor, skip=("decline",))
+        arrays |= _flat(f"decline.{method}", monitor.decline) if monitor.decline else {}
     meta = {"variables": model.variables, "time_unit": model.time_unit, "alarms": [*model.monitors]}
     return SavedModel(STUDY, meta, arrays)
 
@@ -102,19 +111,29 @@ def _from_saved(saved: SavedModel) -> FollowupModel:
     )
     if plane.window <= 0 or (np.diff(plane.knots) <= 0).any():
         raise ValueError("the coding's windows have no width")
-    monitors = {
-        method: Monitor(
-            saved.array(f"alarm.{method}.weights", size),
-            saved.array(f"alarm.{method}.covariances", size, size),
-            saved.array(f"alarm.{method}.spreads", len(HORIZONS)),
-            saved.array(f"alarm.{method}.area_edge", finite=False),
-            saved.array(f"alarm.{method}.interval"),
-        )
-        for method in saved.meta["alarms"]
-    }
+    monitors = {method: _monitor(saved, method, plane) for method in saved.meta["alarms"]}
     clusters = {method: _clusters(saved, method) for method in METHODS}
     fences = saved.array("fences", size, 2)
     return FollowupModel(variables, str(saved.meta["time_unit"]), plane, fences, clusters, monitors)
+
+
+def _monitor(saved: SavedModel, method: str, plane: Plane) -> Monitor:
+    """In format 1 the alarm's window is the plane's, and there is no slow decline."""
+    size, alarm, decline = len(plane.signs), f"alarm.{method}", f"decline.{method}"
+    monitor = Monitor(
+        saved.array(f"{alarm}.weights", size),
+        saved.array(f"{alarm}.covariances", size, size),
+        saved.array(f"{alarm}.spreads", len(STRETCHES)),
+        saved.array(f"{alarm}.area_edge", finite=False),
+        saved.array(f"{alarm}.interval"),
+        saved.array(f"{alarm}.window") if f"{alarm}.window" in saved.arrays else plane.window,
+        Decline(saved.array(f"{decline}.weights", 2, size), saved.array(f"{decline}.scale"))
+        if f"{decline}.scale" in saved.arrays
+        else None,
+    )
+    if min(monitor.window, monitor.interval) <= 0:
+        raise ValueError("the alarm's windows have no width")
+    return monitor
 
 
 def _clusters(saved: SavedModel, method: str) -> Clusters:

@@ -6,12 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cardioclust.arrays import Floats, Ints
+from cardioclust.arrays import Bools, Floats, Ints
 from cardioclust.evaluation.folds import patient_folds
 from cardioclust.methods.ragged import Ragged
 from cardioclust.methods.smca.estimator import SMCA
 from cardioclust.methods.smca.plane import Plane
-from cardioclust.studies.followup.improved.alarm import Monitor, fit_monitors, leading_variable
+from cardioclust.studies.followup.improved.alarm import (
+    KINDS,
+    Monitor,
+    Pace,
+    fit_monitors,
+    leading_variable,
+)
 
 FOLDS = 5
 FITTED_RECORDS = 500
@@ -34,9 +40,9 @@ def sample_of(indices: Ints, limit: int, seed: int) -> Ints:
 
 
 def folds_of(
-    series: Ragged, patients: pd.Series, whole: Plane, alarms: bool, seed: int
+    series: Ragged, patients: pd.Series, whole: Plane, pace: Pace | None, seed: int
 ) -> list[Fold]:
-    """Five folds by patient; none for fewer than five patients."""
+    """Five folds by patient; none for fewer than five patients. A `pace` adds the alarms."""
     if patients.nunique() < FOLDS:
         return []
     fold = patient_folds(patients, FOLDS, seed)
@@ -44,25 +50,41 @@ def folds_of(
     for number in range(FOLDS):
         others = series.take(sample_of(np.flatnonzero(fold != number), FITTED_RECORDS, seed))
         plane = SMCA(whole.window, signs=whole.signs).fit(others).plane_.facing(whole)
-        monitors = fit_monitors(others, plane, leading_variable(whole)) if alarms else {}
+        monitors = fit_monitors(others, plane, pace, leading_variable(whole)) if pace else {}
         folds.append(Fold(np.flatnonzero(fold == number), plane, monitors))
     return folds
 
 
 def alarm_scores(series: Ragged, folds: list[Fold]) -> dict[str, Floats]:
-    """By method: the turn and the drift score of each observation."""
+    """By method: each kind of score, by observations."""
     scores: dict[str, Floats] = {}
     for fold, records in _batches(folds):
         part, rows = series.take(records), series.rows_of(records)
         for method, monitor in fold.monitors.items():
             if method not in scores:
-                scores[method] = np.full((2, len(series.times)), np.nan, np.float32)
+                scores[method] = np.full((len(KINDS), len(series.times)), np.nan, np.float32)
             scores[method][:, rows] = monitor.scores(part, fold.plane)
     return scores
 
 
-def mean_positions(series: Ragged, folds: list[Fold]) -> pd.DataFrame:
-    """Each record's mean place, and how unfavourable each method takes it to be.
+def contributions(
+    series: Ragged, folds: list[Fold], method: str, rows: Ints, declining: Bools
+) -> Floats:
+    """Those rising observations by variables, each by the monitor that scored it."""
+    parts = np.zeros((len(rows), series.points.shape[1]))
+    for fold, records in _batches(folds):
+        own = np.isin(series.owner[rows], records)
+        if own.any():
+            alarmed = np.unique(series.owner[rows[own]])
+            places = np.searchsorted(series.rows_of(alarmed), rows[own])
+            parts[own] = fold.monitors[method].contributions(
+                series.take(alarmed), fold.plane, places, declining[own]
+            )
+    return parts
+
+
+def places(series: Ragged, folds: list[Fold], latest: bool = False) -> pd.DataFrame:
+    """Each record's mean or `latest` place, and how unfavourable each method takes it to be.
 
     The paper reads the plane from left to right; the improved method goes along the direction in
     which all variables worsen.
@@ -70,9 +92,12 @@ def mean_positions(series: Ragged, folds: list[Fold]) -> pd.DataFrame:
     positions = np.zeros((len(series), 3))
     for fold, records in _batches(folds):
         coded = fold.plane.code(series.take(records))
-        positions[records, :2] = fold.plane.trajectories(coded, "paper").means()
+        paths = (fold.plane.trajectories(coded, method) for method in ("paper", "improved"))
+        paper, improved = (
+            own.points[own.offsets[1:] - 1] if latest else own.means() for own in paths
+        )
         direction = fold.plane.worse_direction() if fold.plane.signs.any() else np.array([1, 0])
-        positions[records, 2] = fold.plane.trajectories(coded, "improved").means() @ direction
+        positions[records] = np.column_stack([paper, improved @ direction])
     return pd.DataFrame(positions, columns=["axis1", "axis2", "unfavourable"])
 
 

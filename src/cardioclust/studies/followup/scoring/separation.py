@@ -6,10 +6,12 @@ import pandas as pd
 from cardioclust.arrays import Floats
 from cardioclust.evaluation.intervals import auc_with_interval
 from cardioclust.methods.ragged import Ragged
-from cardioclust.studies.followup.features.panel import Panel, events_of
+from cardioclust.studies.followup.features.outcomes import follow_up
+from cardioclust.studies.followup.features.panel import Panel
+from cardioclust.studies.followup.scoring.baselines import BEST_VARIABLE
 
 WELL = ("healthy", "stable", "control", "normal")
-SCORES = {"paper": "axis1", "improved": "unfavourable"}
+SCORES = {"paper": "axis1", "improved": "unfavourable", BEST_VARIABLE: "best_variable"}
 FEWEST_PER_GROUP = 3
 
 
@@ -18,7 +20,7 @@ def known_groups(panel: Panel, groups: pd.Series) -> pd.DataFrame | None:
     well = groups.str.casefold().isin(WELL).to_numpy()
     names, unwell = groups.to_numpy(), ~well
     if not well.any() or (groups == "").any() or well.all():
-        unwell = np.isin(np.arange(len(groups)), events_of(panel).owner)
+        unwell = follow_up(panel)[1]
         names = np.where(unwell, "event", "no event")
     if min(unwell.sum(), (~unwell).sum()) < FEWEST_PER_GROUP:
         return None
@@ -37,6 +39,10 @@ def separation_table(positions: pd.DataFrame) -> pd.DataFrame:
         }
         for method, column in SCORES.items()
     )
+
+
+def mean_values(series: Ragged) -> Floats:
+    return np.asarray(pd.DataFrame(series.points).groupby(series.owner).mean())
 
 
 def sharpest_turns(trajectories: Ragged) -> Floats:

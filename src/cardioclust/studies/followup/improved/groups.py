@@ -1,0 +1,120 @@
+"""Whether a cohort falls into groups at all, or is one cloud that any clustering would cut up.
+
+Each record is reduced to a few medians over its follow-up. The null cohorts are Gaussian, with the
+same covariance over time and variables, so they are as smooth and as spread out. Groups show either
+as gaps, or as a steady core beside records that change for good.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from scipy.cluster.hierarchy import linkage
+
+from cardioclust.arrays import Floats, Ints
+from cardioclust.methods.htree.tree import standardise
+from cardioclust.methods.ragged import Ragged
+from cardioclust.methods.smca.coding import memberships
+from cardioclust.methods.smca.plane import Plane
+
+NULL_COHORTS, MOST_RECORDS, FEWEST_RECORDS = 199, 300, 4
+PARTS, LASTING_PARTS = 8, 3
+"""Of a follow-up. The median of a third is not moved by a passing illness."""
+CORE_QUANTILES = (0.4, 0.85)
+SIGNIFICANT, SHARE_OF_CORE = 0.05, 0.25
+"""The two tests share that level. Heavy tails alone can look like a core, so its test gets less."""
+
+
+def p_of_no_groups(
+    series: Ragged, plane: Plane, course_weight: float, max_k: int, seed: int
+) -> float:
+    if len(series) < FEWEST_RECORDS:
+        return 1.0
+    series = series.take(
+        np.linspace(0, len(series) - 1, min(len(series), MOST_RECORDS)).astype(int)
+    )
+    rng = np.random.default_rng(seed)
+    by_gaps = _p_of_gaps(series, plane, course_weight, max_k, rng) / (1 - SHARE_OF_CORE)
+    return min(by_gaps, _p_of_core(series, plane, rng) / SHARE_OF_CORE, 1.0)
+
+
+def _with_nulls(records: Floats, rng: np.random.Generator) -> Iterator[Floats]:
+    yield records
+    centre, count = records.mean(axis=0), len(records)
+    for _ in range(NULL_COHORTS):
+        yield centre + np.tensordot(rng.normal(0, count**-0.5, (count, count)), records - centre, 1)
+
+
+def _p_of_gaps(
+    series: Ragged, plane: Plane, course_weight: float, max_k: int, rng: np.random.Generator
+) -> float:
+    """By how much Ward's clusters explain, at the k where that is most unusual.
+
+    The nulls go through the plane too, whose bend would otherwise pass for groups.
+    """
+    ks = np.arange(2, min(max_k, len(series) // 2) + 1)
+    medians, knots = _symmetric(_part_medians(series, plane, PARTS), plane.knots)
+    shapes = (_shapes(own, knots, plane, course_weight) for own in _with_nulls(medians, rng))
+    left = np.array([_left_unexplained(own, ks) for own in shapes])
+    gaps = ((left[1:].mean(axis=0) - left) / (left[1:].std(axis=0) + 1e-12)).max(axis=1)
+    return float(np.mean(gaps >= gaps[0]))
+
+
+def _p_of_core(series: Ragged, plane: Plane, rng: np.random.Generator) -> float:
+    """By how tight the steadier records are, along the two main directions of change."""
+    medians, _ = _symmetric(_part_medians(series, plane, LASTING_PARTS), plane.knots)
+    courses = medians - medians.mean(axis=1, keepdims=True)
+    courses = standardise(courses.reshape(-1, len(plane.knots))).reshape(len(series), -1)
+    ratios = []
+    for own in _with_nulls(courses, rng):
+        centred = own - own.mean(axis=0)
+        main = centred @ np.linalg.eigh(centred.T @ centred)[1][:, -2:]
+        inner, outer = np.quantile(
+            np.linalg.norm(main - np.median(main, axis=0), axis=1), CORE_QUANTILES
+        )
+        # Records with one visit, or none that differ, are no core.
+        ratios.append(inner / outer if inner > 1e-9 else 1.0)
+    return float(np.mean(np.array(ratios) <= ratios[0]))
+
+
+def _part_medians(series: Ragged, plane: Plane, parts: int) -> Floats:
+    """Records by parts by variables. What a record lacks is filled from its neighbours in time."""
+    spans = np.maximum(series.ends - series.starts, 1e-300)[series.owner]
+    part = np.minimum(parts * series.elapsed() / spans, parts - 1).astype(int)
+    medians = pd.DataFrame(series.points).groupby(series.owner * parts + part).median()
+    blocks = medians.reindex(range(len(series) * parts)).to_numpy().reshape(len(series), parts, -1)
+    in_time = pd.DataFrame(blocks.transpose(1, 0, 2).reshape(parts, -1)).interpolate(
+        limit_direction="both"
+    )
+    blocks = in_time.to_numpy().reshape(parts, len(series), -1).transpose(1, 0, 2)
+    return np.where(np.isnan(blocks), plane.knots[:, 1], blocks)
+
+
+def _symmetric(medians: Floats, knots: Floats) -> tuple[Floats, Floats]:
+    """Both under a power transform of each variable, since a skewed cloud is still one."""
+    medians, knots = medians.copy(), knots.copy()
+    for index, (low, middle, high) in enumerate(knots.tolist()):
+        own = ((medians[:, :, index] - middle) / (high - low)).clip(-1, 1)
+        power = (
+            float(np.clip(stats.yeojohnson_normmax(4 * own.ravel()), -1, 3)) if np.ptp(own) else 1.0
+        )
+        medians[:, :, index] = stats.yeojohnson(4 * own.ravel(), power).reshape(own.shape)
+        knots[index] = stats.yeojohnson(4 * (knots[index] - middle) / (high - low), power)
+    return medians, knots
+
+
+def _shapes(medians: Floats, knots: Floats, plane: Plane, course_weight: float) -> Floats:
+    """Points whose distances are about those of the improved method."""
+    columns = zip(medians.reshape(-1, len(knots)).T, knots, strict=True)
+    table = np.hstack([memberships(values, own) for values, own in columns])
+    paths = plane.analysis.project(table).reshape(len(medians), PARTS, 2)
+    places = paths.mean(axis=1, keepdims=True)
+    courses = course_weight * (paths - places).reshape(len(medians), -1) / np.sqrt(PARTS)
+    return np.hstack([places[:, 0], courses])
+
+
+def _left_unexplained(points: Floats, ks: Ints) -> Floats:
+    """The log share of the sum of squares that lies within k clusters."""
+    within = np.cumsum(linkage(points, "ward")[:, 2] ** 2) + 1e-12
+    return np.asarray(np.log(within[-ks] / within[-1]))

@@ -1,0 +1,82 @@
+"""Each observation's own past, which is all that an alarm may use.
+
+Lengths are in windows. A window is a sixth of the horizon: a week for daily data.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cardioclust.arrays import Floats, Ints
+from cardioclust.methods.ragged import Ragged
+from cardioclust.methods.smca.plane import Plane
+
+WINDOWS_A_HORIZON = 6
+NOW, TURN, DRIFT = range(3)
+STRETCHES = (3 / 7, 10 / 7, 2.0)
+BASELINE = (26.0, 2.0)
+OUTLIER_FACTOR = 3.0
+SD_PER_MAD = 1.4826
+
+
+class Past:
+    """Means over stretches of each observation's past, within its own record."""
+
+    def __init__(self, series: Ragged, window: float, interval: float) -> None:
+        elapsed = series.elapsed() / window
+        self._keys = series.owner * (np.ceil(elapsed.max()) + 2 * BASELINE[0]) + elapsed
+        self._per_window = window / interval
+        self._bounds: dict[float, Ints] = {
+            0.0: np.arange(1, len(elapsed) + 1),
+            np.inf: series.offsets[series.owner],
+        }
+
+    def mean(self, values: Floats, length: float) -> Floats:
+        return self._mean(self._sums(values), length, 0.0, 1)
+
+    def changes(self, values: Floats) -> Floats:
+        """Stretches by observations: the recent mean less the baseline, if half the data exist."""
+        sums = self._sums(values)
+        recent = [self._mean(sums, h, 0.0, h * self._per_window / 2) for h in STRETCHES]
+        return np.array(recent) - self._mean(sums, *BASELINE, self._per_window / 2)
+
+    def levels(self, values: Floats) -> Floats:
+        """The means now, over the turn's stretch, and of the whole past before the baseline's end.
+
+        One observation is enough for each, since visits may be years apart.
+        """
+        sums = self._sums(values)
+        recent = [self._mean(sums, STRETCHES[stretch], 0.0, 1) for stretch in (NOW, TURN)]
+        return np.array([*recent, self._mean(sums, np.inf, BASELINE[1], 1)])
+
+    @staticmethod
+    def _sums(values: Floats) -> tuple[Floats, Floats]:
+        present = ~np.isnan(values)
+        return np.r_[0, np.cumsum(np.where(present, values, 0))], np.r_[0, np.cumsum(present)]
+
+    def _mean(self, sums: tuple[Floats, Floats], since: float, until: float, few: float) -> Floats:
+        first, last = self._bound(since), self._bound(until)
+        first = np.minimum(first, last)
+        total, count = (cumulative[last] - cumulative[first] for cumulative in sums)
+        return np.asarray(total / np.where(count >= max(few, 1), count, np.nan))
+
+    def _bound(self, ago: float) -> Ints:
+        if ago not in self._bounds:
+            # The margin keeps rounding from deciding about an observation right on the edge.
+            self._bounds[ago] = np.searchsorted(self._keys, self._keys - ago + 1e-6)
+        return self._bounds[ago]
+
+
+def scaled(series: Ragged, plane: Plane) -> Iterator[Floats]:
+    """Each variable around its median, as a logarithm if it is positive, with outliers cut."""
+    for values, (low, middle, high) in zip(series.points.T, plane.knots, strict=True):
+        if low > 0:
+            yield np.log(np.clip(values, low / OUTLIER_FACTOR, high * OUTLIER_FACTOR) / middle)
+        else:
+            yield np.clip((values - middle) / (high - low), -OUTLIER_FACTOR, OUTLIER_FACTOR)
+
+
+def spread(changes: Floats) -> float:
+    """A robust SD about zero, of the changes that there are."""
+    sizes = np.abs(changes[np.abs(changes) > 1e-9])
+    return SD_PER_MAD * float(np.median(sizes)) if len(sizes) else 0.0

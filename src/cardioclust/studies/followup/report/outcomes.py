@@ -1,0 +1,150 @@
+"""The report's sentences and tables on alarms, known groups and events after the landmark."""
+
+import pandas as pd
+
+from cardioclust.studies.followup.details import FollowupResults
+from cardioclust.studies.followup.features.outcomes import PER_YEAR
+from cardioclust.studies.followup.features.panel import Panel
+from cardioclust.studies.followup.model.saved import FollowupModel
+from cardioclust.studies.followup.scoring.baselines import BEST_VARIABLE
+from cardioclust.studies.followup.scoring.landmark import LAST_VALUES
+from cardioclust.studies.results import Tables
+from cardioclust.studies.wording import counted, headed
+
+ALARM_HEADINGS = {
+    "method": "Alarm",
+    "events": "Events",
+    "warned": "Warned of",
+    "false_alarms": "Alarms without an event",
+    "patient_years": "Patient-years",
+    "false_alarms_per_patient_year": "Per patient-year",
+    "sensitivity": "Share warned of",
+    "chance_sensitivity": "By chance",
+    "best_variable_sensitivity": "By the best variable",
+}
+LANDMARK_HEADINGS = {
+    "method": "Score",
+    "events": "With an event",
+    "event_free": "Without",
+    "auc": "AUC",
+    "auc_low": "From",
+    "auc_high": "To",
+}
+
+
+def length_of(time: float, unit: str) -> str:
+    text = f"{time:,.0f}" if time >= 100 else f"{time:.3g}"
+    return f"{text} {unit}{'s' * (text != '1')}"
+
+
+def alarms(tables: Tables, panel: Panel, model: FollowupModel) -> str:
+    if "alarm_scores" not in tables:
+        cause = "it needs five patients followed for half a horizon, or a model made from such"
+        return "" if panel.from_beats else f"No alarm was run: {cause}."
+    ours, unit = tables["alarm_scores"].set_index("method").loc["improved"], panel.time_unit
+    if not ours.events:
+        either = "" if model.plane.signs.any() else " It fires either way: no bad side is known."
+        rate = f" ({_rate(ours, unit)})" if pd.notna(ours.false_alarms_per_horizon) else ""
+        return (
+            f"The alarm was raised {counted(ours.false_alarms, 'time')}{rate}; no events are on"
+            f" record.{either}"
+        )
+    lead = ours[f"median_lead_{unit}s"]
+    sentence = (
+        f"The alarm warned of {ours.warned:.0f} of {counted(ours.events, 'event')} in the"
+        f" {length_of(ours.horizon, unit)} before"
+        + (f", a median of {length_of(lead, unit)} ahead" if ours.warned else "")
+    )
+    if pd.notna(ours.false_alarms_per_horizon):
+        by_chance = ours.chance_sensitivity * ours.events
+        sentence += (
+            f". Its false alarms were {_rate(ours, unit)}, at which chance would warn of"
+            f" {by_chance:.0f}"
+        )
+        if "best_variable" in ours:
+            sentence += (
+                f" and the best rule on one variable (mostly {ours.best_variable}) of"
+                f" {ours.best_variable_sensitivity * ours.events:.0f}"
+            )
+    late = (
+        f" Not counted, since the data end too early: {counted(ours.events_out_of_reach, 'event')}."
+    )
+    return f"{sentence}.{late if ours.events_out_of_reach else ''}"
+
+
+def _rate(scores: pd.Series, unit: str) -> str:
+    """By the year only where that is known, and suits a horizon of a week or more."""
+    if scores.horizon / PER_YEAR.get(unit, float("inf")) * PER_YEAR["day"] >= 7:
+        return f"{_short(scores.false_alarms_per_patient_year)} a patient-year"
+    return (
+        f"{_short(scores.false_alarms_per_horizon)} a patient in {length_of(scores.horizon, unit)}"
+    )
+
+
+def _short(rate: float) -> str:
+    return f"{float(f'{rate:.2g}'):g}"
+
+
+def landmark(tables: Tables, unit: str) -> str:
+    if "log_rank" not in tables:
+        return ""
+    tests, said = tables["log_rank"].set_index("method"), []
+    for method, name in (("improved", "improved method"), ("paper", "paper")):
+        if pd.notna(p := tests.p[method]):
+            verdict = "differ" if p < 0.05 else "do not clearly differ"
+            said.append(
+                f"the {name}'s {tests.k[method]} groups {verdict} in their later events"
+                f" (log-rank p = {p:.2g})"
+            )
+    if "landmark_auc" in tables:
+        rows = tables["landmark_auc"].set_index("method")
+        plain = LAST_VALUES if LAST_VALUES in rows.index else BEST_VARIABLE
+        said.append(
+            "the place on the plane foretells an event in the next"
+            f" {length_of(rows.within.iloc[0], unit)}"
+            f" with an AUC of {_with_interval(rows.loc['improved'])}, against {rows.auc[plain]:.2f}"
+            f" for the {plain}"
+        )
+    start = f"From the first {length_of(tests.landmark.iloc[0], unit)} alone, "
+    return f"{start}{'; '.join(said)}." if said else ""
+
+
+def separation(tables: Tables) -> str:
+    if "separation" not in tables:
+        return ""
+    rows, places = tables["separation"].set_index("method"), tables["held_out"]
+    unwell, well = (", ".join(sorted(set(places.group[places.unwell == flag]))) for flag in (1, 0))
+    return (
+        "For patients left out of the fit, the mean place"
+        f" {'before any event' if unwell == 'event' else 'on the plane'} tells"
+        f" {rows.unwell['improved']} records ({unwell}) from {rows.well['improved']} ({well}) with"
+        " an"
+        f" AUC of {_with_interval(rows.loc['improved'])}, against {rows.auc[BEST_VARIABLE]:.2f} for"
+        " the best single variable."
+    )
+
+
+def _with_interval(row: pd.Series) -> str:
+    return f"{row.auc:.2f} (95% interval {row.auc_low:.2f} to {row.auc_high:.2f})"
+
+
+def show_tables(results: FollowupResults, panel: Panel) -> None:
+    tables, unit = results.tables, panel.time_unit
+    if "alarm_scores" in tables:
+        lead = {f"median_lead_{unit}s": f"Median lead ({unit}s)"}
+        overview = headed(tables["alarm_scores"].round(2), ALARM_HEADINGS | lead)
+        caption = (
+            "The alarm, and the same rule on one variable, for patients left out of the fit. Chance"
+            " and the best variable, chosen on other patients, are given as many false alarms."
+        )
+        results.show("alarm_overview", overview, caption)
+    if "landmark_auc" in tables:
+        first = tables["landmark_auc"].iloc[0]
+        caption = (
+            f"How well the first {length_of(first.landmark, unit)} foretell an event in the next"
+            f" {length_of(first.within, unit)}, with 95% intervals. Those censored before are left"
+            " out."
+        )
+        results.show(
+            "landmark_overview", headed(tables["landmark_auc"].round(2), LANDMARK_HEADINGS), caption
+        )

@@ -1,0 +1,81 @@
+"""The best rule on one variable, chosen with the outcomes of other patients."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from sklearn.metrics import roc_auc_score
+
+from cardioclust.arrays import Bools, Floats, Ints
+from cardioclust.evaluation.metrics import ratio
+from cardioclust.studies.followup.improved.past import BASELINE, WINDOWS_A_HORIZON
+from cardioclust.studies.followup.scoring.timeline import CALM, EventTimeline
+
+BEST_VARIABLE = "best variable"
+SHARES_ABOVE = np.geomspace(0.001, 0.5, 60)
+"""Of the observations: the thresholds that are tried."""
+
+
+def best_variable(values: Floats, positive: Bools, fold: Ints) -> Floats:
+    """Each record's rank by the column and direction with the highest AUC in the other folds."""
+    scores = np.full(len(values), 0.5)
+    for number in np.unique(fold):
+        others, own = fold != number, fold == number
+        if positive[others].any() and not positive[others].all():
+            filled = pd.DataFrame(values).fillna(pd.DataFrame(values[others]).median()).fillna(0)
+            both = np.hstack([filled, -filled]).T
+            best = max(both, key=lambda column: roc_auc_score(positive[others], column[others]))
+            scores[own] = np.searchsorted(np.sort(best[others]), best[own]) / others.sum()
+    return scores
+
+
+class SingleRules:
+    """What a threshold on each variable would warn of in each fold, and its false alarms."""
+
+    def __init__(self, timeline: EventTimeline, signs: Floats, fold: Ints) -> None:
+        self.timeline, self.folds = timeline, int(fold.max()) + 1
+        self.of_rows = fold[timeline.panel.series.owner]
+        self.of_events = fold[timeline.events.owner]
+        self.names, counts = ["none"], [self._counts(np.empty(0, int))]
+        for name, values in self._rules(signs):
+            known = values[np.isfinite(values)]
+            for threshold in np.unique(np.quantile(known, 1 - SHARES_ABOVE)) if len(known) else ():
+                self.names.append(name)
+                counts.append(self._counts(timeline.alarms(values > threshold)))
+        self.warned, self.false = np.array(counts).transpose(1, 0, 2)
+
+    def beside(self, rows: Ints) -> dict[str, object]:
+        """Each fold takes the best rule of the others, at no more false alarms than those."""
+        allowed = _in_others(self.false) <= _in_others(self._counts(rows)[1])
+        merit = _in_others(self.warned) - _in_others(self.false) / (
+            self.false.sum(axis=1).max() + 1
+        )
+        best = np.where(allowed, merit, -np.inf).argmax(axis=0), np.arange(self.folds)
+        return {
+            "best_variable": pd.Series(self.names)[best[0]].mode()[0],
+            "best_variable_sensitivity": ratio(self.warned[best].sum(), len(self.of_events)),
+            "best_variable_false_alarms": int(self.false[best].sum()),
+        }
+
+    def _counts(self, rows: Ints) -> Floats:
+        warned = self.of_events[np.isfinite(self.timeline.leads(rows))]
+        false = self.of_rows[rows[self.timeline.outcome[rows] == CALM]]
+        return np.array([np.bincount(own, minlength=self.folds) for own in (warned, false)], float)
+
+    def _rules(self, signs: Floats) -> Iterator[tuple[str, Floats]]:
+        """A value as it is, after the alarm's own start-up, and against the patient's median."""
+        panel = self.timeline.panel
+        series = panel.series
+        started = series.elapsed() >= BASELINE[1] * self.timeline.horizon / WINDOWS_A_HORIZON
+        for name, values, known_sign in zip(panel.variables, series.points.T, signs, strict=True):
+            own = pd.Series(values if (values <= 0).any() else np.log(values))
+            change = own - own.groupby(series.owner).expanding().median().to_numpy()
+            for sign in [known_sign] if known_sign else [1, -1]:
+                level = f"{'high' if sign > 0 else 'low'} {name}"
+                yield level, sign * values
+                yield level, np.where(started, sign * values, np.nan)
+                yield f"{'rising' if sign > 0 else 'falling'} {name}", sign * change.to_numpy()
+
+
+def _in_others(counts: Floats) -> Floats:
+    return np.asarray(counts.sum(axis=-1, keepdims=True) - counts)
