@@ -7,7 +7,9 @@ import sys
 import threading
 import time
 from collections import Counter
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import pytest
 
@@ -49,6 +51,12 @@ class Handler(BaseHTTPRequestHandler):
         fault = server.faults[name].pop(0) if server.faults.get(name) else None
         if isinstance(fault, int):
             self.send_error(fault)
+            return
+        if isinstance(fault, tuple):
+            self.send_response(429)
+            self.send_header("Retry-After", *fault)
+            self.send_header("Content-Length", "0")
+            self.end_headers()
             return
         if fault == "silence":
             time.sleep(1)
@@ -101,7 +109,7 @@ def test_fetches_only_what_is_needed_on_two_connections(server, mirror, download
     assert server.most_open <= 2
     for name in NEEDED:
         assert (download.folder / name).read_bytes() == (mirror / "cudb/1.0.0" / name).read_bytes()
-    assert "cudb: 18 of 18 files" in capsys.readouterr().out
+    assert "cudb: 18 of 18 files, 0 of about 0 MB, 0:00 left" in capsys.readouterr().out
 
 
 def test_a_second_run_fetches_only_a_damaged_file(server, download):
@@ -125,10 +133,10 @@ def test_a_passing_fault_is_retried(server, mirror, download, fault, name):
 
 @pytest.mark.parametrize(
     ("fault", "cause", "tries"),
-    [(404, "404", 1), (503, "503", 5), ("cut", "cut off", 5), ("corrupt", "checksum", 5)],
+    [(404, "404", 1), (503, "503", 12), ("cut", "cut off", 12), ("corrupt", "checksum", 5)],
 )
 def test_a_lasting_fault_names_the_file_and_leaves_no_part(server, download, fault, cause, tries):
-    server.faults["cu03.dat"] = [fault] * 9
+    server.faults["cu03.dat"] = [fault] * 20
     with pytest.raises(InputError, match=f"cu03.dat: .*{cause}"):
         download(server.url)
     assert server.requests["cu03.dat"] == tries
@@ -198,3 +206,31 @@ def test_a_record_list_cannot_lead_out_of_the_download_folder(server, mirror, do
     with pytest.raises(InputError, match="outside the database"):
         download(server.url)
     assert not list(download.folder.parent.glob("out.*"))
+
+
+def test_a_server_that_asks_for_a_wait_gets_it(server, download, monkeypatch):
+    waits_s = []
+    monkeypatch.setattr(
+        source,
+        "time",
+        SimpleNamespace(sleep=waits_s.append, monotonic=time.monotonic, time=time.time),
+    )
+    server.faults["cu03.dat"] = [("90",), (formatdate(time.time() + 200, usegmt=True),)]
+    download(server.url)
+    assert any(80 < wait_s <= 90 for wait_s in waits_s)
+    assert 190 < max(waits_s) <= 200
+    (download.folder / "cu03.dat").unlink()
+    server.faults["cu03.dat"] = [("7200",)]
+    with pytest.raises(InputError, match="a wait of 120 minutes"):
+        download(server.url)
+
+
+def test_ptb_xl_is_listed_from_its_table(tmp_path, download):
+    rows = "".join(f"{n}.0,{{}},,1,records100/{n}_lr\n" for n in (1, 2, 3))
+    files = {f"records100/{n}_lr.{extension}": b"x" for n in (1, 2) for extension in ("hea", "dat")}
+    files["ptbxl_database.csv"] = (
+        f"patient_id,scp_codes,extra_beats,strat_fold,filename_lr\n{rows}".encode()
+    )
+    files["RECORDS"] = b"records100/1_lr\nrecords100/2_lrrecords500/1_hr\n"
+    write_database(tmp_path / "mirror/ptb-xl/1.0.1", files)
+    assert [own.record for own in download(tmp_path / "mirror", "ptb-xl")] == ["1_lr", "2_lr"]

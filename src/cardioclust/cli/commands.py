@@ -24,6 +24,7 @@ TARGETS_WITHOUT_REPORT = {
 }
 TARGET_FILES = ("results/", "resources/", "work/")
 MAX_LINES = 10
+PRESET_SIZE = "From PhysioNet, the first run downloads about 5,300 files and 285 MB."
 
 
 def inspect(arguments: Namespace) -> int:
@@ -48,6 +49,8 @@ def run(arguments: Namespace) -> int:
 
     preset = [workflow_root() / "config/physionet.yaml"] if arguments.preset == "physionet" else []
     others = list(arguments.snakemake)
+    if preset and not any("physionet_source=" in word for word in others):
+        print(PRESET_SIZE, file=sys.stderr)
     if arguments.strict:
         # Snakemake keeps only the last --config, so ours joins the user's.
         if "--config" not in others:

@@ -1,9 +1,19 @@
 """File checksums."""
 
 import hashlib
+import re
 from pathlib import Path
 
 
 def sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+SUMS = "SHA256SUMS.txt"
+
+
+def read_sums(path: Path) -> dict[str, str]:
+    text = path.read_text(encoding="utf-8", errors="replace")
+    lines = re.findall(r"^([0-9a-f]{64}) [ *]?(?:\./)?(.+?)\s*$", text, re.M)
+    return {name: checksum for checksum, name in lines}

@@ -1,5 +1,6 @@
 """The `download` rule: fetch what a PhysioNet dataset needs, and list its records."""
 
+import time
 from pathlib import Path
 
 from cardioclust.errors import InputError
@@ -8,6 +9,8 @@ from cardioclust.io.physionet.listing import index_files, list_samples, select
 from cardioclust.io.physionet.source import Source
 from cardioclust.pipeline.job import report_progress
 from cardioclust.pipeline.manifest import write_manifest
+
+REPORTS = 50
 
 
 def download_dataset(
@@ -32,9 +35,16 @@ def download_dataset(
         for extension in database.extensions
     ]
 
-    def progress(done: int, total: int) -> None:
-        if files.url and (20 * done) // total > (20 * (done - 1)) // total:
-            report_progress(f"{name}: {done} of {total} files")
+    start_s = time.monotonic()
+
+    def progress(done: int, size: int) -> None:
+        total = len(needed)
+        if files.url and (REPORTS * done) // total > (REPORTS * (done - 1)) // total:
+            left_s = round((time.monotonic() - start_s) * (total - done) / done)
+            report_progress(
+                f"{name}: {done} of {total} files, {size / 1e6:.0f} of about "
+                f"{size * total / done / 1e6:.0f} MB, {left_s // 60}:{left_s % 60:02} left"
+            )
 
     files.fetch(needed, progress)
     write_manifest(samples, Path(manifest))

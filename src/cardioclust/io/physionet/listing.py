@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cardioclust.io.physionet.catalogue import DATABASES
+from cardioclust.io.checksum import SUMS, read_sums
+from cardioclust.io.physionet.catalogue import DATABASES, Database
 from cardioclust.io.sample import Sample
 from cardioclust.seeds import seed_for
 
@@ -16,7 +17,7 @@ PTBXL_TABLE = "ptbxl_database.csv"
 
 def index_files(name: str) -> list[str]:
     """The files that `list_samples` reads."""
-    return {"actes": [ACTES_TABLE], "ptb-xl": ["RECORDS", PTBXL_TABLE]}.get(name, ["RECORDS"])
+    return {"actes": [ACTES_TABLE], "ptb-xl": [PTBXL_TABLE]}.get(name, ["RECORDS"])
 
 
 def list_samples(name: str, mirror: Path) -> list[Sample]:
@@ -27,22 +28,19 @@ def list_samples(name: str, mirror: Path) -> list[Sample]:
         people = dict.fromkeys(row["ID"] for row in _rows(folder / ACTES_TABLE))
         path = str(folder / ACTES_TABLE)
         return [Sample(person, path, labels={"actes_id": person}) for person in people]
-    stems = (folder / "RECORDS").read_text().split()
-    options: dict[str, Any] = database.options
-    samples = {
-        stem: Sample(
-            record=Path(stem).name,
-            path=f"{folder / stem}.hea",
-            patient=database.same_patient.get(stem, ""),
-            **options,
-        )
-        for stem in stems
-    }
     if name == "ptb-xl":
-        # Going by `filename_lr` also leaves out the 500 Hz copy of each record.
-        rows = (row for row in _rows(folder / PTBXL_TABLE) if row["filename_lr"] in samples)
-        return [_with_diagnoses(samples[row["filename_lr"]], row) for row in rows]
-    return list(samples.values())
+        # Its RECORDS has two names run together. A mirror's sums say which records it holds.
+        held = read_sums(folder / SUMS)
+        rows = (row for row in _rows(folder / PTBXL_TABLE) if f"{row['filename_lr']}.hea" in held)
+        return [_with_diagnoses(_sample(database, folder, row["filename_lr"]), row) for row in rows]
+    stems = dict.fromkeys((folder / "RECORDS").read_text().split())
+    return [_sample(database, folder, stem) for stem in stems]
+
+
+def _sample(database: Database, folder: Path, stem: str) -> Sample:
+    options: dict[str, Any] = database.options
+    patient = database.same_patient.get(stem, "")
+    return Sample(record=Path(stem).name, path=f"{folder / stem}.hea", patient=patient, **options)
 
 
 def select(samples: list[Sample], limit: int | None) -> list[Sample]:

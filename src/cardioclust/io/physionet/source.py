@@ -1,24 +1,28 @@
 """The files of one database version, from a folder or over HTTP, checked against their sums."""
 
-import re
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from email.utils import parsedate_to_datetime
 from functools import partial
 from pathlib import Path, PurePosixPath
+from typing import Any
 from urllib.parse import quote
 
 from cardioclust.errors import InputError
-from cardioclust.io.checksum import sha256
+from cardioclust.io.checksum import SUMS, read_sums, sha256
 from cardioclust.io.output.atomic import atomic_path, write_text
 from cardioclust.io.physionet.catalogue import Database
 
-SUMS = "SHA256SUMS.txt"
 CONNECTIONS = 2
-PAUSES_S = (0.5, 1, 2, 4)
-"""Before each retry. A source that has never answered gets only the first."""
+PAUSES_S = (0.5, 1, 2, 4, 8, 15, 30, 60, 60, 60, 60)
+"""Before each retry: five minutes in all. A source that has never answered gets only the first."""
+MOST_BAD_COPIES, LONGEST_WAIT_S = 5, 600
+"""Waiting mends no wrong checksum. A server that asks for a longer wait is taken at its word."""
 TIMEOUTS_S = (4, 60)
 """To connect, and for the next bytes to come."""
+GO_ON = "Finished files are kept; run again to go on."
 WAY_OUT = (
     "Check the network, or name a mirror with --config physionet_source=FOLDER_OR_URL. "
     "The demo (no --configfile) needs no network."
@@ -39,6 +43,8 @@ class Source:
         self.folder = self.mirror / database.folder / database.version
         self._origin = self.folder / ".source"
         self._answered = False
+        self._resume_at = 0.0
+        """On the monotonic clock: a server's Retry-After holds for both connections."""
         if remote:
             self._download_sums()
         elif not (self.folder / SUMS).is_file():
@@ -46,14 +52,19 @@ class Source:
                 f"{self.folder / SUMS}: no such file. physionet_source must be a URL or a folder "
                 f"that holds {database.folder}/{database.version}/."
             )
-        self.sums = _read_sums(self.folder / SUMS)
+        self.sums = read_sums(self.folder / SUMS)
 
     def fetch(self, names: list[str], progress: Callable[[int, int], None] | None = None) -> None:
-        """Make sure that each file is on disk with the right checksum."""
+        """Make sure that each file is on disk with the right checksum.
+
+        `progress` is told how many are, and their bytes.
+        """
+        size = 0
         with ThreadPoolExecutor(CONNECTIONS) as pool:
             for done, _ in enumerate(pool.map(self._fetch_one, names), start=1):
+                size += (self.folder / names[done - 1]).stat().st_size
                 if progress:
-                    progress(done, len(names))
+                    progress(done, size)
 
     def _fetch_one(self, name: str) -> None:
         where = f"{self.url or self.folder}/{name}"
@@ -83,7 +94,7 @@ class Source:
             return
 
         def check(copy: Path) -> None:
-            if not _read_sums(copy):
+            if not read_sums(copy):
                 raise BadCopyError("it is not a list of checksums")
 
         self._download(SUMS, check)
@@ -95,8 +106,14 @@ class Source:
         # wfdb sets no time limit, so a silent server would hang the run.
         session = _url._get_session()
         session.request = partial(type(session).request, session, timeout=TIMEOUTS_S)
+        session.hooks["response"] = [self._note_retry_after]
         url = f"{self.url}/{quote(name)}"
         for attempt, pause_s in enumerate([*PAUSES_S, None], start=1):
+            if (wait_s := self._resume_at - time.monotonic()) > LONGEST_WAIT_S:
+                raise InputError(
+                    f"{url}: the server asks for a wait of {wait_s / 60:.0f} minutes. {GO_ON}"
+                )
+            time.sleep(max(wait_s, 0))
             try:
                 with atomic_path(self.folder / name) as copy:
                     download.dl_full_file(url, str(copy))
@@ -109,6 +126,8 @@ class Source:
                 ) from None
             except BadCopyError as error:
                 cause = str(error)
+                if attempt >= MOST_BAD_COPIES:
+                    break
             except OSError as error:
                 if error.errno is not None:  # the disk's errors carry a number, the network's none
                     raise
@@ -117,9 +136,18 @@ class Source:
                 raise InputError(f"{url}: {cause}. {WAY_OUT}")
             if pause_s is not None:
                 time.sleep(pause_s)
-        raise InputError(
-            f"{url}: {cause}, in {attempt} tries. Finished files are kept; run again to go on."
-        )
+        raise InputError(f"{url}: {cause}, in {attempt} tries. {GO_ON}")
+
+    def _note_retry_after(self, response: Any, **_: Any) -> None:
+        """The header holds seconds or a date."""
+        with suppress(KeyError, ValueError):
+            asked = response.headers["Retry-After"].strip()
+            wait_s = (
+                float(asked)
+                if asked.isdecimal()
+                else parsedate_to_datetime(asked).timestamp() - time.time()
+            )
+            self._resume_at = max(self._resume_at, time.monotonic() + wait_s)
 
     def _network_cause(self, error: OSError) -> str:
         if status := getattr(error, "status_code", None):
@@ -129,9 +157,3 @@ class Source:
             self._answered = True
             return "the transfer was cut off"
         return f"cannot be reached ({type(error).__name__})"
-
-
-def _read_sums(path: Path) -> dict[str, str]:
-    text = path.read_text(encoding="utf-8", errors="replace")
-    lines = re.findall(r"^([0-9a-f]{64}) [ *]?(?:\./)?(.+?)\s*$", text, re.M)
-    return {name: checksum for checksum, name in lines}
