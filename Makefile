@@ -1,16 +1,17 @@
 PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet -c constraints.txt
 
-.PHONY: demo test lint verify bench config rulegraph
+.PHONY: demo test lint verify bench formats config rulegraph
 
 demo: .venv  ## all five studies, with no network: results/report.html
 	$(BIN)/cardioclust run --cores $(CORES)
 
-test: .venv  ## tests on real records also run if CARDIOCLUST_DATA is set
+test: .venv/test  ## tests on real records also run if CARDIOCLUST_DATA is set
 	$(BIN)/pytest -n 2 --dist loadgroup
 
-lint: .venv
+lint: .venv/lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt --check Snakefile workflow
@@ -21,8 +22,11 @@ lint: .venv
 verify: .venv  ## compare the demo with its expected values
 	$(BIN)/cardioclust run --cores $(CORES) verify
 
-bench: .venv  ## every benchmark beside its peer; run it on a quiet machine
+bench: .venv/bench  ## every benchmark beside its peer; run it on a quiet machine
 	@for script in benchmarks/bench_*.py; do echo "== $$script"; $(BIN)/python $$script || exit 1; done
+
+formats: .venv  ## add the readers of Parquet, MATLAB 7.3 and SPSS
+	$(INSTALL) h5py pyarrow pyreadstat
 
 config: .venv  ## rewrite the default config, the schemas and docs/configuration.md from the code
 	$(BIN)/python -m cardioclust.pipeline.config_files
@@ -37,7 +41,22 @@ rulegraph: .venv  ## redraw docs/images/rules.svg; it needs Graphviz
 .venv/installed: constraints.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-deps -r constraints.txt
-	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e .
+	$(INSTALL) hatchling editables
+	$(INSTALL) --no-build-isolation -e .
 	$(BIN)/python -m compileall -q src
+	touch $@
+
+.venv/lint: .venv/installed
+	$(INSTALL) import-linter mypy ruff snakefmt types-PyYAML types-requests
+	touch $@
+
+# tftb asks for NumPy 1, but works on 2.
+.venv/test: .venv/installed
+	$(INSTALL) build dtaidistance h5py hypothesis neurokit2 prince pyarrow pyreadstat pytest \
+		pytest-xdist snakemake-executor-plugin-slurm
+	$(INSTALL) --no-deps tftb
+	touch $@
+
+.venv/bench: .venv/test
+	$(INSTALL) ruptures
 	touch $@

@@ -42,8 +42,8 @@ def read(path: str | PathLike[str], **options: Any) -> Recording:
         A file in any format that the command reads, or the stem of a WFDB record.
     **options
         Those of the command, for what the file does not say itself: `fs` (Hz), `channel`, `unit`,
-        `annotations`, `reference`, `phases`, `corrections`, `events`, `id`, `time`, `variables`
-        and `dates`.
+        `annotations`, `reference`, `phases`, `corrections`, `events`, `id`, `time`, `variables`,
+        `dates` and `missing`.
 
     References
     ----------

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from cardioclust.errors import InputError
 from cardioclust.io.read import read_sample
 from cardioclust.io.sample import Sample
@@ -11,7 +13,7 @@ from cardioclust.recordings import Ecg, Intervals
 def inspect_sample(sample: Sample) -> dict[str, Any]:
     """Read a sample and describe it in values that JSON can hold, or raise InputError.
 
-    `n` counts samples, intervals or rows. `mean_hr_bpm` is 60 over the mean interval, uncleaned.
+    `n` counts samples, intervals or rows. `mean_hr_bpm` is 60 over the mean interval outside gaps.
     """
     recording = read_sample(sample)
     facts: dict[str, Any] = dict.fromkeys(("kind", "fs_hz", "n", "duration_s", "mean_hr_bpm"))
@@ -46,9 +48,9 @@ def _mean_heart_rate(ecg: Ecg) -> float | None:
     from cardioclust.ecg.look import look_at  # Slow to import, and only an ECG needs it.
 
     try:
-        beats_s = look_at(ecg).beats_s if ecg.beats_s is None else ecg.beats_s
+        look = look_at(ecg)
     except InputError:
         return None  # The file is read well, and a study will say why it has no beats.
-    if len(beats_s) < 2:
-        return None
-    return 60 * (len(beats_s) - 1) / float(beats_s[-1] - beats_s[0])
+    rr_s = np.diff(look.chosen_beats_s)
+    rr_s = rr_s[look.readable_between(look.chosen_beats_s)] if len(rr_s) else rr_s
+    return 60 / float(rr_s.mean()) if rr_s.sum() else None

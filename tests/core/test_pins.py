@@ -1,7 +1,7 @@
 """constraints.txt holds the versions; every other list of dependencies follows it."""
 
 import tomllib
-from importlib.metadata import requires, version
+from importlib.metadata import distributions, requires, version
 
 import yaml
 from packaging.requirements import Requirement
@@ -35,11 +35,13 @@ def test_each_floor_in_pyproject_is_the_pin():
 def test_the_conda_environment_holds_the_direct_dependencies_at_their_pins():
     listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][-1]["pip"]
     names = [canonicalize_name(requirement.name) for requirement in DIRECT]
+    assert listed.pop() == "-e ."
     assert exact_pins(listed) == {name: PINS[name] for name in names}
 
 
 def test_whatever_a_pinned_package_needs_is_pinned_too():
-    for package in PINS.keys() - {"tftb"}:  # see the head of constraints.txt
+    installed = {canonicalize_name(own.name) for own in distributions()}
+    for package in PINS.keys() & installed - {"tftb"}:  # see the Makefile
         assert version(package) == PINS[package]
         for needed in map(Requirement, requires(package) or []):
             if not needed.marker or needed.marker.evaluate({"extra": ""}):

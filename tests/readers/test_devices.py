@@ -89,7 +89,7 @@ def test_matlab_layouts(tmp_path, read, refusal, ecg_mv, rr_ms):
     path.write_bytes(path.read_bytes()[:5000])
     assert "truncated" in refusal(path)
     path.write_bytes(b"MATLAB 7.3 MAT-file".ljust(600))
-    assert "-v7" in refusal(path)
+    assert "damaged" in refusal(path)
 
 
 @pytest.mark.parametrize(

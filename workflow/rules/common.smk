@@ -6,6 +6,7 @@ from snakemake.exceptions import WorkflowError
 from cardioclust.errors import ERROR_PREFIX, InputError
 from cardioclust.pipeline.config import parse_config
 from cardioclust.pipeline.digest import code_digest
+from cardioclust.pipeline.interpreter import quote_interpreter
 from cardioclust.pipeline.lock import lock_folder
 from cardioclust.pipeline.outcome import skipped_messages
 from cardioclust.pipeline.plan import PICKLE, Plan
@@ -29,6 +30,7 @@ def make_plan():
     return Plan(parse_config(config), Path(workflow.workdir_init))
 
 
+quote_interpreter()
 plan = without_traceback(make_plan)
 
 

@@ -26,6 +26,7 @@ READING_OPTIONS: dict[str, dict[str, Any]] = {
     "time": {"metavar": "COL", "help": "the time column of a table"},
     "variables": {"metavar": "A,B,C", "help": "the columns of a table to analyse"},
     "events": {"metavar": "FILE", "help": "a table of adverse events"},
+    "missing": {"metavar": "A,B", "help": "codes for a missing value, as in --missing=-99,999"},
     "dates": {"choices": ["day-first", "month-first"], "help": "how to read 01/02/2024"},
 }
 EXIT_STATUS = (

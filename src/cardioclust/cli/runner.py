@@ -39,6 +39,8 @@ def run_workflow(arguments: Namespace, configs: list[Path], others: list[str]) -
         *("--cores", str(cores_of(arguments)), *others),
     ]
     environment = os.environ | {STARTED_BY_COMMAND: "1"}
+    if not _has_cache():
+        environment["XDG_CACHE_HOME"] = str(arguments.directory.absolute() / ".snakemake" / "cache")
     with subprocess.Popen(
         command, stderr=subprocess.PIPE, text=True, errors="replace", env=environment
     ) as process:
@@ -48,6 +50,16 @@ def run_workflow(arguments: Namespace, configs: list[Path], others: list[str]) -
     if not arguments.verbose:
         print(*_worth_showing(lines, status), sep="", end="", file=sys.stderr)
     return status
+
+
+def _has_cache() -> bool:
+    """Snakemake needs one, and in a container the home folder is often read-only."""
+    try:
+        cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        cache.mkdir(parents=True, exist_ok=True)
+    except (OSError, RuntimeError):
+        return False
+    return os.access(cache, os.W_OK)
 
 
 def _follow(log: Iterable[str], verbose: bool) -> list[str]:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from cardioclust.errors import InputError, did_you_mean
 from cardioclust.io.file_errors import errors_naming
+from cardioclust.io.formats.bids_files import sidecars
 from cardioclust.io.formats.wfdb.files import (
     OWN_FORMATS,
     annotators_beside,
@@ -63,7 +64,7 @@ def files_of(sample: Sample) -> list[Path]:
     files = [Path(name) for name in (sample.phases, sample.events, sample.corrections) if name]
     with suppress(OSError, ValueError):
         path = record_file(Path(sample.path))
-        files.insert(0, path)
+        files = [path, *files, *sidecars(path)]
         if path.suffix == ".hea":
             files += parts_of(path)
             annotators = [*(reference_annotators(sample) or ["atr"]), sample.annotations]

@@ -7,7 +7,7 @@ MAX_VALUES = 4_000_000_000
 """Samples times leads: 14 days of three leads at 1,000 Hz is 3.6 billion."""
 MIN_FS_HZ, MAX_FS_HZ = 50, 50_000
 MAX_TEXT_BYTES = 32 * 2**30
-MAX_ANNOTATION_BYTES = 2**30
+MAX_ANNOTATION_BYTES = MAX_DOCUMENT_BYTES = 2**30
 MAX_WORKBOOK_BYTES = 2 * 2**30
 """Unpacked."""
 

@@ -8,13 +8,9 @@ from cardioclust.io.channels.identify import read_series
 from cardioclust.io.corrections import read_corrections
 from cardioclust.io.file_errors import errors_naming
 from cardioclust.io.formats.actes import read_actes
-from cardioclust.io.formats.apple_watch import is_apple_watch, read_apple_watch
 from cardioclust.io.formats.delimited import delimited_source
-from cardioclust.io.formats.edf import BDF_MAGIC, EDF_MAGIC, read_edf
-from cardioclust.io.formats.matlab import matlab_source
-from cardioclust.io.formats.opensignals import is_opensignals, read_opensignals
+from cardioclust.io.formats.known import START_BYTES, reader_of_bytes, reader_of_text
 from cardioclust.io.formats.patient_table import read_patient_table
-from cardioclust.io.formats.polar_hrm import is_polar_hrm, read_polar_hrm
 from cardioclust.io.formats.wfdb.files import record_file
 from cardioclust.io.formats.wfdb.record import read_wfdb
 from cardioclust.io.kinds import require_kind
@@ -23,6 +19,8 @@ from cardioclust.io.sample import Sample
 from cardioclust.io.tabular.layout import Layout, find_layout
 from cardioclust.io.tabular.patient_columns import is_follow_up, names_a_signal
 from cardioclust.io.tabular.text import head_lines
+from cardioclust.io.tabular.typed_rows import of_one_type
+from cardioclust.io.tabular.wide import wide_columns
 from cardioclust.io.tabular.workbook import ZIP_MAGIC, read_workbook
 from cardioclust.recordings import Recording
 
@@ -63,23 +61,16 @@ def _read(sample: Sample, kinds: tuple[str, ...]) -> Recording:
 
 def _read_file(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
     with path.open("rb") as file:
-        start = file.read(192)
+        start = file.read(START_BYTES)
     if not start:
         raise InputError("the file is empty")
-    suffix = path.suffix.lower()
-    edf = start.startswith((EDF_MAGIC, BDF_MAGIC)) and b"\n" not in start
-    if edf or suffix in (".edf", ".bdf"):
-        require_kind("ecg", kinds)
-        return read_edf(path, sample)
-    if start.startswith(b"MATLAB ") or suffix == ".mat":
-        return read_series(matlab_source(path), sample, kinds)
-    lines = head_lines(path)
-    if is_polar_hrm(lines):
-        return read_polar_hrm(path, sample)
-    if is_opensignals(lines):
-        return read_opensignals(path, lines, sample)
-    if is_apple_watch(lines):
-        return read_apple_watch(path, lines, sample)
+    reader = reader_of_bytes(path, start)
+    lines = [] if reader else head_lines(path)
+    reader = reader or reader_of_text(path, lines)
+    if isinstance(reader, str):
+        raise InputError(f"this format is not read: {reader}")
+    if reader:
+        return reader(path, sample, kinds)
     recording = _read_delimited(find_layout(path, lines), sample, kinds)
     if start.startswith(ZIP_MAGIC):
         return replace(recording, notes=recording.notes + read_workbook(path).notes)
@@ -93,8 +84,9 @@ def _read_delimited(layout: Layout, sample: Sample, kinds: tuple[str, ...]) -> R
         table = kinds[0] == "table" and is_follow_up(layout)
     else:
         wide = sum(map(bool, layout.names)) > 2 and not names_a_signal(layout)
-        table = is_follow_up(layout) or (kinds[0] == "table" and wide)
+        table = is_follow_up(layout) or bool(wide_columns(layout)) or (kinds[0] == "table" and wide)
     if not table:
+        layout, sample = of_one_type(layout, sample)
         return read_series(delimited_source(layout), sample, kinds)
     require_kind("table", kinds)
     return read_patient_table(layout, sample)

@@ -31,5 +31,7 @@ class Sample:
     dates: str = ""
     """`day-first` or `month-first`."""
     corrections: str = ""
+    missing: str = ""
+    """Comma-separated numbers that stand for a missing value in a table."""
     labels: dict[str, str] = field(default_factory=dict)
     """The sheet's `label_*` columns."""

@@ -45,6 +45,8 @@ class ReadingOptions(Options):
     """The columns of a follow-up table to analyse, with commas between."""
     dates: Literal["", "day-first", "month-first"] = ""
     """How to read dates such as 01/02/2024."""
+    missing: str = ""
+    """Numbers that stand for a missing value in a follow-up table, with commas between."""
 
 
 class DatasetOptions(ReadingOptions):

@@ -1,6 +1,5 @@
 """One run at a time in a working folder."""
 
-import fcntl
 import os
 import threading
 import time
@@ -18,8 +17,10 @@ def lock_folder(folder: Path) -> None:
         end_with_parent()
     folder.mkdir(exist_ok=True)
     descriptor = os.open(folder / "cardioclust.lock", os.O_CREAT | os.O_RDWR)
-    # Some network file systems have no locks; a run there goes on without one.
-    with suppress(OSError):
+    # Windows and some network file systems have no such locks; a run there goes on without one.
+    with suppress(OSError, ImportError):
+        import fcntl
+
         try:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:

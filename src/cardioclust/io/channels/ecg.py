@@ -7,9 +7,10 @@ import numpy as np
 
 from cardioclust.arrays import Floats
 from cardioclust.errors import InputError, did_you_mean
+from cardioclust.io.channels.plausibility import is_pulse_wave, shows_heartbeats
 from cardioclust.io.limits import MAX_FS_HZ, MIN_FS_HZ, check_ecg_size
 from cardioclust.io.sample import Sample
-from cardioclust.io.tabular.headings import MILLIVOLTS, Role, role_of, without_unit
+from cardioclust.io.tabular.headings import MILLIVOLTS, Role, leads_among, role_of, without_unit
 from cardioclust.io.tabular.text import key
 from cardioclust.recordings import Ecg
 
@@ -48,10 +49,9 @@ def choose_leads(names: Sequence[str], option: str, unnamed_are_leads: bool = Fa
     """The channels that `option` names, else those named as ECG, else the only one possible."""
     if option:
         return named_channels(option, names, names)
-    roles = [role_of(name) for name in names]
-    if leads := [i for i, role in enumerate(roles) if role is Role.ECG]:
+    if leads := leads_among(names):
         return leads
-    possible = [i for i, role in enumerate(roles) if role is Role.UNKNOWN]
+    possible = [i for i, name in enumerate(names) if role_of(name) is Role.UNKNOWN]
     if len(possible) == 1 or (possible and unnamed_are_leads):
         return possible
     raise no_single_channel(names, possible)
@@ -90,8 +90,12 @@ def build_ecg(
     units: Sequence[str],
     start: time | None = None,
     notes: Sequence[str] = (),
+    among_others: bool = False,
 ) -> Ecg:
-    """Scale float32 samples by leads to mV in place, and refuse what holds no ECG."""
+    """Scale float32 samples by leads to mV in place, and refuse what holds no ECG.
+
+    `among_others` says that the leads were picked from more channels.
+    """
     check_ecg_size(len(signal), len(leads), fs)
     if not len(signal):
         raise InputError("the record holds no samples")
@@ -108,6 +112,8 @@ def build_ecg(
         notes = [*notes, f"Left out as flat or missing: {dead}."]
         signal = np.ascontiguousarray(signal[:, alive])
         leads, units = [leads[i] for i in alive], [units[i] for i in alive]
+    if not sample.channel and not leads_among(leads):
+        _check_guess(signal, fs, leads, among_others)
     unit, told = _to_millivolts(signal, units)
     taken = f"Took {', '.join(leads)} at {fs:g} Hz, {told}."
     return Ecg(
@@ -119,6 +125,17 @@ def build_ecg(
         start=start,
         notes=(taken, *notes),
     )
+
+
+def _check_guess(signal: Floats, fs: float, leads: Sequence[str], among_others: bool) -> None:
+    """A file's only channel may hold VF or noise, so that needs no heartbeats."""
+    if all(is_pulse_wave(lead, fs) for lead in signal.T):
+        cause = "is a smooth pulse wave, not an ECG"
+    elif among_others and not any(shows_heartbeats(lead, fs) for lead in signal.T):
+        cause = "is not named as an ECG, and shows no heartbeats"
+    else:
+        return
+    raise InputError(f"{leads[0]} {cause}. To read it all the same, name it with --channel.")
 
 
 def _span(lead: Floats) -> float:

@@ -12,7 +12,7 @@ from cardioclust.arrays import Floats
 
 _FEWEST_VALUES = 100
 _QRS_RATE_HZ = 125
-_WINDOW = 300
+_WINDOW, _WILD_STEPS = 300, 8
 
 
 class _Steps(NamedTuple):
@@ -58,6 +58,9 @@ def _steps(values: Floats, averaged: int) -> _Steps | None:
     if count < _FEWEST_VALUES:
         return None
     steps = np.diff(finite[: count * averaged].reshape(count, averaged).mean(axis=1))
+    # One wild sample would otherwise hold most of the energy.
+    limit = np.sort(np.abs(steps))[-min(_WILD_STEPS, len(steps) // 100) - 1]
+    steps = steps.clip(-limit, limit)
     energy = steps**2
     if not energy.any():
         return None

@@ -22,6 +22,7 @@ from cardioclust.io.channels.intervals import (
     like_heart_rate,
     unit_by_size,
 )
+from cardioclust.io.channels.plausibility import is_smooth_wave
 from cardioclust.io.kinds import require_kind
 from cardioclust.io.limits import MIN_FS_HZ
 from cardioclust.io.sample import Sample
@@ -29,15 +30,19 @@ from cardioclust.io.tabular.headings import (
     MILLIVOLTS,
     SECONDS,
     Role,
+    leads_among,
     role_of,
     safe_to_quote,
     unit_in,
     without_unit,
+    words,
 )
 from cardioclust.recordings import Ecg, Intervals
 
 _MOST_NEGATIVE_SHARE, _RATE_TOLERANCE = 0.02, 0.01
 """Intervals may hold a few negative error codes, and a clock may be this far off its rate."""
+_CHECKED_VALUES = 20_000
+_COUNT = "The first number counts the rest, and was left out."
 
 
 @dataclass(frozen=True)
@@ -82,7 +87,8 @@ def read_series(source: Source, sample: Sample, kinds: tuple[str, ...]) -> Ecg |
     guessed = kind == "rr" and roles[chosen[0]] is not Role.RR and "ecg" in kinds
     require_kind(kind, kinds, " If it is an ECG, give --fs." if guessed else "")
     if kind == "ecg":
-        return _read_ecg(source, chosen, clock, sample)
+        others = sum(role not in (Role.TIME, Role.COUNTER) for role in roles) > len(chosen)
+        return _read_ecg(source, chosen, clock, sample, others and source.fs is not None)
     return _read_intervals(source, chosen[0], clock, sample)
 
 
@@ -131,6 +137,7 @@ def _choose(
         return named_channels(sample.channel, names, _labels(source))
     having = {role: [j for j, r in enumerate(roles) if r is role and j != clock] for role in Role}
     leads, intervals, unknown = having[Role.ECG], having[Role.RR], having[Role.UNKNOWN]
+    leads = [j for j in leads if j in leads_among([column.name for column in source.columns])]
     leads = [j for j in leads if np.isfinite(source.columns[j].head).any()] or leads
     intervals = [j for j in intervals if unit_by_size(source.columns[j].head)] or intervals
     if leads and not (intervals and kinds[0] == "rr"):
@@ -179,7 +186,7 @@ def _kind(
     if fs and "ecg" in kinds and (fs >= MIN_FS_HZ or not plausible):
         surely_not = (
             unit_by_size(values) and not ecg_likeness.maybe_ecg(values, fs) and _varies(values)
-        )
+        ) and not is_smooth_wave(values)
         return "rr" if surely_not and "rr" in kinds else "ecg"
     if sample.unit and (clock is None or plausible):
         return "rr"
@@ -204,11 +211,16 @@ def _stated_unit(clock: Column) -> float | None:
     return 1.0 if clock.stamped else SECONDS.get(unit_in(clock.name, SECONDS))
 
 
-def _read_ecg(source: Source, chosen: list[int], clock: int | None, sample: Sample) -> Ecg:
+def _read_ecg(
+    source: Source, chosen: list[int], clock: int | None, sample: Sample, among_others: bool
+) -> Ecg:
     unit, notes = None, []
     if clock is not None:
         unit = _ecg_time_unit(source, source.columns[clock], sample)
     signal, times = source.load(chosen, clock if unit else None, np.float32)
+    if _is_count(signal):
+        signal, times = signal[1:], None if times is None else times[1:]
+        notes.append(_COUNT)
     stated = source.fs
     if times is not None and unit is not None and clock is not None and len(times) > 2:
         times -= times[np.isfinite(times)][0]
@@ -229,7 +241,14 @@ def _read_ecg(source: Source, chosen: list[int], clock: int | None, sample: Samp
     units = [unit_in(source.columns[j].name, MILLIVOLTS) or source.unit for j in chosen]
     leads = [source.label(j) for j in chosen]
     told = [*notes, *overruled, *source.notes]
-    return build_ecg(sample, signal, fs, leads, units, source.start, told)
+    return build_ecg(sample, signal, fs, leads, units, source.start, told, among_others)
+
+
+def _is_count(rows: Floats) -> bool:
+    """Whether the first row says how many follow, and is unlike them."""
+    if len(rows) < 3 or not rows.size or (rows[0] != len(rows) - 1).any():
+        return False
+    return not np.fmin.reduce(rows[1:], None) <= rows[0, 0] <= np.fmax.reduce(rows[1:], None)
 
 
 def _no_rate(signal: Floats, clock: int | None) -> InputError:
@@ -265,10 +284,23 @@ def _ecg_time_unit(source: Source, clock: Column, sample: Sample) -> float | Non
 
 def _read_intervals(source: Source, j: int, clock: int | None, sample: Sample) -> Intervals:
     rows, times = source.load([j], clock, np.float64)
-    values = rows[:, 0]
-    stated = unit_in(source.columns[j].name, SECONDS)
+    if _is_count(rows):
+        rows, times = rows[1:], None if times is None else times[1:]
+        source.notes.append(_COUNT)
+    values, stated = rows[:, 0], unit_in(source.columns[j].name, SECONDS)
+    if {"samples", "smp", "ticks"} & set(words(source.columns[j].name)) and not sample.unit:
+        if not (fs := source.fs or sample.fs):
+            raise InputError("its intervals count samples. Give their rate with --fs.")
+        values, stated = values / fs, "s"
+        source.notes.append(f"They were converted from samples at {fs:g} Hz.")
     if times is not None and clock is not None:
         times = _rr_clock(values, times, source.columns[clock])
+    if not sample.unit and is_smooth_wave(values[:_CHECKED_VALUES]):
+        raise InputError(
+            f"{source.label(j)} is a smooth wave, such as a pulse wave or resampled intervals, and "
+            "not one interval for each beat. For an ECG give --fs; for intervals all the same,"
+            " --unit."
+        )
     stated = {1.0: "s", 1e-3: "ms"}.get(SECONDS.get(stated, 0), "")
     return build_intervals(
         sample, values, source.label(j), stated, times, source.start, source.notes
@@ -286,7 +318,9 @@ def _rr_clock(values: Floats, times: Floats, clock: Column) -> Floats | None:
     paces = np.array([sample_times.usual_step(times[usable]), np.median(np.diff(times[usable]))])
     paces /= typical_s
     stated = _stated_unit(clock)
-    if stated and paces.max() * stated < 0.6:
+    steps = np.diff(times[usable])
+    on_a_grid = not sample_times.counts(times) and 0 < np.ptp(np.r_[0, steps]) < 0.6 * typical_s
+    if (stated and paces.max() * stated < 0.6) or (not stated and on_a_grid):
         raise InputError(
             "its intervals are repeated or resampled on a time grid, not one for each beat. "
             "Export beat-to-beat intervals instead."

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import time
 
 import numpy as np
+import pandas as pd
 
 from cardioclust.arrays import Floats
 from cardioclust.errors import InputError
@@ -17,7 +18,8 @@ HEART_RATE_LOG = (
 )
 MEDIAN_RR_S = (0.22, 3.0)
 MEDIAN_HEART_RATE_BPM = (25, 220)
-_SHORTEST_GAP_S = 3.0
+_SHORTEST_GAP, _CATCH_UP_BEATS = 0.6, 60
+"""In heartbeats. Less lost time is carried on until it adds up to that."""
 _LONGEST_INTERVAL_S = 86_400
 
 
@@ -118,8 +120,15 @@ def _gaps(rr_s: Floats, clock_s: Floats) -> Floats:
     lags = [(clock_s - beats_s)[known] for beats_s in (ends_s, ends_s - rr_s)]
     lag = min(lags, key=lambda lag: float(np.abs(np.diff(lag)).sum()))
     # Packets that arrive late catch up again, so only a lag that stays counts.
-    jumps = np.diff(np.minimum.accumulate(lag[::-1])[::-1])
-    steps = np.diff(clock_s[known])
-    tick = np.median(steps[steps > 0]) if (steps > 0).any() else 0
-    gaps_s[known[1:]] = np.where(jumps > max(_SHORTEST_GAP_S, 2 * tick), jumps, 0)
+    lasting = pd.Series(lag[::-1]).rolling(_CATCH_UP_BEATS, 1).min().to_numpy()[::-1]
+    # The last stamps have no later ones to show that they were only late.
+    doubt_s = np.zeros(len(lag))
+    doubt_s[-_CATCH_UP_BEATS:] = (
+        np.quantile((lag - lasting)[: max(len(lag) - _CATCH_UP_BEATS, 1)], 0.99) * 1.5
+    )
+    beat_s = pd.Series(rr_s).rolling(9, 1, center=True).median().to_numpy()[known]
+    placed_s = lasting[0]
+    for index in (1 + np.flatnonzero(np.diff(lasting) > 1e-9)).tolist():
+        if (lost_s := lasting[index] - placed_s) > _SHORTEST_GAP * beat_s[index] + doubt_s[index]:
+            gaps_s[known[index]], placed_s = lost_s, lasting[index]
     return gaps_s

@@ -17,7 +17,7 @@ from cardioclust.io.sample import Sample
 from cardioclust.io.tabular.dates import clock_time
 from cardioclust.recordings import Ecg
 
-EDF_MAGIC, BDF_MAGIC = b"0       ", b"\xffBIOSEMI"
+BDF_MAGIC = b"\xffBIOSEMI"
 _BLOCK_BYTES = 2**24
 
 
@@ -65,7 +65,9 @@ def read_edf(path: Path, sample: Sample) -> Ecg:
     if others := [name for i, name in enumerate(names) if i not in wanted and not sample.channel]:
         notes.append(f"Other channels, not read: {', '.join(others)}.")
     units = [channels[i].physical_dimension.replace("Â", "").strip() for i in wanted]
-    return build_ecg(sample, signal, fs, [names[i] for i in wanted], units, header.start, notes)
+    return build_ecg(
+        sample, signal, fs, [names[i] for i in wanted], units, header.start, notes, bool(others)
+    )
 
 
 def _read_header(path: Path) -> _Header:

@@ -1,4 +1,4 @@
-"""MATLAB files up to version 7: vectors, matrices and structs, with BIOPAC's export among them."""
+"""Arrays in MATLAB and NumPy files: vectors, matrices and structs, with BIOPAC's export."""
 
 import math
 import re
@@ -12,19 +12,43 @@ import numpy as np
 
 from cardioclust.arrays import Floats
 from cardioclust.errors import InputError
-from cardioclust.io.channels.identify import Column, Source
+from cardioclust.io.channels.identify import Column, Source, read_series
+from cardioclust.io.extras import optional
+from cardioclust.io.formats import labchart
+from cardioclust.io.kinds import require_kind
 from cardioclust.io.limits import check_values
+from cardioclust.io.sample import Sample
 from cardioclust.io.tabular.headings import MILLIVOLTS, SECONDS
 from cardioclust.io.tabular.text import key
+from cardioclust.recordings import Recording
 
 _RATE = re.compile(r"fs|f_s|sf|sr|s_?rate|s_?freq|freq(uency)?|sampl\w*(rate|freq\w*)")
 _NAMES = ("labels", "label", "leads", "channels", "channel_names", "sig_name", "names")
 _SHORTEST, _WIDEST, _HEAD = 10, 512, 20_000
 
 
-def matlab_source(path: Path) -> Source:
-    """Each vector, and each lead of a matrix, is a column."""
+def read(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
     variables = dict(_flatten(_load_variables(path)))
+    if {"data", "datastart", "dataend"} <= variables.keys():
+        require_kind("ecg", kinds)
+        return labchart.read_variables(variables, sample)
+    return read_series(_source(variables), sample, kinds)
+
+
+def read_npy(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
+    try:
+        array = np.load(path, mmap_mode="r", allow_pickle=False)
+    except ValueError:
+        raise InputError(
+            "it is cut off, or holds Python objects, which are not unpacked. Save a plain array."
+        ) from None
+    check_values(array.size)
+    named = {name: array[name] for name in array.dtype.names or ()}
+    return read_series(_source(named or {"": array.squeeze()}), sample, kinds)
+
+
+def _source(variables: dict[str, Any]) -> Source:
+    """Each vector, and each lead of a matrix, is a column."""
     by_key = {key(name.rpartition(".")[2]): value for name, value in variables.items()}
     names: list[str] = []
     vectors: list[Floats] = []
@@ -54,9 +78,31 @@ def _load_variables(path: Path) -> dict[str, Any]:
         warnings.simplefilter("ignore")
         start = file.read(128)
         if start.startswith((b"MATLAB 7.3", b"\x89HDF")):
-            raise InputError("MATLAB 7.3 files are not read. Save it with save(..., '-v7').")
+            return _load_hdf5(path)
         check_values(sum(math.prod(shape) for _, shape, _ in whosmat(file)))
         return dict(loadmat(file, simplify_cells=True))
+
+
+def _load_hdf5(path: Path) -> dict[str, Any]:
+    """Version 7.3 stores arrays transposed, and text as numbers. No other file is opened."""
+    h5py, arrays = optional("h5py", "MATLAB 7.3"), {}
+    with h5py.File(path, "r") as file:
+        items: dict[str, Any] = {}
+        file.visititems(items.__setitem__)
+        stored = {
+            name: own
+            for name, own in items.items()
+            if isinstance(own, h5py.Dataset)
+            and own.dtype.kind in "iuf"
+            and not (name.startswith("#") or own.external or own.is_virtual)
+        }
+        check_values(sum(own.size for own in stored.values()))
+        for name, own in stored.items():
+            array = np.transpose(own[()])
+            if own.attrs.get("MATLAB_class") in (b"char", "char"):
+                array = np.array(["".join(map(chr, row)) for row in np.atleast_2d(array)])
+            arrays[name.replace("/", ".")] = array.item() if array.size == 1 else array.squeeze()
+    return arrays
 
 
 def _flatten(struct: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -79,7 +125,7 @@ def _lead_names(name: str, count: int, by_key: dict[str, Any]) -> list[str]:
         if len(units) == count:
             return [f"{label} ({unit})" for label, unit in zip(labels, units, strict=True)]
         return labels
-    return [name] if count == 1 else [f"{name} {i + 1}" for i in range(count)]
+    return [name] if count == 1 else [f"{name} {i + 1}" if name else "" for i in range(count)]
 
 
 def _rate(by_key: dict[str, Any]) -> float | None:

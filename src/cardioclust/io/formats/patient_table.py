@@ -1,7 +1,7 @@
-"""Follow-up tables: one row for each patient and visit, in delimited text or a workbook."""
+"""Follow-up tables: a row for each patient and visit, or a row for each patient."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,9 +16,11 @@ from cardioclust.io.references import read_events
 from cardioclust.io.sample import Sample
 from cardioclust.io.tabular.large_tables import read_blocks
 from cardioclust.io.tabular.layout import Layout
-from cardioclust.io.tabular.patient_columns import find_id, find_time, find_variables
+from cardioclust.io.tabular.missing_codes import blank_codes
+from cardioclust.io.tabular.patient_columns import find_id, find_time, find_variables, named_column
 from cardioclust.io.tabular.text import tidy
 from cardioclust.io.tabular.visit_times import TimeAxis, read_times
+from cardioclust.io.tabular.wide import wide_columns
 from cardioclust.recordings import PatientTable, Reference
 
 _MOST_TEXT = 0.05
@@ -44,13 +46,20 @@ def read_patient_table(layout: Layout, sample: Sample) -> PatientTable:
     if not any(layout.names):
         raise InputError("a table of patients needs a header row that names its columns")
     who = find_id(layout, sample.id)
-    when = find_time(layout, sample.time, who)
     notes: list[str] = []
-    ids, times, values = _read(layout, who, when, sample, notes)
+    if wide := {} if sample.time else wide_columns(layout, who):
+        time_name, thousands = "visit", ""
+        ids, times, values = _read_wide(layout, who, wide, sample, notes)
+    else:
+        when = find_time(layout, sample.time, who)
+        time_name, thousands = layout.names[when], layout.thousands[when]
+        wanted = find_variables(layout, sample.variables, (who, when))
+        ids, times, values = _read(layout, who, when, wanted, sample, notes)
+    notes += blank_codes(values, sample.missing)
     measured = np.zeros(sum(map(len, ids.parts)), bool)
     for column in values.values():
         measured |= ~np.isnan(column)
-    time, axis = _times(times, measured, layout, when, sample)
+    time, axis = _times(times, measured, time_name, thousands, sample)
     patient, names = _patients(ids, time, notes)
     placed = (patient >= 0) & np.isfinite(time)
     if lost := int((measured & ~placed).sum()):
@@ -62,13 +71,14 @@ def read_patient_table(layout: Layout, sample: Sample) -> PatientTable:
         raise InputError("the table is flat: no variable ever changes")
     rows["record"] = pd.array(names, dtype="str").take(rows["record"])
     order = f", read {axis.order}" if axis.order else ""
+    source = "the ends of the headings" if wide else f"'{time_name}'"
     taken = (
-        f"Took '{layout.names[who]}' as the patient, '{layout.names[when]}' as the time "
+        f"Took '{layout.names[who]}' as the patient, {source} as the time "
         f"({'dates' if axis.dated else f'in {axis.unit}s'}{order}) and {len(values)} variables."
     )
     events = None
     if sample.events:
-        events = read_events(sample, layout.names[who], layout.names[when], axis, names, notes)
+        events = read_events(sample, layout.names[who], time_name, axis, names, notes)
     return PatientTable(
         name=sample.record,
         reference=Reference(events=events),
@@ -80,14 +90,13 @@ def read_patient_table(layout: Layout, sample: Sample) -> PatientTable:
 
 
 def _read(
-    layout: Layout, who: int, when: int, sample: Sample, notes: list[str]
+    layout: Layout, who: int, when: int, wanted: list[int], sample: Sample, notes: list[str]
 ) -> tuple[_Coded, _Coded, dict[str, Floats]]:
-    wanted = find_variables(layout, sample.variables, (who, when))
     ids, times = _Coded(), _Coded()
     # These grow in place, where joining blocks would need the memory twice.
     stores = {j: bytearray() for j in wanted}
     texts: Counter[int] = Counter()
-    for block in read_blocks(layout, wanted, (who, when)):
+    for block in read_blocks(layout, wanted, {who, when}):
         ids.add(block.texts[who])
         times.add(block.texts[when])
         check_values(sum(map(len, ids.parts)) * len(wanted))
@@ -124,8 +133,37 @@ def _read(
     return ids, times, values
 
 
+def _read_wide(
+    layout: Layout, who: int, wide: dict[int, tuple[str, str]], sample: Sample, notes: list[str]
+) -> tuple[_Coded, _Coded, dict[str, Floats]]:
+    """As the rows of a long table, a visit after the other."""
+    variables = list(dict.fromkeys(variable for variable, _ in wide.values()))
+    if sample.variables:
+        variables = [
+            variables[named_column(name, variables, "--variables")]
+            for name in sample.variables.split(",")
+        ]
+    places = {layout.names[j]: own for j, own in wide.items() if own[0] in variables}
+    wanted = [j for j in wide if layout.names[j] in places]
+    ids, _, columns = _read(layout, who, who, wanted, replace(sample, variables=""), notes)
+    visits, count = (
+        list(dict.fromkeys(visit for _, visit in places.values())),
+        sum(map(len, ids.parts)),
+    )
+    values = {variable: np.full((len(visits), count), np.nan) for variable in variables}
+    for name, (variable, visit) in places.items():
+        values[variable][visits.index(visit)] = columns.get(name, np.nan)
+    times = _Coded()
+    times.add(np.repeat(np.array(visits, object), count))
+    return (
+        _Coded(ids.codes, ids.parts * len(visits)),
+        times,
+        {name: own.ravel() for name, own in values.items()},
+    )
+
+
 def _times(
-    times: _Coded, measured: NDArray[np.bool_], layout: Layout, when: int, sample: Sample
+    times: _Coded, measured: NDArray[np.bool_], name: str, thousands: str, sample: Sample
 ) -> tuple[Floats, TimeAxis]:
     codes = np.concatenate(times.parts)
     in_use = np.bincount(codes[measured], minlength=len(times.codes)) > 0
@@ -134,7 +172,6 @@ def _times(
         cell if used or cell[:1].isdigit() else ""
         for cell, used in zip(times.codes, in_use, strict=True)
     ]
-    name, thousands = layout.names[when], layout.thousands[when]
     values, axis = read_times(cells, name, sample.dates, thousands=thousands)
     return np.array(values)[codes], axis
 

@@ -1,6 +1,7 @@
 """What the name of a column or channel says about its content and unit."""
 
 import re
+from collections.abc import Sequence
 from enum import Enum, auto
 
 from cardioclust.io.tabular.text import key
@@ -42,6 +43,7 @@ _ROLES = {
         r"|acc\w*|gyro\w*|temp|temperature|pressure|flow|airflow|thorax|abdomen|snore|pcg|scg"
         r"|status|quality|error|flags?|marker|events?|annotations?|labels?|trigger|peaks?|contact"
         r"|blocker|battery|artifacts?|artefacts?|valid|off|power|speed|rmssd|sdnn|id|age|phase"
+        r"|imp|impedance|(lead)?fail\w*|leads?off|photic|trig|stim\w*"
     ),
     Role.HEART_RATE: _any_word(r"hr|bpm|heart_?rate|pulse|puls|herzfrequenz|ecg_rate"),
     Role.TIME: _any_word(r"time|time_?stamps?|datetime|elapsed|clock|zeit|temps|tiempo|tempo|tijd"),
@@ -49,10 +51,13 @@ _ROLES = {
     Role.ECG: _any_word(r"e[ck]g\w*|electrocardiogram|lead\w*|ableitung"),
     Role.COUNTER: _any_word(r"index|idx|nseq|seq|count|counter|row|unnamed|number|no|nr"),
 }
+_EXPLICIT = _any_word(r"e[ck]g[a-z]?")
+_AMPLIFIER = _any_word(r"e[emo]g")
+"""An EEG amplifier puts its own kind before every label, as in `EEG EKG1-REF`."""
 _BARE_LEAD = re.compile(rf"(mod_)?({_LEAD})(_({_LEAD}|ref|raw))?")
 _TECHNICAL_WORD = re.compile(
     rf"{_LEAD}|e[ck]g\d*|(lead|ch|channel|col|column|var|sig|signal|a)?\d{{0,2}}|raw|clean|filtered"
-    r"|value|values|val|data|voltage|amplitude|rri?|nni?|ibi|ppi?|r|intervals?|[xyz]|ll|la|ra|m?s"
+    r"|value|values|val|data|voltage|amplitude|samples|cardiac|rri?|nni?|ibi|ppi?|r|intervals?|[xyz]|ll|la|ra|m?s"
 )
 
 
@@ -73,6 +78,8 @@ def role_of(name: str) -> Role:
     joined = "_".join(words(name))
     if re.fullmatch(r"r_?(peaks?|times?)(_m?s)?", joined):
         return Role.TIME
+    if _EXPLICIT.search(joined):
+        joined = _AMPLIFIER.sub("", joined)
     for role, pattern in _ROLES.items():
         if pattern.search(joined):
             return role
@@ -81,6 +88,17 @@ def role_of(name: str) -> Role:
     if re.fullmatch(r"t(_\w{1,3})?|sec(ond)?s?", joined):
         return Role.TIME
     return Role.UNKNOWN
+
+
+def leads_among(names: Sequence[str]) -> list[int]:
+    """D1 to D3 are limb leads in some countries, but BioSemi's electrodes beside an ECG or a D4."""
+    keys = [key(without_unit(name)) for name in names]
+    electrodes = any(_EXPLICIT.search(own) or own == "d4" for own in keys)
+    return [
+        j
+        for j, name in enumerate(names)
+        if role_of(name) is Role.ECG and not (electrodes and re.fullmatch(r"d\d", keys[j]))
+    ]
 
 
 def without_unit(name: str) -> str:

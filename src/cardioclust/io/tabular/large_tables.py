@@ -119,6 +119,7 @@ def _cleaned(text: str, layout: Layout) -> str:
         text = text.replace("\ufeff", "").replace("−", "-")
     if layout.header_line:
         text = text.replace(f"\n{layout.header_line}\n", "\n")
+    text = layout.select(text)
     if "#" in text or "%" in text or "//" in text:
         text = re.sub(rf"\n{COMMENT}[^\n]*", "", text)
 

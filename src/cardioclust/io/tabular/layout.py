@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice, pairwise
@@ -49,6 +50,8 @@ class Layout:
     """The unit that the cells of a column end in."""
     across: str = ""
     """The delimiter of a series that was written as one long row."""
+    select: Callable[[str], str] = str
+    """Takes the lines that are no samples out of some rows, each of which follows a line end."""
 
 
 @lru_cache(maxsize=4096)

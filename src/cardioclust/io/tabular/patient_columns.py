@@ -34,10 +34,10 @@ _TIME_NAMES = (
     _DATE_NAME,
     rf"((study|visit|follow_?up|time|t)_)?({_STEP})(_(since|from|after)_\w+)?|hour|minute|second",
     rf"(time|t|zeit)(_({'|'.join(_UNITS.values())}))?",
-    rf"(visit|step|session|wave|time_?point|occasion|period){_NUMBERED}",
+    rf"(visit|step|session|wave|time_?point|occasion|period){_NUMBERED}|redcap_event_name|event_name",
 )
 _PRIVATE = re.compile(r"birth|born|(?<![a-z])dob(?![a-z])|geburt|naissance|nacimiento")
-_ROW_NUMBER = re.compile(r"|unnamed_\d+|index|idx|row(_\w+)?|level_0|no|nr")
+_ROW_NUMBER = re.compile(r"|unnamed_\d+|index|idx|row(_\w+)?|level_0|no|nr|redcap_\w+|\w+_complete")
 
 
 def named_column(typed: str, names: Sequence[str], flag: str) -> int:
@@ -76,7 +76,7 @@ def is_follow_up(layout: Layout) -> bool:
     if holds_dates(cells):
         calendar = len({CLOCK.split(cell)[0] for cell in cells}) > 2
     else:
-        calendar = bool(re.search(f"{_STEP}|visit", key(name))) and _moves(cells)
+        calendar = bool(re.search(f"{_STEP}|visit|redcap_event", key(name))) and _moves(cells)
     if calendar:
         return True
     who = person_column(layout)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TextIO, cast
 
 from cardioclust.errors import InputError
+from cardioclust.io.tabular.data_frames import frame_text, is_data_frame
 from cardioclust.io.tabular.workbook import ZIP_MAGIC, read_workbook
 
 HEAD_CHARACTERS = 2**18
@@ -35,13 +36,16 @@ codecs.register_error("cardioclust-1252", _as_windows_1252)
 
 @contextmanager
 def open_text(path: Path) -> Iterator[TextIO]:
-    """The file's text with plain line ends. A workbook comes as CSV."""
+    """The file's text with plain line ends. A workbook or a binary table comes as CSV."""
     with path.open("rb") as file:
         head = file.read(1024)
     if head.startswith(_OLD_EXCEL):
         raise InputError("an old or password-protected Excel file. Save it as xlsx or CSV.")
     if head.startswith(ZIP_MAGIC):
         yield io.StringIO(read_workbook(path).csv)
+        return
+    if is_data_frame(path, head):
+        yield io.StringIO(frame_text(path, head))
         return
     with gzip.open(path) if head.startswith(_GZIP) else path.open("rb") as stream:
         encoding = _encoding(stream.read(1024))
@@ -58,7 +62,9 @@ def head_lines(path: Path) -> list[str]:
     if not head.strip("\0\x1a \t\n\ufeff"):
         raise InputError("the file is empty")
     if len(_CONTROL.findall(head[:4096].rstrip("\0"))) > 8:
-        raise InputError("not text, and not a binary format that cardioclust reads")
+        raise InputError(
+            "not text, and not a binary format that cardioclust reads. Export it as EDF or CSV."
+        )
     lines = head.split("\n")
     return lines[:-1] if len(head) == HEAD_CHARACTERS and len(lines) > 1 else lines
 

@@ -13,7 +13,13 @@ from cardioclust.io.tabular.patient_columns import named_as_date, time_unit
 _SPREADSHEET_DAYS = (20_000, 80_000)
 """1954 to 2119, as a spreadsheet counts dates."""
 _SPREADSHEET_1970 = 25_569
-_LABELLED = re.compile(r"([^\W\d_]+)[ _.-]?(\d+)")
+_LABELLED = re.compile(
+    r"(?P<word>[^\W\d_]+)[ _.-]?(?P<count>\d+)|(?P<first>\d+)[ _-]?(?P<unit>[^\W\d_]+)"
+)
+_START = re.compile(r"baseline|bl|enrol+ment|inclusion|randomi[sz]ation", re.IGNORECASE)
+_ARM = re.compile(r"(_visit|_follow_?up)?_arm_\d+$|[ _](visit|follow[ _-]?up)$", re.IGNORECASE)
+"""What REDCap and people put after the name of a visit."""
+_DAYS = {"hour": 1 / 24, "day": 1, "week": 7, "month": 365.25 / 12, "year": 365.25}
 
 
 class TimeAxis(NamedTuple):
@@ -40,7 +46,7 @@ def _convert(
     compact = all(len(cell) == 8 and is_date(cell) for cell in cells)
     if len(numbers) == len(cells) and not (compact and cells):
         return _from_numbers(numbers, name)
-    if labelled := _from_labels(cells):
+    if labelled := _from_labels(cells, name):
         return labelled
     if 2 * len(numbers) > len(cells) and not compact:
         odd = next(cell for cell in cells if to_number(cell) is None)
@@ -63,11 +69,30 @@ def _from_numbers(numbers: list[float], name: str) -> tuple[list[float], TimeAxi
     return numbers, TimeAxis(time_unit(name), False)
 
 
-def _from_labels(cells: list[str]) -> tuple[list[float], TimeAxis] | None:
-    """`Baseline`, `Week 2`, `Week 4`."""
-    labels = {cell: _LABELLED.fullmatch(cell) for cell in cells if cell.casefold() != "baseline"}
-    prefixes = {label[1].casefold() if label else "" for label in labels.values()}
-    if len(prefixes) != 1 or "" in prefixes:
+def visit_of(label: str) -> tuple[float, str] | None:
+    """The count and the word of `Week 2`, `3 months` or `month_6_arm_1`. `Baseline` is 0."""
+    label = _ARM.sub("", label)
+    if _START.fullmatch(label):
+        return 0.0, ""
+    if not (found := _LABELLED.fullmatch(label)) or (
+        found["unit"] and time_unit(found["unit"]) == "step"
+    ):
         return None
-    times = [float(label[2]) if (label := labels.get(cell)) else 0.0 for cell in cells]
-    return times, TimeAxis(time_unit(prefixes.pop()), False)
+    word = (found["word"] or found["unit"]).casefold()
+    return float(found["count"] or found["first"]), word if time_unit(
+        word
+    ) == "step" else time_unit(word)
+
+
+def _from_labels(cells: list[str], name: str) -> tuple[list[float], TimeAxis] | None:
+    """Visits in several units are counted in days."""
+    visits = [visit for visit in map(visit_of, cells) if visit]
+    words = {word for _, word in visits} - {""}
+    if not words or 2 * len(visits) < len(cells):
+        return None
+    if len(visits) < len(cells) or (len(words) > 1 and not words <= _DAYS.keys()):
+        odd = next(cell for cell in cells if (visit_of(cell) or (0, "?"))[1] not in ("", *_DAYS))
+        raise InputError(f"in the column '{name}', '{odd}' is no time. Rename it, as in 'Week 2'.")
+    if len(words) == 1:
+        return [count for count, _ in visits], TimeAxis(time_unit(words.pop()), False)
+    return [count * _DAYS.get(word, 0) for count, word in visits], TimeAxis("day", False)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Bools, Floats
+from cardioclust.io.tabular.missing_codes import WARNING
 from cardioclust.methods.ragged import Ragged
 from cardioclust.recordings import PatientTable, Recording
 from cardioclust.studies.followup.features.panel import Panel
@@ -40,6 +41,7 @@ def panel_of(table: PatientTable, settings: FollowupSettings) -> Panel:
         time_unit=table.time_unit,
         events=table.reference.events,
         dated=table.dated,
+        warnings=tuple(note for note in table.notes if note.startswith(WARNING)),
         not_worn_rows=int(not_worn.sum()),
         empty_records=tuple(pd.Index(records.dropna().unique()).difference(names)),
     )

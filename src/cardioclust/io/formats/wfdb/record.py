@@ -115,7 +115,7 @@ def _read_ecg(header: Header, sample: Sample) -> Ecg:
     if others := [name for i, name in enumerate(names) if i not in wanted and not sample.channel]:
         notes.append(f"Other channels, not read: {', '.join(others)}.")
     leads, units = [names[i] for i in wanted], [channels[i].unit for i in wanted]
-    return build_ecg(sample, signal, fs, leads, units, header.start, notes)
+    return build_ecg(sample, signal, fs, leads, units, header.start, notes, bool(others))
 
 
 def _segments(header: Header) -> list[tuple[slice, Header]]:

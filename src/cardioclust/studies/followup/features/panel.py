@@ -31,6 +31,8 @@ class Panel:
     from_beats: bool = False
     not_worn_rows: int = 0
     empty_records: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """Of the reader, which must not stay hidden among its notes."""
 
     def take(self, indices: Ints) -> "Panel":
         return replace(self, records=self.records[indices], series=self.series.take(indices))
@@ -110,6 +112,7 @@ def _stack(panels: list[Panel]) -> Panel:
         events=pd.concat(events, ignore_index=True) if events else None,
         not_worn_rows=sum(panel.not_worn_rows for panel in panels),
         empty_records=tuple(name for panel in panels for name in panel.empty_records),
+        warnings=tuple(dict.fromkeys(text for panel in panels for text in panel.warnings)),
     )
 
 

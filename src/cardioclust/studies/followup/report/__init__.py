@@ -29,6 +29,7 @@ def summarise(results: FollowupResults, panel: Panel, constant: list[str]) -> No
     tables, model = results.tables, results.details.model
     _show(results, panel, model)
     sentences = [
+        *panel.warnings,
         _projection(tables) if results.details.settings.model else _clusters(tables),
         outcomes.alarms(tables, panel, model),
         outcomes.landmark(tables, panel.time_unit),

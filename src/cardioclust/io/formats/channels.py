@@ -1,0 +1,48 @@
+"""From a file's named channels to its ECG: what the readers of most formats end with."""
+
+from collections.abc import Callable, Sequence
+from datetime import time
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cardioclust.errors import InputError
+from cardioclust.io.channels.ecg import build_ecg, choose_leads, settle_rate
+from cardioclust.io.limits import check_ecg_size
+from cardioclust.io.sample import Sample
+from cardioclust.recordings import Ecg
+
+
+class Channel(NamedTuple):
+    name: str
+    fs: float | None
+    unit: str
+    load: Callable[[], Any]
+    """Its samples in that unit. Only the chosen channels are loaded."""
+
+
+def ecg_of(
+    channels: Sequence[Channel],
+    sample: Sample,
+    start: time | None = None,
+    notes: Sequence[str] = (),
+) -> Ecg:
+    """Of leads at several rates, the fastest are taken. A shorter lead ends in missing samples."""
+    if not channels:
+        raise InputError("the file holds no signal")
+    wanted = choose_leads([channel.name for channel in channels], sample.channel)
+    stated = max(channels[i].fs or 0 for i in wanted)
+    wanted = [i for i in wanted if (channels[i].fs or 0) == stated]
+    fs, told = settle_rate(stated, sample.fs)
+    leads = [channels[i].load() for i in wanted]
+    length = max(map(len, leads))
+    check_ecg_size(length, len(leads), fs)
+    signal = np.full((length, len(leads)), np.nan, np.float32)
+    for column, lead in zip(signal.T, leads, strict=True):
+        column[: len(lead)] = lead
+    others = [channel.name for i, channel in enumerate(channels) if i not in wanted]
+    told += [f"Other channels, not read: {', '.join(others)}."] * bool(
+        others and not sample.channel
+    )
+    names, units = [channels[i].name for i in wanted], [channels[i].unit for i in wanted]
+    return build_ecg(sample, signal, fs, names, units, start, [*notes, *told], bool(others))

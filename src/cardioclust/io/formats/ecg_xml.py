@@ -1,0 +1,110 @@
+"""Resting ECGs in XML: HL7's annotated ECG, and GE's MUSE."""
+
+import base64
+import re
+from functools import partial
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from cardioclust.errors import InputError
+from cardioclust.io.formats.channels import Channel, ecg_of
+from cardioclust.io.limits import MAX_DOCUMENT_BYTES, check_bytes
+from cardioclust.io.sample import Sample
+from cardioclust.io.tabular.dates import clock_time
+from cardioclust.io.tabular.headings import MILLIVOLTS, SECONDS
+from cardioclust.io.tabular.text import key
+from cardioclust.recordings import Recording
+
+_HL7_LEAD = "MDC_ECG_LEAD_"
+
+
+def read_hl7(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
+    """The longest set of sequences of a series. Median beats lie deeper, under `derivation`."""
+    sets = _parsed(path).findall("{*}component/{*}series/{*}component/{*}sequenceSet")
+    if not sets:
+        raise InputError("an HL7 file with no series of samples")
+    longest = max(
+        sets, key=lambda own: sum(len(digits.text or "") for digits in own.iterfind(".//{*}digits"))
+    )
+    values = {
+        _attribute(own, "code", "code"): own.findall("{*}value")[0]
+        for own in longest.iterfind("{*}component/{*}sequence")
+    }
+    clock = values.get("TIME_ABSOLUTE", values.get("TIME_RELATIVE"))
+    fs = None if clock is None else round(1 / _quantity(clock, "increment", SECONDS), 4)
+    head = _attribute(values["TIME_ABSOLUTE"], "head", "value") if "TIME_ABSOLUTE" in values else ""
+
+    def load(value: Element) -> Any:
+        digits = np.array(value.findtext("{*}digits", "").split(), float)
+        return (
+            _quantity(value, "origin", MILLIVOLTS) + _quantity(value, "scale", MILLIVOLTS) * digits
+        )
+
+    channels = [
+        Channel(code.removeprefix(_HL7_LEAD).replace("AV", "aV"), fs, "mV", partial(load, value))
+        for code, value in values.items()
+        if code.startswith(_HL7_LEAD)
+    ]
+    notes = [f"Only the longest of its {len(sets)} strips was read."] * (len(sets) > 1)
+    return ecg_of(channels, sample, clock_time(":".join(re.findall(r"\d\d", head[8:14]))), notes)
+
+
+def read_muse(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
+    """It stores eight leads. The other four are sums of I and II, and add nothing."""
+    root = _parsed(path)
+    strips = [
+        own
+        for own in root.iterfind("Waveform")
+        if own.findtext("WaveformType", "").strip() == "Rhythm"
+    ]
+    if not strips:
+        raise InputError("a MUSE file with no rhythm strip. Export it with its waveforms.")
+    fs = float(strips[0].findtext("SampleBase", "0")) * 10 ** int(
+        strips[0].findtext("SampleExponent", "0")
+    )
+
+    def load(lead: Element) -> Any:
+        counts = np.frombuffer(base64.b64decode(lead.findtext("WaveFormData", "")), "<i2")
+        if len(counts) < int(lead.findtext("LeadSampleCountTotal", "0")):
+            raise InputError("the file is truncated: a lead has fewer samples than it promises")
+        return counts * float(lead.findtext("LeadAmplitudeUnitsPerBit", "1").replace(",", "."))
+
+    channels = [
+        Channel(
+            own.findtext("LeadID", "").strip(),
+            fs,
+            own.findtext("LeadAmplitudeUnits", "").strip(),
+            partial(load, own),
+        )
+        for own in strips[0].iterfind("LeadData")
+    ]
+    return ecg_of(
+        channels, sample, clock_time(root.findtext("TestDemographics/AcquisitionTime", ""))
+    )
+
+
+def _parsed(path: Path) -> Element:
+    from defusedxml import DefusedXmlException, ElementTree
+
+    check_bytes(path.stat().st_size, MAX_DOCUMENT_BYTES, "an XML file")
+    try:
+        root: Element = ElementTree.parse(path).getroot()
+    except DefusedXmlException:
+        raise InputError(
+            "it declares XML entities, which are not expanded. Export it without."
+        ) from None
+    return root
+
+
+def _attribute(parent: Element, tag: str, name: str) -> str:
+    return next((own.get(name, "") for own in parent.iterfind(f"{{*}}{tag}")), "")
+
+
+def _quantity(parent: Element, tag: str, units: dict[str, float]) -> float:
+    value, unit = (_attribute(parent, tag, name) for name in ("value", "unit"))
+    if key(unit) not in units:
+        raise InputError(f"its {tag} has no known unit")
+    return float(value) * units[key(unit)]

@@ -1,0 +1,25 @@
+"""Empatica's CSV files, whose first line is the Unix time of their start."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from cardioclust.io.channels.identify import read_series
+from cardioclust.io.formats.delimited import delimited_source
+from cardioclust.io.sample import Sample
+from cardioclust.io.tabular.layout import find_layout
+from cardioclust.io.tabular.text import head_lines
+from cardioclust.recordings import Recording
+
+
+def read(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
+    """IBI.csv goes on with times and intervals, and the others with their rate."""
+    lines = head_lines(path)
+    above = 1 if "IBI" in lines[0] else 2
+    layout = replace(find_layout(path, lines[above:]), preamble=lines[:above], header_line="")
+    if above == 1:
+        return read_series(
+            delimited_source(replace(layout, names=["time (s)", "IBI (s)"])), sample, kinds
+        )
+    return read_series(
+        replace(delimited_source(layout), fs=float(lines[1].split(",")[0])), sample, kinds
+    )

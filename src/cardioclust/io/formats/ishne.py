@@ -1,0 +1,61 @@
+"""The ISHNE standard for Holter recordings (Badilini 1998)."""
+
+import struct
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from cardioclust.arrays import Floats
+from cardioclust.errors import InputError
+from cardioclust.io.formats.channels import Channel, ecg_of
+from cardioclust.io.limits import check_values
+from cardioclust.io.sample import Sample
+from cardioclust.io.tabular.dates import clock_time
+from cardioclust.recordings import Recording
+
+_FIXED_BYTES, _MOST_LEADS, _LEAD_FAULT = 522, 12, -32768
+_LEADS = dict(
+    enumerate(
+        ("I", "II", "III", "aVR", "aVL", "aVF", *(f"V{n}" for n in range(1, 7)), "ES", "AS", "AI"),
+        5,
+    )
+)
+
+
+def read(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
+    with path.open("rb") as file:
+        header = file.read(_FIXED_BYTES)
+    # The patient's name and birth date lie between these fields, and are never unpacked.
+    promised, _, offset = struct.unpack_from("<3i", header, 14)
+    *clock, count = struct.unpack_from("<4h", header, 150)
+    codes, nanovolts = (struct.unpack_from("<12h", header, at) for at in (158, 206))
+    (fs,) = struct.unpack_from("<h", header, 272)
+    if not 0 < count <= _MOST_LEADS or offset < _FIXED_BYTES:
+        raise InputError("the ISHNE header is damaged")
+    length = (path.stat().st_size - offset) // (2 * count)
+    # Writers differ in whether they count one lead's samples or those of all.
+    if length < promised and length * count != promised:
+        raise InputError(
+            f"the file is truncated: it holds {max(length, 0):,} of {promised:,} samples"
+        )
+    length = min(length, promised) if promised > 0 else length
+    check_values(length * count)
+    samples = np.memmap(path, "<i2", "r", offset, (length, count))
+
+    def load(lead: int) -> Floats:
+        counts, scale = (
+            samples[:, lead],
+            np.float32(nanovolts[lead] / 1e6 if nanovolts[lead] > 0 else 1),
+        )
+        return np.where(counts == _LEAD_FAULT, np.float32("nan"), counts * scale)
+
+    channels = [
+        Channel(
+            _LEADS.get(codes[i], f"ECG {i + 1}"), fs, "mV" * (nanovolts[i] > 0), partial(load, i)
+        )
+        for i in range(count)
+    ]
+    return ecg_of(
+        channels, sample, clock_time("{}:{:02}:{:02}".format(*clock)) if min(clock) >= 0 else None
+    )

@@ -1,0 +1,57 @@
+"""Parquet, SPSS and Stata tables as CSV text, so that one parser reads every table."""
+
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from cardioclust.io.extras import optional
+from cardioclust.io.limits import MAX_WORKBOOK_BYTES, check_bytes
+
+_CELL_BYTES = 8
+
+
+def is_data_frame(path: Path, start: bytes) -> bool:
+    return (
+        start.startswith((b"PAR1", b"$FL2", b"$FL3", b"<stata_dta>"))
+        or path.suffix.lower() == ".dta"
+    )
+
+
+def frame_text(path: Path, start: bytes) -> str:
+    status = path.stat()
+    return _frame_text(path, start[:4], status.st_mtime_ns, status.st_size)
+
+
+@lru_cache(maxsize=1)
+def _frame_text(path: Path, magic: bytes, changed_ns: int, size: int) -> str:
+    """Cached until the file changes. Coded values stay numbers, and missing ones become empty."""
+    check_bytes(size, MAX_WORKBOOK_BYTES, "such a table")
+    frame = (_parquet if magic == b"PAR1" else _spss if magic.startswith(b"$FL") else _stata)(path)
+    return str(
+        frame.to_csv(index=any(frame.index.names), float_format="%.15g", lineterminator="\n")
+    )
+
+
+def _parquet(path: Path) -> Any:
+    file = optional("pyarrow.parquet", "Parquet").ParquetFile(path)
+    stored = file.metadata
+    unpacked = sum(
+        stored.row_group(group).total_byte_size for group in range(stored.num_row_groups)
+    )
+    cells = stored.num_rows * stored.num_columns
+    check_bytes(max(unpacked, _CELL_BYTES * cells), MAX_WORKBOOK_BYTES, "such a table")
+    return file.read(use_pandas_metadata=True).to_pandas()
+
+
+def _spss(path: Path) -> Any:
+    read = optional("pyreadstat", "SPSS").read_sav
+    stored = read(path, metadataonly=True)[1]
+    cells = (stored.number_rows or 0) * stored.number_columns
+    check_bytes(_CELL_BYTES * cells, MAX_WORKBOOK_BYTES, "such a table")
+    return read(path)[0]
+
+
+def _stata(path: Path) -> Any:
+    import pandas as pd
+
+    return pd.read_stata(path, convert_categoricals=False)

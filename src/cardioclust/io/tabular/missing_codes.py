@@ -1,0 +1,55 @@
+"""Numbers such as -99 and 999 that stand for a missing value."""
+
+import numpy as np
+
+from cardioclust.arrays import Floats
+from cardioclust.errors import InputError
+from cardioclust.io.tabular.numbers import to_number
+
+WARNING = "Warning:"
+_USUAL_CODES = [
+    sign * float(digit * n) for sign in (-1, 1) for digit in "987" for n in range(2, 7)
+] + [-9.0, -1.0]
+_FAR = 0.5
+"""A code lies beyond the other values by this share of their range, and by as much of their"
+" size."""
+
+
+def blank_codes(values: dict[str, Floats], option: str) -> list[str]:
+    """Blank the codes of `--missing` in place, and return notes on those and on likely others."""
+    codes = [to_number(cell.strip()) for cell in option.split(",") if cell.strip()]
+    if None in codes:
+        raise InputError(f"--missing takes numbers with commas between, not '{option}'")
+    blanked, suspects = 0, {}
+    for name, column in values.items():
+        coded = np.isin(column, np.array(codes, float))
+        column[coded], blanked = np.nan, blanked + int(coded.sum())
+        if found := _suspects(column):
+            suspects[name] = found
+    notes = [f"{blanked} values of --missing count as missing."] * bool(codes)
+    if suspects:
+        each = "; ".join(f"{' and '.join(own)} in '{name}'" for name, own in suspects.items())
+        every = ",".join(
+            dict.fromkeys(
+                [*filter(None, option.split(",")), *(c for own in suspects.values() for c in own)]
+            )
+        )
+        notes.append(
+            f"{WARNING} these look like codes for a missing value, but were read as measured:"
+            f" {each}. To blank them, give --missing={every}."
+        )
+    return notes
+
+
+def _suspects(column: Floats) -> list[str]:
+    usual = np.isin(column, _USUAL_CODES)
+    others = column[~usual & ~np.isnan(column)]
+    if not usual.any() or not len(others):
+        return []
+    low, high = others.min(), others.max()
+    margin = _FAR * max(high - low, abs(low), abs(high))
+    return [
+        f"{code:g}"
+        for code in np.unique(column[usual])
+        if code < low - margin or code > high + margin or (code <= -9 and low >= 0)
+    ]

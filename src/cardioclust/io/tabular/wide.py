@@ -1,0 +1,39 @@
+"""Tables with one row a patient, and a column for each variable and visit."""
+
+import re
+from collections import Counter
+
+from cardioclust.io.tabular.layout import Layout
+from cardioclust.io.tabular.patient_columns import id_columns, time_columns, time_unit
+from cardioclust.io.tabular.visit_times import visit_of
+
+_VISIT_WORDS = {"", "v", "visit", "t", "time", "wave", "w", "m", "d", "y"}
+_EDGE = re.compile(r"[ _.-]+")
+
+
+def wide_columns(layout: Layout, id_column: int | None = None) -> dict[int, tuple[str, str]]:
+    """The variable and the visit of columns such as `weight_week2`. Empty for any other table."""
+    ids = id_columns(layout.names) if id_column is None else [id_column]
+    if (
+        not ids
+        or len(set(layout.columns[ids[0]])) < len(layout.columns[ids[0]])
+        or time_columns(layout.names, layout.columns)
+    ):
+        return {}
+    found = {
+        j: split for j, name in enumerate(layout.names) if j not in ids and (split := _split(name))
+    }
+    visits = Counter(variable for variable, _ in found.values())
+    return {j: own for j, own in found.items() if visits[own[0]] > 1}
+
+
+def _split(name: str) -> tuple[str, str] | None:
+    edges = list(_EDGE.finditer(name))
+    pairs = [("value", name), *((name[: edge.start()], name[edge.end() :]) for edge in edges)]
+    pairs += [(name[edge.end() :], name[: edge.start()]) for edge in reversed(edges)]
+    for variable, label in pairs:
+        if (visit := visit_of(label)) and (
+            visit[1] in _VISIT_WORDS or time_unit(visit[1]) != "step"
+        ):
+            return variable, label
+    return None
