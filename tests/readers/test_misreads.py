@@ -130,7 +130,7 @@ def test_the_ecg_is_told_from_its_neighbours(save, read, refusal, ecg_mv, labels
     ["id,w_week0,w_week2,age", "id,week_0_w,week_2_w,age", "id,w_baseline,w.Week 2,age"],
 )
 def test_a_wide_table_becomes_long(save, read, heading):
-    table = read(save([heading, "a,80,81,50", "b,70,,60", "c,60,62,70"]))
+    table = read(save([heading, "a,80,81,50", "b,70,,60", "c,60,62,70", "Total,210,143,180"]))
     assert table.rows.dropna().to_numpy().tolist() == [
         ["a", 0, 80],
         ["a", 2, 81],

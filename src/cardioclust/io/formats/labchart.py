@@ -41,10 +41,11 @@ def read_text(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
             notes[:] = [JOINED]
         return re.sub(r"\n\w+=[^\n]*", "", text)
 
-    # Time starts again in each block, so the columns before the channels are not read.
-    names = ["marker"] * (len(layout.names) - len(names)) + names if names else layout.names
     kept = [line for line in lines[len(layout.preamble) :] if not re.match(r"\w+=", line)]
     columns = find_layout(path, layout.preamble + kept).columns
+    # Time starts again in each block, so the columns before the channels are not read.
+    before = ["marker"] * (sum(map(any, columns)) - len(names))
+    names = (before + names + [""] * len(columns))[: len(columns)] if names else layout.names
     layout = replace(layout, names=names, columns=columns, header_line="", select=without_headings)
     recording = read_series(delimited_source(layout), sample, kinds)
     return replace(recording, notes=(*recording.notes, *notes))

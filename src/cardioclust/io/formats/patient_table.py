@@ -1,5 +1,6 @@
 """Follow-up tables: a row for each patient and visit, or a row for each patient."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -25,6 +26,7 @@ from cardioclust.recordings import PatientTable, Reference
 
 _MOST_TEXT = 0.05
 """A column with a larger share of text among its filled cells is no measurement."""
+_SUMMARY = re.compile(r"(grand )?totals?|sum|mean|average|median|sd|min|max", re.IGNORECASE)
 _TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 
@@ -153,12 +155,17 @@ def _read_wide(
     values = {variable: np.full((len(visits), count), np.nan) for variable in variables}
     for name, (variable, visit) in places.items():
         values[variable][visits.index(visit)] = columns.get(name, np.nan)
-    times = _Coded()
+    # Under a wide table, a row of totals has all that a patient's has.
+    people = np.array([not _SUMMARY.fullmatch(name) for name in ids.codes])[
+        np.concatenate(ids.parts)
+    ]
+    people &= np.isfinite(list(values.values())).any(axis=(0, 1))
+    times, count = _Coded(), int(people.sum())
     times.add(np.repeat(np.array(visits, object), count))
     return (
-        _Coded(ids.codes, ids.parts * len(visits)),
+        _Coded(ids.codes, [np.concatenate(ids.parts)[people]] * len(visits)),
         times,
-        {name: own.ravel() for name, own in values.items()},
+        {name: own[:, people].ravel() for name, own in values.items()},
     )
 
 
