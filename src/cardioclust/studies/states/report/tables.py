@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from cardioclust.studies.states.claims import has_three_phases
 from cardioclust.studies.states.details import METHODS, StatesResults
 from cardioclust.studies.wording import headed
 
@@ -21,8 +22,8 @@ HEADINGS = {
     "ari": "Adjusted Rand index",
     "balanced_accuracy": "Balanced accuracy",
     "change_error_s": "Error in changes of phase (s)",
-    "onset_error_s": "Error in start of second phase (s)",
-    "returns_percent": "Third phase in the first's state (% of records)",
+    "onset_error_s": "Error in start of exercise (s)",
+    "returns_percent": "Back in the first state (% of records)",
     "states": "States",
     "measure": "Time",
     "against": "Other method",
@@ -70,6 +71,8 @@ def show_overviews(results: StatesResults) -> None:
                 "returns_percent": 0,
             }
         )
+        if not has_three_phases(tables["phases"]):
+            rows = rows.drop(columns=["onset_error_s", "returns_percent"])
         show("agreement", rows.assign(method=rows.method.map(METHODS)), caption)
     if "ks" in tables:
         caption = (
