@@ -17,6 +17,11 @@ def spread_of(values: Floats) -> Floats:
     return np.where(deviations > 0, deviations, 1.0)
 
 
+def block_means(values: Floats, size: int) -> Floats:
+    """The mean of every `size` values in a row; an incomplete last block is dropped."""
+    return np.asarray(values[: len(values) // size * size].reshape(-1, size).mean(axis=1))
+
+
 def group_means(values: Floats, groups: Ints, weights: Floats | None = None) -> Floats:
     """The mean row of each group from 0 up."""
     weights = np.ones(len(groups)) if weights is None else weights

@@ -4,13 +4,12 @@ import hashlib
 import re
 from pathlib import Path
 
+SUMS = "SHA256SUMS.txt"
+
 
 def sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-SUMS = "SHA256SUMS.txt"
 
 
 def read_sums(path: Path) -> dict[str, str]:

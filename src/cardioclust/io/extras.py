@@ -11,7 +11,6 @@ def optional(module: str, format_name: str) -> Any:
         return import_module(module)
     except ImportError:
         raise InputError(
-            f"{format_name} files need {module.partition('.')[0]}: pip install"
-            " 'cardioclust[formats]', "
-            "or in a clone `make formats`."
+            f"{format_name} files need {module.partition('.')[0]}: "
+            "pip install 'cardioclust[formats]', or in a clone `make formats`."
         ) from None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cardioclust.arrays import Floats
+from cardioclust.arrays import Floats, block_means
 
 _FEWEST_VALUES = 100
 _QRS_RATE_HZ = 125
@@ -54,10 +54,9 @@ def _exceeds(steps: _Steps | None, floors: _Steps) -> bool:
 
 def _steps(values: Floats, averaged: int) -> _Steps | None:
     finite = values[np.isfinite(values)].astype(float)
-    count = len(finite) // averaged
-    if count < _FEWEST_VALUES:
+    if len(finite) // averaged < _FEWEST_VALUES:
         return None
-    steps = np.diff(finite[: count * averaged].reshape(count, averaged).mean(axis=1))
+    steps = np.diff(block_means(finite, averaged))
     # One wild sample would otherwise hold most of the energy.
     limit = np.sort(np.abs(steps))[-min(_WILD_STEPS, len(steps) // 100) - 1]
     steps = steps.clip(-limit, limit)

@@ -132,12 +132,12 @@ def _labels(source: Source) -> list[str]:
 def _choose(
     source: Source, roles: list[Role], clock: int | None, sample: Sample, kinds: tuple[str, ...]
 ) -> list[int]:
+    names = [column.name for column in source.columns]
     if sample.channel and len(roles) > 1:
-        names = [column.name for column in source.columns]
         return named_channels(sample.channel, names, _labels(source))
     having = {role: [j for j, r in enumerate(roles) if r is role and j != clock] for role in Role}
-    leads, intervals, unknown = having[Role.ECG], having[Role.RR], having[Role.UNKNOWN]
-    leads = [j for j in leads if j in leads_among([column.name for column in source.columns])]
+    intervals, unknown = having[Role.RR], having[Role.UNKNOWN]
+    leads = [j for j in leads_among(names) if j in having[Role.ECG]]
     leads = [j for j in leads if np.isfinite(source.columns[j].head).any()] or leads
     intervals = [j for j in intervals if unit_by_size(source.columns[j].head)] or intervals
     if leads and not (intervals and kinds[0] == "rr"):

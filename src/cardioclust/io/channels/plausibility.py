@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cardioclust.arrays import Floats
+from cardioclust.arrays import Floats, block_means
 
 _SEGMENT, _FEWEST_SEGMENTS = 64, 3
 _SMOOTH = 0.0025
@@ -19,7 +19,7 @@ def is_smooth_wave(values: Floats) -> bool:
     """Whether a series is sampled far faster than it changes. Means of four uncover a noisy one."""
     known = values[np.isfinite(values)].astype(float)
     return _is_made_of_lines(known) or any(
-        _roughness(_means(known, count)) < _SMOOTH for count in (1, 4)
+        _roughness(block_means(known, count)) < _SMOOTH for count in (1, 4)
     )
 
 
@@ -86,7 +86,3 @@ def _level(pieces: Floats) -> Floats:
     """Less the line of each."""
     line = np.linalg.qr(np.vander(np.linspace(-1, 1, pieces.shape[1]), 2))[0]
     return np.asarray(pieces - pieces @ line @ line.T)
-
-
-def _means(values: Floats, count: int) -> Floats:
-    return np.asarray(values[: len(values) // count * count].reshape(-1, count).mean(axis=1))

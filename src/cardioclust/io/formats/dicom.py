@@ -9,7 +9,7 @@ from cardioclust.errors import InputError
 from cardioclust.io.formats.channels import Channel, ecg_of
 from cardioclust.io.limits import MAX_DOCUMENT_BYTES, check_bytes
 from cardioclust.io.sample import Sample
-from cardioclust.io.tabular.dates import clock_time
+from cardioclust.io.tabular.dates import stamp_time
 from cardioclust.recordings import Recording
 
 
@@ -36,5 +36,4 @@ def read(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
         channels.append(
             Channel(name, float(rhythm.SamplingFrequency), unit, partial(leads.take, index, 0))
         )
-    clock = re.findall(r"\d\d", str(dataset.get("AcquisitionDateTime", ""))[8:14])
-    return ecg_of(channels, sample, clock_time(":".join(clock)))
+    return ecg_of(channels, sample, stamp_time(str(dataset.get("AcquisitionDateTime", ""))))

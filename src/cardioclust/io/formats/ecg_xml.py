@@ -1,7 +1,6 @@
 """Resting ECGs in XML: HL7's annotated ECG, and GE's MUSE."""
 
 import base64
-import re
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ from cardioclust.errors import InputError
 from cardioclust.io.formats.channels import Channel, ecg_of
 from cardioclust.io.limits import MAX_DOCUMENT_BYTES, check_bytes
 from cardioclust.io.sample import Sample
-from cardioclust.io.tabular.dates import clock_time
+from cardioclust.io.tabular.dates import clock_time, stamp_time
 from cardioclust.io.tabular.headings import MILLIVOLTS, SECONDS
 from cardioclust.io.tabular.text import key
 from cardioclust.recordings import Recording
@@ -49,7 +48,7 @@ def read_hl7(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
         if code.startswith(_HL7_LEAD)
     ]
     notes = [f"Only the longest of its {len(sets)} strips was read."] * (len(sets) > 1)
-    return ecg_of(channels, sample, clock_time(":".join(re.findall(r"\d\d", head[8:14]))), notes)
+    return ecg_of(channels, sample, stamp_time(head), notes)
 
 
 def read_muse(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:

@@ -39,6 +39,11 @@ def clock_time(text: str) -> time | None:
     return time(int(seconds // 3600), int(seconds // 60 % 60), int(seconds % 60))
 
 
+def stamp_time(stamp: str) -> time | None:
+    """The time of day in `YYYYMMDDHHMMSS`, as DICOM and HL7 write it."""
+    return clock_time(":".join(re.findall(r"\d\d", stamp[8:14])))
+
+
 def is_date(text: str) -> bool:
     return any(_day(text, order) is not None for order in (DAY_FIRST, MONTH_FIRST))
 

@@ -11,8 +11,7 @@ _USUAL_CODES = [
     sign * float(digit * n) for sign in (-1, 1) for digit in "987" for n in range(2, 7)
 ] + [-9.0, -1.0]
 _FAR = 0.5
-"""A code lies beyond the other values by this share of their range, and by as much of their"
-" size."""
+"""A code lies beyond the other values by this share of their range, and of their size."""
 
 
 def blank_codes(values: dict[str, Floats], option: str) -> list[str]:

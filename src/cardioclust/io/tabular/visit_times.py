@@ -79,9 +79,8 @@ def visit_of(label: str) -> tuple[float, str] | None:
     ):
         return None
     word = (found["word"] or found["unit"]).casefold()
-    return float(found["count"] or found["first"]), word if time_unit(
-        word
-    ) == "step" else time_unit(word)
+    unit = time_unit(word)
+    return float(found["count"] or found["first"]), word if unit == "step" else unit
 
 
 def _from_labels(cells: list[str], name: str) -> tuple[list[float], TimeAxis] | None:

@@ -118,11 +118,11 @@ def fit_monitor(
         interval,
         window,
     )
-    if not pace.slow:
+    decline = fit_decline(past, series, plane) if pace.slow and only is None else None
+    if decline is None:
         return monitor
     tail = np.nanquantile(np.fmax.reduce(monitor.scores(series, plane)), TAIL)
-    decline = fit_decline(past, series, plane) if only is None else None
-    calmer = max(float(tail) / TAIL_SD, 1) if decline else 1
+    calmer = max(float(tail) / TAIL_SD, 1)
     return replace(monitor, spreads=calmer * index_spreads, decline=decline)
 
 

@@ -118,9 +118,8 @@ def separation(tables: Tables) -> str:
         "For patients left out of the fit, the mean place"
         f" {'before any event' if unwell == 'event' else 'on the plane'} tells"
         f" {rows.unwell['improved']} records ({unwell}) from {rows.well['improved']} ({well}) with"
-        " an"
-        f" AUC of {_with_interval(rows.loc['improved'])}, against {rows.auc[BEST_VARIABLE]:.2f} for"
-        " the best single variable."
+        f" an AUC of {_with_interval(rows.loc['improved'])},"
+        f" against {rows.auc[BEST_VARIABLE]:.2f} for the best single variable."
     )
 
 
@@ -142,8 +141,8 @@ def show_tables(results: FollowupResults, panel: Panel) -> None:
         first = tables["landmark_auc"].iloc[0]
         caption = (
             f"How well the first {length_of(first.landmark, unit)} foretell an event in the next"
-            f" {length_of(first.within, unit)}, with 95% intervals. Those censored before are left"
-            " out."
+            f" {length_of(first.within, unit)}, with 95% intervals."
+            " Those censored before are left out."
         )
         results.show(
             "landmark_overview", headed(tables["landmark_auc"].round(2), LANDMARK_HEADINGS), caption
