@@ -104,6 +104,8 @@ def test_noise_warns_as_often_as_chance_and_steps_are_no_years(analyse):
     assert ours.sensitivity == pytest.approx(ours.chance_sensitivity, abs=0.15)
     assert np.isnan(ours.patient_years)
     assert "year" not in " ".join(results.findings)
+    single = results.tables["alarm_scores"].set_index("method").warned["single variable"]
+    assert f"leading variable alone warned of {single:.0f}, at" in " ".join(results.findings)
 
 
 def test_one_cloud_is_one_cluster(analyse):

@@ -77,6 +77,7 @@ def test_phases_change_no_state(protocol_results, subjects, analyse):
         pd.testing.assert_series_equal(states_of(blind, method), expected)
     assert not blind.claims
     assert "No phases" in blind.findings[0]
+    assert "too few usable sinus beats to give a state" in blind.findings[0]
 
 
 def test_noise_gets_no_state_by_any_method(subjects, analyse):

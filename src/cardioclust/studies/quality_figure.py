@@ -43,7 +43,7 @@ def quality_figures(results: Results[Any], record: str) -> Iterator[Plot]:
     axes.set_title(f"Record {record[-40:]}")
     shown = {*leads.quality, *events.kind}
     keys = [Patch(color=shade, label=name) for name, shade in COLOURS.items() if name in shown]
-    figure.legend(handles=keys, loc="outside upper right", ncols=len(keys))
+    figure.legend(handles=keys, loc="outside upper center", ncols=len(keys))
     caption = (
         f"When each lead of record {record} could be read, and why not. The last row shows when no "
         "lead could, which is left out of every count, and the pauses of 2 s or more."

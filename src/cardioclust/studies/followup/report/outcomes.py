@@ -5,6 +5,7 @@ import pandas as pd
 from cardioclust.studies.followup.details import FollowupResults
 from cardioclust.studies.followup.features.outcomes import PER_YEAR
 from cardioclust.studies.followup.features.panel import Panel
+from cardioclust.studies.followup.improved.alarm import SINGLE_VARIABLE
 from cardioclust.studies.followup.model.saved import FollowupModel
 from cardioclust.studies.followup.scoring.baselines import BEST_VARIABLE
 from cardioclust.studies.followup.scoring.landmark import LAST_VALUES
@@ -41,7 +42,8 @@ def alarms(tables: Tables, panel: Panel, model: FollowupModel) -> str:
     if "alarm_scores" not in tables:
         cause = "it needs five patients followed for half a horizon, or a model made from such"
         return "" if panel.from_beats else f"No alarm was run: {cause}."
-    ours, unit = tables["alarm_scores"].set_index("method").loc["improved"], panel.time_unit
+    scores = tables["alarm_scores"].set_index("method")
+    ours, unit = scores.loc["improved"], panel.time_unit
     if not ours.events:
         either = "" if model.plane.signs.any() else " It fires either way: no bad side is known."
         rate = f" ({_rate(ours, unit)})" if pd.notna(ours.false_alarms_per_horizon) else ""
@@ -63,8 +65,14 @@ def alarms(tables: Tables, panel: Panel, model: FollowupModel) -> str:
         )
         if "best_variable" in ours:
             sentence += (
-                f" and the best rule on one variable (mostly {ours.best_variable}) of"
+                f" and the best plain rule on one variable (mostly {ours.best_variable}) of"
                 f" {ours.best_variable_sensitivity * ours.events:.0f}"
+            )
+        if SINGLE_VARIABLE in scores.index:
+            single = scores.loc[SINGLE_VARIABLE]
+            sentence += (
+                f". The same alarm on the plane's leading variable alone warned of"
+                f" {single.warned:.0f}, at {_rate(single, unit)}"
             )
     late = (
         f" Not counted, since the data end too early: {counted(ours.events_out_of_reach, 'event')}."

@@ -84,7 +84,8 @@ def _states(tables: Tables) -> str:
     improved, paper = summary.states_improved, summary.states_paper
     ending = (
         f"; the paper's HTree found {'a median of ' * (len(summary) > 1)}{paper.median():g}."
-        f" {100 - summary.readable_percent.mean():.0f}% of the time was unreadable."
+        f" For {100 - summary.readable_percent.mean():.0f}% of the time there were too few usable"
+        " sinus beats to give a state."
         f"{pauses(tables['events'])}{fibrillation(tables['events'], _duration_s(tables))} No "
         "phases were given, so the states are not scored and the paper's claims are not tested."
     )
