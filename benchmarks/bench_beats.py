@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from cardioclust.ecg.intervals import named_beats
+from cardioclust.ecg.examination import Examination
 from cardioclust.ecg.look import look_at
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
@@ -63,7 +63,7 @@ def from_file_to_clusters(path):
     """Runs in a process of its own, so that the peak memory is this record's."""
     analyse_record(holter("warm-up", PEOPLE["atrial"], 120, 0), BeatsSettings(), 0)
     start = time.perf_counter()
-    beats = len(named_beats(read_sample(Sample("joined", path)), 0).label)
+    beats = len(Examination(read_sample(Sample("joined", path)), 0).named.label)
     labelled = time.perf_counter()
     analyse_record(read_sample(Sample("joined", path)), BeatsSettings(), 0)
     print(json.dumps([labelled - start, time.perf_counter() - labelled, harness.peak_gb(), beats]))

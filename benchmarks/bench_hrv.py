@@ -6,7 +6,7 @@ import numpy as np
 import ruptures
 
 from cardioclust import hrv_measures
-from cardioclust.ecg.intervals import trusted_intervals
+from cardioclust.ecg.examination import Examination
 from cardioclust.evaluation.metrics import event_confusion
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
@@ -51,7 +51,7 @@ def measures():
     day = trial(SEED, "AR(1) 0.9", "rr").intervals()
     if folder := harness.real_data():
         day = read_sample(list_samples("nsr2db", folder / "physionet")[0])
-    trusted, clean = trusted_intervals(day, 0), clean_intervals(day.time_s, day.rr_s)
+    trusted, clean = Examination(day, 0).trusted, clean_intervals(day.time_s, day.rr_s)
     seconds = harness.best_seconds(lambda: measures_table(trusted, clean, SETTINGS.measures))
     harness.show(
         f"all measures of 24 h and of each 5 minutes ({day.name})", seconds, "s", at_most=2

@@ -4,7 +4,7 @@ import harness  # isort: skip
 
 import pandas as pd
 
-from cardioclust.ecg.intervals import named_beats
+from cardioclust.ecg.examination import Examination
 from cardioclust.evaluation.development import SEEN
 from cardioclust.studies.beats.scoring.beats import (
     against_reference,
@@ -15,7 +15,7 @@ from cardioclust.studies.beats.scoring.beats import (
 
 def main(database):
     parts = {
-        ecg.name: against_reference(ecg.reference.annotations["atr"], named_beats(ecg, 0), 0)
+        ecg.name: against_reference(ecg.reference.annotations["atr"], Examination(ecg, 0).named, 0)
         for ecg in harness.records(database)
     }
     types, kmeans = (

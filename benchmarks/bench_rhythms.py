@@ -1,5 +1,7 @@
 """The rhythms study's speed beside tftb, MiniSom and, if it is installed and compiled, somoclu."""
 
+from cardioclust.ecg.windowing import BLOCK_WINDOWS, cut_block, over_blocks
+
 from harness import best_seconds, real_data, show  # isort: skip
 
 import tracemalloc
@@ -12,7 +14,7 @@ from tftb.processing import PseudoWignerVilleDistribution
 from cardioclust import SOM
 from cardioclust.ecg.reference import label_windows
 from cardioclust.ecg.wigner import pseudo_wigner_ville
-from cardioclust.ecg.windowing import blocks, window_s
+from cardioclust.ecg.windowing import window_s
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
 from cardioclust.methods.som import minisom_engine
@@ -35,11 +37,11 @@ def recordings():
 
 
 def parameters_of(lead, fs):
-    return (paper_parameters(paper_windows(block.samples)) for block in blocks(lead, fs))
+    return over_blocks(lambda block: paper_parameters(paper_windows(block.samples)), lead, fs, "")
 
 
 def distribution(lead, fs):
-    windows = paper_windows(next(blocks(lead, fs)).samples)
+    windows = paper_windows(cut_block(lead, fs, 0, BLOCK_WINDOWS).samples)
     few = [hilbert(window) for window in windows[:100]]
 
     def peer():

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import cardioclust
-from cardioclust.ecg.intervals import trusted_intervals
+from cardioclust.ecg.examination import Examination
 from cardioclust.evaluation.folds import patient_folds
 from cardioclust.evaluation.metrics import Confusion
 from cardioclust.io.physionet.listing import list_samples
@@ -94,7 +94,7 @@ def cross_validated(pool):
 
 
 def called_af(recording):
-    trusted = trusted_intervals(recording, 0)
+    trusted = Examination(recording, 0).trusted
     return trusted.intervals, trusted.rhythm == AF
 
 

@@ -21,6 +21,12 @@ figures:
   # Resolution of the PNG files, and of dense layers inside the PDF files.
   dpi: 200
 
+report:
+  # Give each of your records a page with its summary and a viewer.
+  pages: true
+  # Copy the ECG beside its page for the viewer. A day of two leads takes about 85 MB.
+  signal: true
+
 verify:
   # `demo`, `physionet`, or the path of a file that `snakemake expected` wrote.
   expected: demo
@@ -36,6 +42,8 @@ beats:
   datasets: [simulated-ectopy, sleepecg]
   # Datasets that are analysed together as one cohort, under the pool's name.
   pools: {}
+  # Run the paper's method too, judge its claims, and draw the figures that compare the two.
+  with_paper: true
   # Detect the beats, or take the times of any reference beats and score detected ones too.
   positions: detected
   # Paper: a lone beat scores 0 (scikit-learn), 1, or 1 with squared distances (MATLAB).
@@ -58,6 +66,8 @@ rhythms:
   datasets: [simulated-arrhythmias, sleepecg]
   # Datasets that are analysed together as one cohort, under the pool's name.
   pools: {}
+  # Run the paper's method too, judge its claims, and draw the figures that compare the two.
+  with_paper: true
   # Labelled datasets or pools to fit and cross-validate on. All others are scored by `model`.
   train_on: [simulated-arrhythmias]
   # A model.npz from an earlier run. Empty means the shipped one, fitted on vfdb and cudb.
@@ -86,6 +96,8 @@ states:
   datasets: [simulated-squats, sleepecg]
   # Datasets that are analysed together as one cohort, under the pool's name.
   pools: {}
+  # Run the paper's method too, judge its claims, and draw the figures that compare the two.
+  with_paper: true
   # The length of a feature window.
   window_s: 30.0
   # The time from one window to the next.
@@ -124,6 +136,8 @@ hrv:
   datasets: [simulated-days]
   # Datasets that are analysed together as one cohort, under the pool's name.
   pools: {nsr2db-chf2db: [nsr2db, chf2db]}
+  # Run the paper's method too, judge its claims, and draw the figures that compare the two.
+  with_paper: true
   # What is corrected: nothing; impossible intervals and missed or extra beats; or ectopy too.
   cleaning: ectopic
   # Write the corrected series as intervals.csv, which takes about 3 MB a day.
@@ -190,6 +204,8 @@ followup:
   datasets: [simulated-devices]
   # Datasets that are analysed together as one cohort, under the pool's name.
   pools: {nsr2db-chf2db: [nsr2db, chf2db]}
+  # Run the paper's method too, judge its claims, and draw the figures that compare the two.
+  with_paper: true
   # A `model.npz` of an earlier run: project the patients onto it, and fit nothing.
   model: ''
   # Rules `variable=value`: a table row that meets one is missing. The default is Fitbit's.

@@ -165,11 +165,13 @@ def figures(results: Results[Any], record: str | None = None) -> dict[str, "Figu
     >>> drawn = cardioclust.figures(cardioclust.analyse("hrv", "rr.txt"), record="rr")
     >>> drawn["timeline_improved"].savefig("timeline.pdf")
     """
-    from cardioclust.pipeline.figures import record_plots, study_figures
+    from cardioclust.pipeline.drawing import record_plots, study_figures
     from cardioclust.report.style import figure_style, finish
 
     require(isinstance(results, Results), "figures takes the Results that analyse returns")
     require(results.details is not None, "no record was analysed; Results.skipped says why")
+    drawable = load_study(results.study).draws(results.with_paper)
+    require(drawable, "the figures compare both methods, so they take with_paper=True")
     require(record not in results.skipped, f"{record} was skipped; Results.skipped says why")
     if record and record not in results.figure_records:
         # In a large follow-up cohort, only some patients have a figure.

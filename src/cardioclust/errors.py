@@ -1,5 +1,6 @@
 """The one exception that users see as a plain message."""
 
+import errno
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -38,3 +39,7 @@ def did_you_mean(typed: str, known: Iterable[str]) -> str:
     if close:
         return f"Did you mean '{spellings[close[0]]}'?"
     return f"Choose from: {', '.join(spellings.values())}."
+
+
+def is_full_disk(error: Exception) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)

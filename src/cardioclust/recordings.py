@@ -10,6 +10,7 @@ import pandas as pd
 
 from cardioclust.arrays import Bools, Floats, Ints, Strings
 from cardioclust.errors import InputError
+from cardioclust.large_arrays import row_blocks
 
 BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")
 LABELS = tuple("NSVFQX")
@@ -150,7 +151,10 @@ class Ecg(BaseRecording):
     @property
     def checksum(self) -> str:
         """Tells this recording from others. It starts with a letter, to stay text in Excel."""
-        return f"r{zlib.crc32(np.ascontiguousarray(self.signal).data):08x}"
+        crc = 0
+        for rows in row_blocks(self.signal):
+            crc = zlib.crc32(np.ascontiguousarray(self.signal[rows]).data, crc)
+        return f"r{crc:08x}"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cardioclust.ecg.intervals import trusted_intervals
+from cardioclust.ecg.examination import Examination
 from cardioclust.ecg.look import detect_beats
 from cardioclust.ecg.synthetic import NORMAL, VENTRICULAR, draw_beats, ecg_noise
 from cardioclust.errors import InputError
@@ -109,7 +109,9 @@ def test_every_rate_that_the_readers_admit_works_or_is_refused(fs):
 
 def test_unusable_records_say_why():
     with pytest.raises(InputError, match=r"unreadable throughout \(flat\)"):
-        trusted_intervals(Ecg(name="flat", signal=np.zeros((5000, 1)), fs=250, leads=("I",)), 0)
+        _ = Examination(
+            Ecg(name="flat", signal=np.zeros((5000, 1)), fs=250, leads=("I",)), 0
+        ).trusted
     with pytest.raises(InputError, match="at 10 Hz"):
         detect_beats(np.arange(500.0), 10)
 

@@ -13,6 +13,7 @@ from cardioclust.studies.beats.simulation import Person, holter
 MANUAL = (workflow_root() / "docs/api.md").read_text(encoding="utf-8")
 INTERNAL_FIELDS = {"reference", "notes", "file_unit", "dated", "shown", "metrics", "annotations"}
 INTERNAL_FIELDS |= {"details", "study", "figure_records", "corrections"}
+INTERNAL_FIELDS |= {"glances", "headline", "with_paper"}
 RR_S = np.random.default_rng(0).normal(0.8, 0.03, 1500)
 GOOD = cardioclust.Intervals(name="good", time_s=RR_S.cumsum(), rr_s=RR_S)
 SHORT = cardioclust.Intervals(name="short", time_s=[1, 2, 3], rr_s=[1, 1, 1])

@@ -7,7 +7,7 @@ from sleepecg import get_toy_ecg
 import cardioclust
 from cardioclust.ecg.artefacts import coloured_noise
 from cardioclust.ecg.events import IN_DOUBT, look_tables
-from cardioclust.ecg.intervals import trusted_intervals
+from cardioclust.ecg.examination import Examination
 from cardioclust.ecg.look import look_at
 from cardioclust.ecg.synthetic import NORMAL, BeatShape, Wave, draw_beats, ecg_noise
 from cardioclust.evaluation.metrics import event_confusion
@@ -56,7 +56,7 @@ def test_an_unreadable_stretch_has_its_cause_and_no_beat(cause):
 def test_a_gap_that_hides_one_beat_is_no_pause_and_no_interval():
     lead = sinus(beats_s=np.arange(0.4, 119, 1.2))
     lead[round(60.2 * 250) : round(60.7 * 250)] = np.nan
-    trusted = trusted_intervals(ecg(lead), 0)
+    trusted = Examination(ecg(lead), 0).trusted
     intervals, tables = trusted.intervals, trusted.tables
     assert tables["events"][["kind", "cause"]].to_numpy().tolist() == [["unreadable", "missing"]]
     assert intervals.rr_s.max() < 1.21

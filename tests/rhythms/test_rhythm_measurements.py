@@ -20,7 +20,9 @@ from cardioclust.studies.rhythms.simulation import Heart
 
 @pytest.fixture(scope="module")
 def windows(arrest):
-    return paper_windows(next(windowing.blocks(arrest.signal[:, 0], 250.0)).samples)[::4]
+    return paper_windows(
+        next(windowing.over_blocks(lambda block: block, arrest.signal[:, 0], 250.0, "")).samples
+    )[::4]
 
 
 def tftb_distribution(window):
@@ -94,7 +96,12 @@ def test_blocks_join_as_if_the_whole_lead_had_been_resampled(fs, up, down, monke
     monkeypatch.setattr(windowing, "BLOCK_WINDOWS", 11)
     monkeypatch.setattr(windowing, "hum_of", lambda lead, fs: 0 * lead)
     lead = np.random.default_rng(0).normal(size=45 * fs)
-    joined = np.vstack([windowing.frames(b.samples, 128) for b in windowing.blocks(lead, fs)])
+    joined = np.vstack(
+        [
+            windowing.frames(b.samples, 128)
+            for b in windowing.over_blocks(lambda block: block, lead, fs, "")
+        ]
+    )
     whole = resample_poly(lead, up, down)[: 43 * 128].reshape(43, 128)
     # Each block removes its own mean.
     assert np.diff(joined)[1:] == pytest.approx(np.diff(whole)[1:], abs=1e-3)
@@ -104,7 +111,7 @@ def test_working_memory_does_not_grow_with_the_record():
     def peak(minutes):
         lead = np.random.default_rng(0).standard_normal(minutes * 15_000, np.float32)
         tracemalloc.start()
-        for block in windowing.blocks(lead, 250.0):
+        for block in windowing.over_blocks(lambda block: block, lead, 250.0, ""):
             paper_parameters(paper_windows(block.samples))
         _, most = tracemalloc.get_traced_memory()
         tracemalloc.stop()
@@ -117,7 +124,7 @@ def test_working_memory_does_not_grow_with_the_record():
 def test_the_cycle_rate_of_a_regular_tachycardia():
     heart = Heart(np.random.default_rng(0))
     heart.rr_s = 60 / 180
-    block = next(windowing.blocks(heart.sinus(30), 250.0))
+    block = next(windowing.over_blocks(lambda block: block, heart.sinus(30), 250.0, ""))
     assert np.median(cycle_rate_bpm(monitor_band(block.samples))) == pytest.approx(180, rel=0.05)
 
 

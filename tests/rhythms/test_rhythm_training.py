@@ -167,9 +167,11 @@ def test_every_data_figure_of_the_paper_is_drawn(results):
     assert {plot.table for plot in plots} <= set(results.tables)
 
 
-def test_the_visible_area_of_each_class_is_proportional_to_its_hits():
+def test_the_visible_area_of_each_class_is_proportional_to_its_hits_and_no_edge_unit_sets_the_scale():
     axes = Figure().subplots()
-    draw_hits(axes, HexGrid(2, 2), np.array([[6, 2], [1, 3], [0, 0], [0, 0]]), ["red", "blue"])
+    draw_hits(
+        axes, HexGrid(2, 5), np.array([[600, 200], [1, 3], *[[6, 2]] * 7, [0, 0]]), ["red", "blue"]
+    )
 
     def areas(collection):
         corners = [path.vertices.T for path in collection.get_paths()]
@@ -177,7 +179,8 @@ def test_the_visible_area_of_each_class_is_proportional_to_its_hits():
 
     sheet, outer, inner = map(areas, axes.collections)
     assert sheet == pytest.approx(np.sqrt(0.75))
-    assert np.r_[outer - inner, inner] / sheet[0] == pytest.approx(np.array([6, 1, 2, 3]) / 8)
+    assert (outer - inner)[:3] / sheet[0] == pytest.approx(np.array([6, 1, 6]) / 8)
+    assert inner[:3] / sheet[0] == pytest.approx(np.array([2, 3, 2]) / 8)
 
 
 @pytest.fixture(scope="module")

@@ -92,16 +92,19 @@ def run_in_this_process():
     for name, generator in plan.datasets.generated.items():
         generate_dataset(generator, plan.config.seed, *plan.datasets.manifest(name))
     for cohort in plan.cohorts:
-        batches, saved = plan.batch_files(cohort), (cohort.results_file, cohort.summary_file)
+        saved = cohort.results_file, cohort.summary_file
         job = plan.batch_job(cohort.study, cohort.name, 0)
-        analyse_batch(job, plan.datasets.manifest(cohort.name), *batches)
-        publish_cohort(plan.cohort_job(cohort), batches, [], cohort.tables, *saved)
+        views = Path(f"work/{cohort.study}/{cohort.name}/batch-0.views")
+        outcomes = analyse_batch([job], plan.datasets.manifest(cohort.name), views)[cohort.study]
+        publish_cohort(plan.cohort_job(cohort), outcomes, [], cohort.tables, *saved)
         folders = [f"{folder}/figures" for folder in cohort.folders]
         draw_figures(*saved, folders, cohort.figures_file, **CONFIG["figures"])
     listings = [cohort.figures_file for cohort in plan.cohorts]
     write_figure_index(listings, "results/figures.csv")
     summaries = [cohort.summary_file for cohort in plan.cohorts]
-    write_report(summaries, listings, plan.config.model_dump(), "results/report.html")
+    write_report(
+        summaries, listings, plan.view_folders(), plan.config.model_dump(), "results/report.html"
+    )
 
 
 def planned_rules(run, folder, *arguments):

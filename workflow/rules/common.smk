@@ -9,7 +9,8 @@ from cardioclust.pipeline.digest import code_digest
 from cardioclust.pipeline.interpreter import quote_interpreter
 from cardioclust.pipeline.lock import lock_folder
 from cardioclust.pipeline.outcome import skipped_messages
-from cardioclust.pipeline.plan import PICKLE, Plan
+from cardioclust.pipeline.plan import DIRECT_RUN, PICKLE, Plan
+from cardioclust.pipeline.views import read_index
 from cardioclust.studies import NAMES as STUDY_NAMES, load_study
 
 ENVIRONMENT = "../../environment.yml"
@@ -32,6 +33,35 @@ def make_plan():
 
 quote_interpreter()
 plan = without_traceback(make_plan)
+TOGETHER = [
+    name
+    for name in plan.config.datasets
+    if plan.datasets.is_together(name) and plan.studies_of(name)
+]
+OVERWRITTEN = [str(path) for path in [Path(DIRECT_RUN).absolute()] if path.is_file()]
+
+
+def cohorts_to_run():
+    """Snakemake calls this again once the records that go to several studies have been read."""
+    readings = [
+        getattr(checkpoints, rule_name("records", dataset)).get(batch=str(number))
+        for dataset in TOGETHER
+        for number in plan.datasets.batches(dataset)
+    ]
+    return plan.cohorts_with_records([read_index(job.output.views) for job in readings])
+
+
+def summary_files(wildcards):
+    return [cohort.summary_file for cohort in cohorts_to_run()]
+
+
+def figure_listings(wildcards):
+    return [cohort.figures_file for cohort in cohorts_to_run()]
+
+
+def published_files(wildcards):
+    """Naming every published file lets Snakemake remake one that was deleted."""
+    return [path for cohort in cohorts_to_run() for path in cohort.published]
 
 
 def any_of(names):

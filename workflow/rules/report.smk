@@ -1,14 +1,12 @@
-SUMMARIES = [cohort.summary_file for cohort in plan.cohorts]
-FIGURES = [cohort.figures_file for cohort in plan.cohorts]
-# Naming every published file lets Snakemake remake one that was deleted.
-PUBLISHED = [path for study in STUDY_NAMES for path in plan.study_outputs(study)]
+VIEWS = plan.view_folders()
+PAGES = {"pages": directory("results/records"), "records": "results/records.csv"}
 
 
 rule figure_index:
     """List every figure under the paper and the figure number that it regenerates."""
     input:
-        figures=FIGURES,
-        published=PUBLISHED,
+        figures=figure_listings,
+        published=published_files,
     output:
         "results/figures.csv",
     log:
@@ -28,10 +26,13 @@ rule figure_index:
 rule write_report:
     """Join the findings, verdicts, figures and provenance of all cohorts in one page."""
     input:
-        summaries=SUMMARIES,
-        figures=FIGURES,
+        summaries=summary_files,
+        figures=figure_listings,
         listing=rules.figure_index.output,
+        views=VIEWS,
+        overwritten=OVERWRITTEN,
     output:
+        **(PAGES if VIEWS else {}),
         page="results/report.html",
         claims=report("results/claims.csv", category="claims"),
         skipped="results/skipped.csv",
@@ -58,7 +59,7 @@ rule write_report:
 rule expected:
     """Collect this run's key numbers and verdicts, in the form that `verify.expected` takes."""
     input:
-        SUMMARIES,
+        summary_files,
     output:
         "results/expected.json",
     log:

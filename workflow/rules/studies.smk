@@ -8,18 +8,19 @@ for study in STUDY_NAMES:
         input:
             lambda wildcards: plan.datasets.manifest(wildcards.dataset),
         output:
-            f"work/{study}/{{dataset}}/batch-{{batch,\\d+}}{PICKLE}",
+            batches=[f"work/{study}/{{dataset}}/batch-{{batch,\\d+}}{PICKLE}"],
+            views=directory(f"work/{study}/{{dataset}}/batch-{{batch,\\d+}}.views"),
         log:
             f"logs/{study}/{{dataset}}/batch-{{batch}}.log",
         conda:
             ENVIRONMENT
-        threads: 1
+        threads: lambda wildcards: plan.threads(wildcards.dataset)
         resources:
             mem_mb=2000,
         params:
-            job=lambda wildcards, study=study: plan.batch_job(
-                study, wildcards.dataset, int(wildcards.batch)
-            ),
+            jobs=lambda wildcards, study=study: [
+                plan.batch_job(study, wildcards.dataset, int(wildcards.batch))
+            ],
             code=code_digest(
                 "cardioclust.pipeline.records", f"cardioclust.studies.{study}.record"
             ),
@@ -27,6 +28,41 @@ for study in STUDY_NAMES:
             "../scripts/records.py"
 
     describe_rule(f"{study}_records", load_study(study).record_step)
+
+
+for dataset in TOGETHER:
+    reading = rule_name("records", dataset)
+
+    checkpoint:
+        name:
+            reading
+        output:
+            batches=[
+                f"work/together/{dataset}/batch-{{batch,\\d+}}.{study}{PICKLE}"
+                for study in plan.studies_of(dataset)
+            ],
+            views=directory(f"work/together/{dataset}/batch-{{batch,\\d+}}.views"),
+        log:
+            f"logs/together/{dataset}/batch-{{batch}}.log",
+        conda:
+            ENVIRONMENT
+        threads: plan.threads(dataset)
+        resources:
+            mem_mb=2000,
+        params:
+            jobs=lambda wildcards, dataset=dataset: plan.batch_jobs(
+                dataset, int(wildcards.batch)
+            ),
+            code=code_digest(
+                "cardioclust.pipeline.records",
+                *(f"cardioclust.studies.{study}.record" for study in STUDY_NAMES),
+            ),
+        script:
+            "../scripts/records.py"
+
+    describe_rule(
+        reading, f"Look once at each record of {dataset}, for all studies that fit it."
+    )
 
 
 for cohort in plan.cohorts:
@@ -39,6 +75,7 @@ for cohort in plan.cohorts:
         input:
             batches=plan.batch_files(cohort),
             steps=extra_steps(cohort),
+            overwritten=OVERWRITTEN,
         output:
             tables=cohort.tables,
             results=cohort.results_file,

@@ -2,10 +2,11 @@ from cardioclust.pipeline.job import logged
 
 with logged(snakemake.log[0]):
     from cardioclust.pipeline.cohort import publish_cohort
+    from cardioclust.pipeline.gather import load_outcomes
 
     publish_cohort(
         snakemake.params.job,
-        snakemake.input.batches,
+        load_outcomes(snakemake.input.batches),
         snakemake.input.steps,
         snakemake.output.tables,
         snakemake.output.results,

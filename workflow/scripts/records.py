@@ -1,6 +1,8 @@
 from cardioclust.pipeline.job import logged
 
-with logged(snakemake.log[0]):
-    from cardioclust.pipeline.records import analyse_batch
+with logged(snakemake.log[0], snakemake.threads):
+    from cardioclust.pipeline.records import save_batch
 
-    analyse_batch(snakemake.params.job, snakemake.input, snakemake.output[0])
+    save_batch(
+        snakemake.params.jobs, snakemake.input, snakemake.output.batches, snakemake.output.views
+    )

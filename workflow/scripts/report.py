@@ -6,6 +6,7 @@ with logged(snakemake.log[0]):
     write_report(
         snakemake.input.summaries,
         snakemake.input.figures,
+        snakemake.input.views,
         snakemake.params.config,
         snakemake.output.page,
     )

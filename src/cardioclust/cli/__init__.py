@@ -14,9 +14,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parse_arguments(argv)
     from cardioclust.cli import commands
 
-    command = {"run": commands.run, "inspect": commands.inspect}.get(arguments.command)
+    others = {"analyse": commands.analyse, "run": commands.run, "inspect": commands.inspect}
     try:
-        return (command or commands.study)(arguments)
+        return others.get(arguments.command, commands.study)(arguments)
     except (InputError, OSError) as error:
         print(f"{ERROR_PREFIX}{error}", file=sys.stderr)
         return commands.FAILED

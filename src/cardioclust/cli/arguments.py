@@ -21,7 +21,7 @@ READING_OPTIONS: dict[str, dict[str, Any]] = {
     "annotations": {"metavar": "EXT", "help": "take beat positions from this WFDB annotator"},
     "reference": {"metavar": "EXT", "help": "score against this WFDB annotator (default: atr)"},
     "phases": {"metavar": "FILE", "help": "record,phase,start_s,end_s; used for scoring only"},
-    "corrections": {"metavar": "FILE", "help": "your own labels for clusters, beats or stretches"},
+    "corrections": {"metavar": "FILE", "help": "labels saved from a report; or a folder of them"},
     "id": {"metavar": "COL", "help": "the patient column of a table"},
     "time": {"metavar": "COL", "help": "the time column of a table"},
     "variables": {"metavar": "A,B,C", "help": "the columns of a table to analyse"},
@@ -47,6 +47,14 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
             name, help=purpose, description=purpose, epilog=epilog, allow_abbrev=False
         )
 
+    analyse = command("analyse", "run every study that fits each file, and write one report")
+    analyse.add_argument(
+        "--paper", action="store_true", help="also run the papers' methods, and draw all figures"
+    )
+    analyse.add_argument(
+        "--snakemake", action="store_true", help="run as a workflow even for a few files"
+    )
+    _add_study_options(analyse)
     for name, purpose in STUDIES.items():
         _add_study_options(command(name, purpose))
     inspect = command("inspect", "say how a file is read: kind, rate, length and heart rate", "")
@@ -62,7 +70,9 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     arguments, others = parser.parse_known_args(argv)
     if arguments.command == "run":
         arguments.snakemake = others
-    elif arguments.command in STUDIES and not any(other.startswith("-") for other in others):
+    elif arguments.command in ("analyse", *STUDIES) and not any(
+        other.startswith("-") for other in others
+    ):
         arguments.inputs += map(Path, others)  # files that stand after an option
     elif others:
         parser.error(f"unrecognized arguments: {' '.join(others)}")
@@ -78,7 +88,7 @@ def _add_study_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="KEY=VALUE",
-        help="a setting of this study, or any config key such as figures.dpi; may be repeated",
+        help="a study's setting, or any config key such as report.signal; may be repeated",
     )
     _add_run_options(parser)
     _add_reading_options(parser)

@@ -9,6 +9,7 @@ from pathlib import Path
 from cardioclust.cli.arguments import READING_OPTIONS, STUDIES
 from cardioclust.errors import ERROR_PREFIX
 from cardioclust.locations import workflow_root
+from cardioclust.parallel import single_threaded_libraries
 from cardioclust.pipeline.outcome import read_rows, skipped_messages
 
 DONE, FAILED, SOME_SKIPPED = 0, 1, 3
@@ -24,6 +25,19 @@ TARGETS_WITHOUT_REPORT = {
 }
 TARGET_FILES = ("results/", "resources/", "work/")
 MAX_LINES = 10
+IN_A_LINE = {
+    "readable_percent": "{:.1f}% readable",
+    "mean_hr_bpm": "{:.0f} beats a minute",
+    "v_beats": "ventricular beats {:,.0f}",
+    "s_beats": "supraventricular {:,.0f}",
+    "af_percent": "AF {:.1f}%",
+    "vt_episodes": "VT {:.0f}",
+    "vf_episodes": "VF {:.0f}",
+    "sdnn_ms": "SDNN {:.1f} ms",
+    "rmssd_ms": "RMSSD {:.1f} ms",
+}
+FEW_FILES = 4
+"""`analyse` does so many without Snakemake."""
 PRESET_SIZE = "From PhysioNet, the first run downloads about 5,300 files and 285 MB."
 
 
@@ -70,12 +84,30 @@ def study(arguments: Namespace) -> int:
     from cardioclust.cli.runner import run_workflow
     from cardioclust.cli.study_config import write_study_config
 
-    if run_workflow(arguments, [write_study_config(arguments)], []) == "failed":
+    if run_workflow(arguments, [write_study_config(arguments)[0]], []) == "failed":
         return FAILED
     return _conclude(arguments.directory / "results", per_cohort=4)
 
 
-def _conclude(results: Path, per_cohort: int) -> int:
+def analyse(arguments: Namespace) -> int:
+    single_threaded_libraries()
+    from cardioclust.cli.runner import cores_of, progress_line, run_workflow
+    from cardioclust.cli.study_config import write_study_config
+    from cardioclust.pipeline.direct import run_directly
+
+    file, plan = write_study_config(arguments)
+    count = sum(len(plan.datasets.own_batch("input", n)) for n in plan.datasets.batches("input"))
+    if count <= FEW_FILES and not (arguments.snakemake or arguments.verbose):
+        with progress_line() as show:
+            run_directly(plan.config, file.parent, cores_of(arguments), show)
+    elif run_workflow(arguments, [file], []) == "failed":
+        return FAILED
+    return _conclude(
+        arguments.directory / "results", per_cohort=1, by_record=plan.config.report.pages
+    )
+
+
+def _conclude(results: Path, per_cohort: int, by_record: bool = False) -> int:
     """Print the findings, what was skipped and where the report is; return the exit status."""
     skipped = skipped_messages(results)
     cohorts: dict[str, list[str]] = {}
@@ -89,9 +121,21 @@ def _conclude(results: Path, per_cohort: int) -> int:
         print(f"All {len(skipped)} are in {results / 'skipped.csv'}", file=sys.stderr)
     if nothing_analysed:
         return FAILED
+    rows = read_rows(results / "records.csv") if by_record else []
+    lines = [_one_line(row) for row in rows[:MAX_LINES]]
+    lines += [f"All {len(rows)} records are in {results / 'records.csv'}"] * (len(rows) > MAX_LINES)
     for label, findings in cohorts.items():
-        for finding in findings[:per_cohort]:
-            line = finding if label.endswith(", input") else f"{label}: {finding}"
-            print(textwrap.fill(line, 100, initial_indent="- ", subsequent_indent="  "))
+        if not rows or label.startswith("followup"):
+            prefix = "" if label.endswith(", input") else f"{label}: "
+            lines += [prefix + finding for finding in findings[:per_cohort]]
+    for line in lines:
+        print(textwrap.fill(line, 100, initial_indent="- ", subsequent_indent="  "))
     print(f"Report: {(results / 'report.html').absolute()}")
     return SOME_SKIPPED if skipped else DONE
+
+
+def _one_line(row: dict[str, str]) -> str:
+    from cardioclust.studies.phrases import duration
+
+    numbers = (text.format(float(row[column])) for column, text in IN_A_LINE.items() if row[column])
+    return f"{row['record']}: {duration(float(row['duration_s']))}, {', '.join(numbers)}"

@@ -4,13 +4,22 @@ import os
 import re
 import subprocess
 import sys
+import time
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal
 
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    SpinnerColumn,
+    TextColumn,
+    TimeElapsedColumn,
+)
 
 from cardioclust.errors import ERROR_PREFIX, PROGRESS_PREFIX, InputError
 from cardioclust.locations import snakefile
@@ -93,3 +102,18 @@ def _worth_showing(lines: list[str], status: Status) -> list[str]:
     if status == "failed" and errors:
         return list(dict.fromkeys(errors))
     return lines[-40:] if status == "failed" else lines
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[str], None]]:
+    """Yields what shows an activity: in place on a terminal, and else a line now and then."""
+    console, start_s = Console(file=sys.stderr), time.monotonic()
+    if console.is_terminal:
+        columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
+        with Progress(
+            *columns, console=console, transient=True, redirect_stderr=False, redirect_stdout=False
+        ) as bar:
+            task = bar.add_task("reading", total=None)
+            yield lambda activity: bar.update(task, description=activity)
+    else:
+        yield lambda activity: console.out(activity) if time.monotonic() - start_s > 2 else None

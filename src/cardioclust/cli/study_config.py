@@ -1,14 +1,14 @@
-"""From `cardioclust STUDY ...` to the sample sheet and config that the workflow takes."""
+"""From `cardioclust analyse` or `cardioclust STUDY` to the workflow's sample sheet and config."""
 
 from argparse import Namespace
 from pathlib import Path
-from typing import Any
+from typing import Any, get_origin
 
 import yaml
 
 from cardioclust.cli.arguments import READING_OPTIONS
 from cardioclust.cli.runner import cores_of
-from cardioclust.errors import InputError
+from cardioclust.errors import InputError, did_you_mean
 from cardioclust.io.discovery import find_samples
 from cardioclust.io.output.atomic import write_text
 from cardioclust.io.output.safe_text import write_rows
@@ -16,76 +16,109 @@ from cardioclust.io.sample import TABLES
 from cardioclust.locations import OUTPUT_FOLDERS
 from cardioclust.pipeline.config import Config, parse_config
 from cardioclust.pipeline.plan import Plan
-from cardioclust.studies import load_study
+from cardioclust.studies import NAMES, load_study
 
 SHEET, CONFIG = "cardioclust-samples.csv", "cardioclust-config.yaml"
 RECORD_FIGURES = 20
 
 
-def write_study_config(arguments: Namespace) -> Path:
+def write_study_config(arguments: Namespace) -> tuple[Path, Plan]:
     """Check the arguments, write both files into the working folder, and return the config's."""
-    study, folder = arguments.command, Path(arguments.directory).absolute()
+    folder, together = Path(arguments.directory).absolute(), arguments.command == "analyse"
+    studies = list(NAMES) if together else [arguments.command]
     if bool(arguments.inputs) == bool(arguments.samples):
         raise InputError("name the files or folders to analyse, or else give --samples SHEET")
     sheet = arguments.samples.absolute() if arguments.samples else folder / SHEET
     config: dict[str, Any] = {
-        "studies": [study],
+        "studies": studies,
         "strict": arguments.strict,
         "batches": cores_of(arguments),
         "datasets": {"input": {"samples": str(sheet), **_reading_options(arguments)}},
         "figures": {"max_records": RECORD_FIGURES},
-        study: {"datasets": ["input"]},
+        **{study: {"datasets": ["input"]} for study in studies},
     }
+    if together:
+        config["datasets"]["input"]["together"] = True
+        for study in studies:
+            config[study]["with_paper"] = arguments.paper
     if arguments.model:
-        config[study]["model"] = _checked_model(arguments.model, study)
+        config[_study_of_model(arguments.model, studies)]["model"] = str(arguments.model.absolute())
     for assignment in arguments.set:
-        _assign(config, study, assignment)
-    checked = parse_config(config)
+        _assign(config, studies, assignment)
+    parse_config(config)
     if arguments.inputs:
         outputs = [folder / name for name in (*OUTPUT_FOLDERS, SHEET, CONFIG)]
         tables = [Path(name) for table in TABLES if (name := getattr(arguments, table))]
         samples = find_samples(arguments.inputs, exclude=[*outputs, *tables])
         write_rows(sheet, ["path"], ({"path": sample.path} for sample in samples))
-    Plan(checked, Path.cwd())
+        if len(samples) == 1:
+            config["batches"] = 1
+    plan = Plan(parse_config(config), Path.cwd())
     write_text(folder / CONFIG, yaml.safe_dump(config, sort_keys=False))
-    return folder / CONFIG
+    return folder / CONFIG, plan
 
 
 def _reading_options(arguments: Namespace) -> dict[str, Any]:
     given = {name: getattr(arguments, name) for name in READING_OPTIONS}
     for name in TABLES:
         if given[name]:
-            if not Path(given[name]).is_file():
+            if not Path(given[name]).is_file() and not (
+                name == "corrections" and Path(given[name]).is_dir()
+            ):
                 raise InputError(f"{given[name]}: no such file (--{name})")
             given[name] = str(Path(given[name]).absolute())
     return {name: value for name, value in given.items() if value is not None}
 
 
-def _checked_model(path: Path, study: str) -> str:
+def _study_of_model(path: Path, studies: list[str]) -> str:
     from cardioclust.io.models import load_model
 
-    if "model" not in load_study(study).settings.model_fields:
-        raise InputError(f"--model: the {study} study has no saved model")
-    load_model(path, study)
-    return str(path.absolute())
+    takers = [study for study in studies if "model" in load_study(study).settings.model_fields]
+    if not takers:
+        raise InputError(f"--model: the {studies[0]} study has no saved model")
+    owner = load_model(path, takers[0] if len(studies) == 1 else None).study
+    if owner not in takers:
+        raise InputError(f"{path}: this is a model of {owner}, which --model does not take")
+    return owner
 
 
-def _assign(config: dict[str, Any], study: str, assignment: str) -> None:
-    """A key is the study's own unless only the config's top level has it."""
+def _assign(config: dict[str, Any], studies: list[str], assignment: str) -> None:
     key, equals, text = assignment.partition("=")
     if not equals:
         raise InputError(f"--set {assignment}: write it as KEY=VALUE")
-    path = key.strip().split(".")
-    is_own = path[0] in load_study(study).settings.model_fields
-    if is_own or path[0] not in Config.model_fields:
-        path.insert(0, study)
-    section = config
-    for part in path[:-1]:
-        section = section.setdefault(part, {})
-        if not isinstance(section, dict):
-            raise InputError(f"--set {assignment}: {part} has no keys of its own")
     try:
         # Every scalar stays text, which the config's own types then convert: `007` is not 7.
-        section[path[-1]] = None if text == "null" else yaml.load(text or "''", yaml.BaseLoader)
+        value = None if text == "null" else yaml.load(text or "''", yaml.BaseLoader)
     except yaml.YAMLError:
         raise InputError(f"--set {assignment}: the value is not valid YAML") from None
+    for path in _full_paths(key.strip().split("."), studies):
+        section = config
+        for part in path[:-1]:
+            section = section.setdefault(part, {})
+            if not isinstance(section, dict):
+                raise InputError(f"--set {assignment}: {part} has no keys of its own")
+        section[path[-1]] = value
+
+
+def _full_paths(path: list[str], studies: list[str]) -> list[list[str]]:
+    """A key is a study's own unless only the config's top level has it. Several may share one."""
+    owners = [study for study in studies if _has_key(load_study(study).settings, path)]
+    if path[0] in Config.model_fields and not owners:
+        return [path]
+    if owners or len(studies) == 1:
+        return [[study, *path] for study in owners or studies]
+    known = [key for study in studies for key in load_study(study).settings.model_fields]
+    hint = did_you_mean(path[0], [*Config.model_fields, *known])
+    if path[0] in known:
+        hint = "docs/configuration.md lists the keys."
+    raise InputError(f"--set {'.'.join(path)}: no study has this key. {hint}")
+
+
+def _has_key(model: Any, path: list[str]) -> bool:
+    for key in path:
+        if get_origin(model) is dict:
+            return True
+        if key not in getattr(model, "model_fields", {}):
+            return False
+        model = model.model_fields[key].annotation
+    return True

@@ -1,10 +1,11 @@
 """An ECG without its hum and its unreadable stretches, made a piece at a time and never whole."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from cardioclust.arrays import Bools, Floats
+from cardioclust.arrays import Bools, Floats, Ints
 from cardioclust.ecg.gaps import unusable
 from cardioclust.ecg.mains import hum_of
 from cardioclust.ecg.windowing import window_s
@@ -31,21 +32,27 @@ class CleanSignal:
     def __getitem__(self, samples: slice) -> Floats:
         first, end, _ = samples.indices(len(self))
         piece = self.raw[first:end].astype(np.float32)
-        # The last window also stands for what is left over after it.
-        edges = np.ceil(np.arange(len(self.hidden)) * window_s(self.fs) * self.fs)
-        lengths = np.diff(np.append(edges, len(self)).clip(first, end)).astype(int)
-        for lead in np.flatnonzero(self.humming[lengths > 0].any(axis=0)):
+        windows = slice(
+            max(np.searchsorted(self._edges, first, "right") - 1, 0),
+            np.searchsorted(self._edges, end),
+        )
+        for lead in np.flatnonzero(self.humming[windows].any(axis=0)):
             # What is stuck at one value would no longer look it.
             piece[unusable(piece[:, lead], self.fs), lead] = np.nan
             piece[:, lead] -= hum_of(fill_gaps(piece[:, lead]), self.fs)
-        if self.hidden[lengths > 0].any():
-            piece[np.repeat(self.hidden, lengths, axis=0)] = np.nan
+        if len(piece) and self.hidden[windows].any():
+            lengths = np.diff(np.append(self._edges[windows].clip(first), end))
+            piece[np.repeat(self.hidden[windows], lengths, axis=0)] = np.nan
         return piece
 
-    def lead(self, index: int) -> Floats:
-        """One whole lead."""
+    @cached_property
+    def _edges(self) -> Ints:
+        """Each window's first sample. The last also stands for what is left over after it."""
+        return np.ceil(np.arange(len(self.hidden)) * window_s(self.fs) * self.fs).astype(int)
+
+    def lead(self, index: int) -> "CleanSignal":
         own = np.s_[:, index, None]
-        return CleanSignal(self.raw[own], self.fs, self.hidden[own], self.humming[own])[:][:, 0]
+        return CleanSignal(self.raw[own], self.fs, self.hidden[own], self.humming[own])
 
 
 Signal = Floats | CleanSignal

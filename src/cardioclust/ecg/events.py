@@ -8,6 +8,7 @@ from cardioclust.ecg.look import Look
 from cardioclust.ecg.quality.leads import Cause
 from cardioclust.ecg.windowing import CELLS
 from cardioclust.errors import InputError
+from cardioclust.large_arrays import release_pages
 from cardioclust.methods.filters import runs
 
 UNREADABLE, PAUSE = "unreadable", "pause"
@@ -102,6 +103,7 @@ def _blocked(look: Look, start_s: float, end_s: float) -> bool:
         piece = pd.DataFrame(look.signal[max(round(from_s * fs), 0) : round(to_s * fs)])
         return np.asarray(piece.max() - piece.min())
 
+    release_pages()
     heights = np.fmax(*(swing(at_s - HALF_QRS_S, at_s + HALF_QRS_S) for at_s in (start_s, end_s)))
     return not (swing(start_s + T_WAVE_S, end_s - P_WAVE_S) < BLOCKED_SWING * heights).any()
 

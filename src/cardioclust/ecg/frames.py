@@ -9,6 +9,7 @@ from scipy import fft, ndimage
 from scipy import signal as dsp
 
 from cardioclust.arrays import Bools, Floats
+from cardioclust.compiled import compiled
 from cardioclust.ecg.windowing import FS, WINDOW, frames
 from cardioclust.methods.filters import band_pass
 
@@ -78,7 +79,8 @@ def power_spectra(rows: Floats) -> tuple[Floats, Floats]:
     """Spectra that sum to 1, padded so that their inverse is a plain autocorrelation; and Hz."""
     length = rows.shape[1]
     taper = dsp.windows.tukey(length, 0.25).astype(np.float32)
-    power = np.abs(fft.rfft(rows * taper, 2 * length)) ** 2
+    spectra = fft.rfft(rows * taper, 2 * length)
+    power = spectra.real**2 + spectra.imag**2
     power /= np.maximum(power.sum(axis=1, keepdims=True), TINY)
     return power, fft.rfftfreq(2 * length, 1 / FS).astype(np.float32)
 
@@ -97,16 +99,29 @@ def autocorrelation(power: Floats) -> Floats:
 def _repeats(power: Floats) -> Features:
     """How well the signal repeats itself, and after how long."""
     correlation = autocorrelation(power)
-    echoes = np.where(np.minimum.accumulate(correlation, axis=1) < 0, correlation, 0)
-    # Soft maxima, here and below: an argmax would jump with the last bit of the signal.
-    squares = np.maximum(echoes, 0).astype(float) ** 2
-    weights = squares * squares * squares + TINY
-    return {
-        "repeat": echoes.max(axis=1),
-        "fast_repeat": echoes[:, : round(FAST_CYCLE_S * FS)].max(axis=1),
-        "trough": correlation.min(axis=1),
-        "period": weights @ np.log1p(np.arange(echoes.shape[1])) / weights.sum(axis=1),
-    }
+    log_lags = np.log1p(np.arange(correlation.shape[1]))
+    found = _echoes(correlation, log_lags, round(FAST_CYCLE_S * FS))
+    return dict(zip(("repeat", "fast_repeat", "trough", "period"), found, strict=True))
+
+
+@compiled
+def _echoes(correlation: Floats, log_lags: Floats, fast_lags: int) -> Floats:
+    """An echo is a correlation after the first negative one."""
+    found = np.empty((4, len(correlation)))
+    for row in range(len(correlation)):
+        highest = fastest = total = moment = 0.0
+        lowest = np.inf
+        for lag in range(len(log_lags)):
+            lowest = min(lowest, correlation[row, lag])
+            echo = max(np.float64(correlation[row, lag]), 0.0) if lowest < 0 else 0.0
+            highest = max(highest, echo)
+            fastest = highest if lag < fast_lags else fastest
+            # Soft maxima, here and below: an argmax would jump with the last bit of the signal.
+            weight = (echo * echo) ** 3 + TINY
+            total, moment = total + weight, moment + weight * log_lags[lag]
+        found[0, row], found[1, row] = highest, fastest
+        found[2, row], found[3, row] = lowest, moment / total
+    return found
 
 
 def spectral_shape(rows: Floats) -> Features:

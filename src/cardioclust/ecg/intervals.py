@@ -7,17 +7,19 @@ import pandas as pd
 from scipy.ndimage import maximum_filter1d
 
 from cardioclust.arrays import Bools, Floats, Strings
-from cardioclust.ecg.events import require_readable
+from cardioclust.ecg.clean_signal import CleanSignal
+from cardioclust.ecg.events import UNREADABLE
 from cardioclust.ecg.labels.corrections import corrected, stretches_s
-from cardioclust.ecg.labels.naming import NamedBeats, name_beats
-from cardioclust.ecg.look import Look, look_at
-from cardioclust.errors import InputError
-from cardioclust.recordings import Ecg, Intervals, intervals_between
-from cardioclust.rr.faults import Cleaning, interval_faults
+from cardioclust.ecg.labels.naming import NamedBeats
+from cardioclust.ecg.look import Look
+from cardioclust.recordings import Intervals, intervals_between
+from cardioclust.rr.cleaning import LONGEST_REPAIR_S, CleanIntervals, clean_intervals
+from cardioclust.rr.faults import LONGEST_RR_S, OUT_OF_RANGE, Cleaning, interval_faults
 from cardioclust.rr.fibrillation import AF, af_events, irregular_rhythm
 
 AF_MARGIN_BEATS = 10
 """The ends of an episode are uncertain, and one step of AF outweighs many of sinus rhythm."""
+FEWEST_SINUS_INTERVALS = 10
 PREFERRED_LEADS = ("ii", "mlii", "ml2")
 
 
@@ -35,10 +37,19 @@ class Trusted:
         near_af = maximum_filter1d(self.rhythm == AF, 2 * AF_MARGIN_BEATS + 1)
         return np.where(near_af, AF, np.where(self.rhythm == "", faults, self.rhythm))
 
+    def cleaned(
+        self, cleaning: Cleaning = "ectopic", longest_repair_s: float = LONGEST_REPAIR_S
+    ) -> tuple[Strings, CleanIntervals | None]:
+        """The faults, and the series without them: None if there is only AF."""
+        given, faults = self.intervals, self.faults(cleaning)
+        # Even with no cleaning, a dropout is no heartbeat.
+        faults = np.where((given.rr_s > longest_repair_s) & (faults == ""), OUT_OF_RANGE, faults)
+        if (faults == AF).any() and np.count_nonzero(faults == "") < FEWEST_SINUS_INTERVALS:
+            return faults, None
+        return faults, clean_intervals(given.time_s, given.rr_s, longest_repair_s, faults)
 
-def trusted_intervals(recording: Ecg | Intervals, seed: int) -> Trusted:
-    if isinstance(recording, Ecg):
-        return intervals_of(named_beats(recording, seed))
+
+def trusted_given(recording: Intervals) -> Trusted:
     intervals = _corrected(recording)
     rhythm = irregular_rhythm(intervals.rr_s)
     return Trusted(
@@ -46,24 +57,11 @@ def trusted_intervals(recording: Ecg | Intervals, seed: int) -> Trusted:
     )
 
 
-def named_beats(ecg: Ecg, seed: int) -> NamedBeats:
-    look = look_at(ecg)
-    if ecg.beats_s is None:
-        require_readable(look)
-    beats_s = np.unique(look.chosen_beats_s)
-    inside = beats_s[(beats_s >= 0) & (beats_s < ecg.duration_s)]
-    named = name_beats(look, look.beats_s if ecg.beats_s is None else inside, seed)
-    if named.real.sum() < 2:
-        raise InputError("fewer than two heartbeats were found: the ECG is flat or too short")
-    return named
-
-
 def intervals_of(named: NamedBeats) -> Trusted:
     """The network misses some early beats, so only a reader's N is taken on trust."""
     ecg, beats_s = named.look.ecg, named.time_s[named.real]
     labels = np.where((named.label == "N") & ~named.by_reader, "", named.label)[named.real]
-    kept = named.look.readable_between(beats_s, with_vf=False)
-    kept |= named.look.readable_between(beats_s) & named.in_sinus_tachycardia[named.real][1:]
+    kept = named.timed
     if ecg.beats_s is not None:
         kept = ~_touching(beats_s[1:], np.diff(beats_s), stretches_s(ecg, "X"))
     rhythm = np.where(named.in_af[named.real][1:][kept], AF, "")
@@ -72,7 +70,7 @@ def intervals_of(named: NamedBeats) -> Trusted:
     )
 
 
-def best_lead(look: Look) -> Floats:
+def best_lead(look: Look) -> CleanSignal:
     """Lead II, on which the delineator was validated, or else the first; but not a bad one."""
     preferred = [name.lower() in PREFERRED_LEADS for name in look.ecg.leads]
     return look.signal.lead(look.quality.best_lead(preferred))
@@ -90,3 +88,16 @@ def _corrected(intervals: Intervals) -> Intervals:
 
 def _touching(time_s: Floats, rr_s: Floats, spans_s: Floats) -> Bools:
     return np.asarray(((time_s >= spans_s[:, :1]) & (time_s - rr_s <= spans_s[:, 1:])).any(axis=0))
+
+
+def gap_events(clean: CleanIntervals, af: pd.DataFrame) -> pd.DataFrame:
+    """The parts of the gaps that are not AF."""
+    edges_s = np.unique(np.r_[clean.gap_starts_s, clean.gap_ends_s, af.start_s, af.end_s])
+    middles_s = (edges_s[1:] + edges_s[:-1]) / 2
+    in_af = np.searchsorted(af.start_s, middles_s) > np.searchsorted(af.end_s, middles_s)
+    lost = ~clean.covers(middles_s) & ~in_af & (np.diff(edges_s) > LONGEST_RR_S)
+    # What is left out on either side of an episode is not unreadable.
+    beside_af = np.isin(edges_s[1:], af.start_s) | np.isin(edges_s[:-1], af.end_s)
+    lost &= ~beside_af | (np.diff(edges_s) > 2 * AF_MARGIN_BEATS)
+    gaps = {"kind": UNREADABLE, "start_s": edges_s[:-1][lost], "end_s": edges_s[1:][lost]}
+    return pd.DataFrame(gaps).assign(cause="no usable beats")

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cardioclust.arrays import Bools, Floats
+from cardioclust.arrays import Bools, Floats, Ints
 from cardioclust.checks import as_floats, check_number, require
 from cardioclust.ecg.clean_signal import CleanSignal
 from cardioclust.ecg.delineation.averaging import prepare
@@ -17,6 +17,7 @@ from cardioclust.ecg.quality.leads import Cause, Quality, judge_leads
 from cardioclust.ecg.quality.likeness import LASTING_BEATS, beat_likeness, in_lasting_rhythm
 from cardioclust.ecg.windowing import CELLS
 from cardioclust.errors import InputError
+from cardioclust.parallel import in_pieces
 from cardioclust.recordings import Ecg
 
 BEATS_AT_ONCE = 1000
@@ -81,8 +82,10 @@ def _vouched_for(signal: CleanSignal, beats_s: Floats, doubtful: Bools, quality:
     """
     vouched = np.zeros_like(doubtful)
     windows, fs = quality.window_of(beats_s), signal.fs
-    # A piece at a time, with enough beats on either side to judge its own.
-    for first in range(0, len(beats_s), BEATS_AT_ONCE):
+
+    def vouch(first: int) -> list[tuple[Ints, int, Bools]]:
+        """For one piece, with enough beats on either side to judge its own."""
+        found: list[tuple[Ints, int, Bools]] = []
         own = slice(max(first - LASTING_BEATS, 0), first + BEATS_AT_ONCE + LASTING_BEATS)
         start, end = int(beats_s[own][0] * fs), int(beats_s[own][-1] * fs) + 2
         span = np.arange(windows[first], windows[min(first + BEATS_AT_ONCE, len(windows) - 1)] + 1)
@@ -92,7 +95,14 @@ def _vouched_for(signal: CleanSignal, beats_s: Floats, doubtful: Bools, quality:
                 likeness = beat_likeness(prepare(signal[start:end][:, lead], fs, times_s))
                 lasting = in_lasting_rhythm(likeness, times_s)
                 ending = np.searchsorted(beats_s[own], (span + 0.5) * quality.window_s)
-                vouched[span, lead] = lasting.take(ending, mode="clip")
+                found.append((span, int(lead), lasting.take(ending, mode="clip")))
+        return found
+
+    for found in in_pieces(
+        vouch, range(0, len(beats_s), BEATS_AT_ONCE), "following beats in noise"
+    ):
+        for span, lead, lasting in found:
+            vouched[span, lead] = lasting
     return vouched & doubtful
 
 

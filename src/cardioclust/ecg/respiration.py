@@ -1,6 +1,6 @@
 """Breathing, from the way it modulates the size of the QRS complex and the beat intervals."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import fft, ndimage
@@ -10,6 +10,7 @@ from cardioclust.arrays import Floats
 from cardioclust.ecg.delineation.averaging import PreparedLead
 from cardioclust.methods.filters import band_pass
 from cardioclust.methods.windows import SlidingWindows
+from cardioclust.parallel import in_pieces
 
 RATE_HZ = 4.0
 BAND_HZ = (0.09, 1.0)
@@ -20,6 +21,9 @@ LEVEL_BEATS, SPREAD_BEATS, OUTLIER_SPREADS = 15, 61, 4
 """A value this far from the level of a few breaths is an artefact, and is clipped."""
 EFFORT_BPM, BEATS_A_BREATH = 100, 4
 """Above this pulse, every four more beats a minute take at least one more breath."""
+
+
+MODULATIONS = ("height", "spread", "area", "upstroke")
 
 
 def qrs_modulations(lead: PreparedLead) -> dict[str, Floats]:
@@ -64,7 +68,8 @@ def autocorrelation_rate(wave: Floats, windows: SlidingWindows) -> Floats:
     """Breaths a minute from the first positive peak of each window's autocorrelation, or NaN."""
     shortest, longest = round(RATE_HZ / BAND_HZ[1]), round(RATE_HZ / BAND_HZ[0])
     rates = []
-    for pieces in _pieces(wave, windows):
+    for first in range(0, len(windows.starts_s), WINDOWS_AT_ONCE):
+        pieces = _cut(wave, windows.starts_s[first : first + WINDOWS_AT_ONCE], windows.length_s)
         size = fft.next_fast_len(pieces.shape[1] + longest + 2, real=True)
         by_lag = fft.irfft(np.abs(fft.rfft(pieces, size)) ** 2, size)
         left, top, right = (by_lag[:, shortest + step : longest + step] for step in (-1, 0, 1))
@@ -87,15 +92,27 @@ def fused_rate(
     phases = 2 * np.pi * np.outer(np.arange(samples) / RATE_HZ, RATES_PER_MIN / 60)
     taper = np.sqrt(np.hanning(samples + 2)[1:-1, None])
     cosines, sines = (np.asarray(taper * turn(phases), np.float32) for turn in (np.cos, np.sin))
-    joint = np.zeros((len(windows.starts_s), len(RATES_PER_MIN)), np.float32)
-    for wave in (wave for wave in waves if wave.any()):
-        for block, pieces in enumerate(_pieces((wave / wave.std()).astype(np.float32), windows)):
+    scaled = [(wave / wave.std()).astype(np.float32) for wave in waves if wave.any()]
+    reach = int(np.searchsorted(windows.starts_s, windows.length_s / 2))
+
+    def rates(first: int) -> Floats:
+        near = slice(max(first - reach, 0), first + WINDOWS_AT_ONCE + reach)
+        starts_s = windows.starts_s[near]
+        joint = np.zeros((len(starts_s), len(RATES_PER_MIN)), np.float32)
+        for wave in scaled:
+            pieces = _cut(wave, starts_s, windows.length_s)
             power = (pieces @ cosines) ** 2 + (pieces @ sines) ** 2
             power /= power.sum(axis=1, keepdims=True) + np.float32(1e-12)
-            first = block * WINDOWS_AT_ONCE
-            joint[first : first + len(power)] += power * power.max(axis=1, keepdims=True)
-    reach = int(np.searchsorted(windows.starts_s, windows.length_s / 2))
-    joint = ndimage.uniform_filter1d(joint, 2 * reach + 1, axis=0)
+            joint += power * power.max(axis=1, keepdims=True)
+        joint = ndimage.uniform_filter1d(joint, 2 * reach + 1, axis=0)
+        own = joint[first - near.start :][:WINDOWS_AT_ONCE]
+        return _peak_rate(own, heart_bpm[first : first + WINDOWS_AT_ONCE], slowest_per_min)
+
+    firsts = range(0, len(windows.starts_s), WINDOWS_AT_ONCE)
+    return np.concatenate(list(in_pieces(rates, firsts, "measuring breathing")))
+
+
+def _peak_rate(joint: Floats, heart_bpm: Floats, slowest_per_min: float) -> Floats:
     joint *= joint == ndimage.maximum_filter1d(joint, 3, axis=1)
     # The beats sample the breathing, so they cannot show more than half their own rate.
     joint *= heart_bpm[:, None] / 2 > RATES_PER_MIN
@@ -105,9 +122,7 @@ def fused_rate(
     return np.where(joint.max(axis=1) > 0, RATES_PER_MIN[joint.argmax(axis=1)], np.nan)
 
 
-def _pieces(wave: Floats, windows: SlidingWindows) -> Iterator[Floats]:
-    """Blocks of windows by samples."""
-    every = np.lib.stride_tricks.sliding_window_view(wave, round(windows.length_s * RATE_HZ))
-    starts = np.round(windows.starts_s * RATE_HZ).astype(int).clip(max=len(every) - 1)
-    for first in range(0, len(starts), WINDOWS_AT_ONCE):
-        yield every[starts[first : first + WINDOWS_AT_ONCE]]
+def _cut(wave: Floats, starts_s: Floats, length_s: float) -> Floats:
+    """Windows by samples."""
+    every = np.lib.stride_tricks.sliding_window_view(wave, round(length_s * RATE_HZ))
+    return np.asarray(every[np.round(starts_s * RATE_HZ).astype(int).clip(max=len(every) - 1)])

@@ -1,6 +1,6 @@
 """One lead at 125 Hz in windows of about a second, a block at a time so that memory stays flat."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -10,6 +10,7 @@ from cardioclust.arrays import Floats
 from cardioclust.ecg.gaps import unusable
 from cardioclust.ecg.mains import hum_of
 from cardioclust.methods.filters import fill_gaps, resample
+from cardioclust.parallel import Result, in_pieces
 
 FS = 125.0
 WINDOW = 128
@@ -60,10 +61,15 @@ def frames(samples: Floats, length: int) -> Floats:
     return np.lib.stride_tricks.sliding_window_view(samples[first:], length)[::WINDOW][:count]
 
 
-def blocks(lead: Floats, fs: float) -> Iterator[Block]:
+def over_blocks(
+    work: Callable[[Block], Result], lead: Floats, fs: float, activity: str
+) -> Iterator[Result]:
     total = count_windows(len(lead), fs)
-    for first in range(0, total, BLOCK_WINDOWS):
-        yield cut_block(lead, fs, first, min(BLOCK_WINDOWS, total - first))
+    return in_pieces(
+        lambda first: work(cut_block(lead, fs, first, min(BLOCK_WINDOWS, total - first))),
+        range(0, total, BLOCK_WINDOWS),
+        activity,
+    )
 
 
 def cut_block(lead: Floats, fs: float, first: int, count: int) -> Block:

@@ -35,9 +35,11 @@ def read_corrections(sample: Sample) -> Corrections:
 
 
 def with_corrections(samples: list[Sample], path: str) -> list[Sample]:
-    """Give one table to the records that it names. It may correct no others."""
+    """Give a table, or each in a folder, to the records that it names. It may correct no others."""
     if not path:
         return samples
+    if Path(path).is_dir():
+        return _from_folder(samples, Path(path))
     by_record, names = _by_record(Path(path)), [sample.record for sample in samples]
     for record in sorted(by_record.keys() - set(names)):
         if by_record[record] or by_record.keys().isdisjoint(names):
@@ -48,6 +50,18 @@ def with_corrections(samples: list[Sample], path: str) -> list[Sample]:
         else sample
         for sample in samples
     ]
+
+
+def _from_folder(samples: list[Sample], folder: Path) -> list[Sample]:
+    files, owners = sorted(folder.glob("[!.]*.csv")), dict[str, Path]()
+    if not files:
+        raise InputError(f"{folder}: this folder of corrections holds no .csv file")
+    for file in files:
+        for record in (record for record, rows in _by_record(file).items() if rows):
+            if owners.setdefault(record, file) != file:
+                raise InputError(f"{owners[record]} and {file} both correct '{record}': keep one")
+        samples = with_corrections(samples, str(file))
+    return samples
 
 
 def _for_another(path: str, record: str, names: list[str]) -> InputError:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from cardioclust.errors import InputError
+from cardioclust.errors import InputError, is_full_disk
 
 
 class FileError(InputError):
@@ -32,5 +32,7 @@ def errors_naming(path: str | Path) -> Iterator[None]:
     except ImportError:
         raise
     except Exception as error:
+        if is_full_disk(error):
+            raise
         # Parsers raise anything on a damaged file. Their text may quote a header, and so a name.
         raise FileError(f"{path}: the file is truncated or damaged") from error

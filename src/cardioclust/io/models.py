@@ -74,8 +74,8 @@ def save_model(model: SavedModel, path: str | Path) -> None:
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
 
 
-def load_model(path: str | Path, study: str) -> SavedModel:
-    """Read a model that `study` saved, or raise InputError."""
+def load_model(path: str | Path, study: str | None) -> SavedModel:
+    """Read a model that `study` saved, or any study if that is None; or raise InputError."""
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
@@ -96,7 +96,7 @@ def load_model(path: str | Path, study: str) -> SavedModel:
             f"{path}: model format {version} is newer than this release reads "
             f"({FORMAT_VERSION}). Upgrade cardioclust."
         )
-    if owner != study:
+    if study not in (None, owner):
         raise InputError(f"{path}: this is a model of the {owner} study, not of {study}")
     return SavedModel(owner, meta, arrays)
 

@@ -7,6 +7,10 @@ import numpy as np
 from scipy import signal as dsp
 
 from cardioclust.arrays import Bools, Floats, Ints
+from cardioclust.compiled import compiled
+
+UNCHANGED = np.array([1.0, 0, 0, 1, 0, 0])
+"""A section of a filter that passes everything."""
 
 
 def runs(mask: Bools) -> tuple[Ints, Ints]:
@@ -30,26 +34,55 @@ def fill_gaps(lead: Floats) -> Floats:
 
 
 @lru_cache(maxsize=64)
-def _butterworth(order: int, edge_hz: float, kind: str, fs: float) -> Floats:
-    """Designing a filter takes longer than running it over a short record."""
-    sections: Floats = dsp.butter(order, edge_hz, kind, fs=fs, output="sos")
-    return sections
+def _butterworth(order: int, low_hz: float | None, high_hz: float | None, fs: float) -> Floats:
+    """Pairs of sections. Designing a filter takes longer than running it over a short record."""
+    edges = ((low_hz, "highpass"), (high_hz, "lowpass"))
+    sections = np.vstack(
+        [dsp.butter(order, hz, kind, fs=fs, output="sos") for hz, kind in edges if hz]
+    )
+    return np.vstack([sections, *[UNCHANGED] * (len(sections) % 2)]).reshape(-1, 2, 6)
 
 
 def band_pass(
     signal: Floats, fs: float, low_hz: float | None, high_hz: float | None, order: int = 2
 ) -> Floats:
-    """Butterworth filter run both ways. None, or an edge near or above Nyquist, leaves it open."""
-    sections = []
-    if low_hz:
-        sections.append(_butterworth(order, low_hz, "highpass", fs))
-    if high_hz and high_hz < 0.49 * fs:
-        sections.append(_butterworth(order, high_hz, "lowpass", fs))
-    if not sections:
+    """Butterworth filter run both ways. None, or an edge near or above Nyquist, leaves it open.
+
+    It gives what SciPy's `sosfiltfilt` does, several times as fast: an ECG is filtered many times.
+    """
+    high_hz = high_hz if high_hz and high_hz < 0.49 * fs else None
+    if not (low_hz or high_hz):
         return signal
-    padding = min(len(signal) - 1, round(fs))
-    filtered: Floats = dsp.sosfiltfilt(np.vstack(sections), signal, axis=0, padlen=padding)
-    return filtered
+    edge, rows = min(len(signal) - 1, round(fs)), signal.reshape(len(signal), -1).T
+    padded = np.empty((len(rows), len(signal) + 2 * edge))
+    inner = padded[:, edge : edge + len(signal)]
+    inner[:] = rows
+    padded[:, :edge] = 2 * rows[:, :1] - rows[:, edge:0:-1]
+    padded[:, edge + len(signal) :] = 2 * rows[:, -1:] - rows[:, -2 : -edge - 2 : -1]
+    _filter_both_ways(padded, _butterworth(order, low_hz, high_hz, fs))
+    return inner.T.reshape(signal.shape)
+
+
+@compiled
+def _filter_both_ways(rows: Floats, pairs: Floats) -> None:
+    """In place, each way from rest at its first value.
+
+    Two sections at a time, in direct form I: a sample then waits on only one product of the last.
+    """
+    for row in rows:
+        for samples in (row[::1], row[::-1]):
+            for pair in range(len(pairs)):
+                b0, b1, b2, _, a1, a2 = pairs[pair, 0]
+                d0, d1, d2, _, c1, c2 = pairs[pair, 1]
+                x1 = x2 = samples[0]
+                y1 = y2 = x1 * (b0 + b1 + b2) / (1 + a1 + a2)
+                z1 = z2 = y1 * (d0 + d1 + d2) / (1 + c1 + c2)
+                for index in range(len(samples)):
+                    x = samples[index]
+                    y = b0 * x + b1 * x1 + b2 * x2 - a2 * y2 - a1 * y1
+                    z = d0 * y + d1 * y1 + d2 * y2 - c2 * z2 - c1 * z1
+                    samples[index] = z
+                    x1, x2, y1, y2, z1, z2 = x, x1, y, y1, z, z1
 
 
 def resample(signal: Floats, fs: float, target_fs: float) -> tuple[Floats, float]:

@@ -11,7 +11,7 @@ from cardioclust.io.models import save_model
 from cardioclust.io.output.atomic import write_text
 from cardioclust.io.output.safe_text import file_name
 from cardioclust.io.output.tables import write_table
-from cardioclust.pipeline.gather import cohort_of_job, load_outcomes
+from cardioclust.pipeline.gather import RecordOutcome, cohort_of_job
 from cardioclust.pipeline.job import CohortJob, import_function, save_work
 from cardioclust.pipeline.summary import summarise
 from cardioclust.studies import load_study
@@ -23,14 +23,14 @@ SILHOUETTE_COLUMNS = ("record", "method", "k", "silhouette", "chosen")
 
 def publish_cohort(
     job: CohortJob,
-    batches: list[str],
+    outcomes: list[RecordOutcome],
     steps: list[str],
     tables: list[str],
     results_file: str,
     summary_file: str,
 ) -> None:
     study = load_study(job["study"])
-    outcomes = load_outcomes(batches)
+    outcomes = sorted(outcomes, key=lambda outcome: outcome.sample.record)
     cohort = cohort_of_job(job, outcomes, steps)
     results = analyse_gathered(study, cohort, study.settings(**job["settings"]))
     summary = summarise(job, study, outcomes, results)
@@ -46,7 +46,7 @@ def publish_cohort(
             others = cohort.samples.index[cohort.samples.dataset != dataset]
             published += _publish(_without(results, others), root / dataset)
     write_text(ledger, json.dumps([str(path.relative_to(root)) for path in published]))
-    save_work(results, results_file)
+    save_work(results if study.draws(results.with_paper) else None, results_file)
     write_text(Path(summary_file), json.dumps(summary))
 
 
@@ -59,7 +59,7 @@ def analyse_gathered(study: Study, cohort: Cohort[Any], settings: StudySettings)
             results = analyse_cohort(cohort, settings)
         except InputError as error:
             results.skipped = dict.fromkeys(cohort.records, str(error))
-    results.study = study.name
+    results.study, results.with_paper = study.name, settings.with_paper
     for name, columns in {"silhouette": SILHOUETTE_COLUMNS, **study.tables}.items():
         table = results.tables.get(name, pd.DataFrame())
         order = [*columns, *(column for column in table.columns if column not in columns)]

@@ -36,7 +36,7 @@ class ReadingOptions(Options):
     events: str = ""
     """A table of adverse events, for `followup`."""
     corrections: str = ""
-    """A table of your own labels for clusters, beats and stretches of time."""
+    """A table of your own labels for clusters, beats and stretches, or a folder of such tables."""
     id: str = ""
     """The patient column of a follow-up table."""
     time: str = ""
@@ -58,6 +58,8 @@ class DatasetOptions(ReadingOptions):
     """A folder of recordings, searched with its subfolders, or a single file."""
     simulated: bool = False
     """Mark every figure, finding and claim from these records as simulated."""
+    together: bool = False
+    """Read each record once for all the studies that list it, and skip those it does not fit."""
 
     @model_validator(mode="after")
     def _one_source(self) -> "DatasetOptions":
@@ -73,6 +75,15 @@ class FigureOptions(Options):
     """How many records of each dataset get figures of their own. Tables always hold all."""
     dpi: int = Field(default=200, ge=50, le=1200)
     """Resolution of the PNG files, and of dense layers inside the PDF files."""
+
+
+class ReportOptions(Options):
+    """The pages of your own records."""
+
+    pages: bool = True
+    """Give each of your records a page with its summary and a viewer."""
+    signal: bool = True
+    """Copy the ECG beside its page for the viewer. A day of two leads takes about 85 MB."""
 
 
 class VerifyOptions(Options):
@@ -104,6 +115,7 @@ class Config(Options):
     datasets: dict[str, DatasetOptions] = {}
     """Your own datasets by name, which a study's `datasets` can then list."""
     figures: FigureOptions = FigureOptions()
+    report: ReportOptions = ReportOptions()
     verify: VerifyOptions = VerifyOptions()
     beats: BeatsSettings = BeatsSettings()
     rhythms: RhythmsSettings = RhythmsSettings()

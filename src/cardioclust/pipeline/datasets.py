@@ -78,6 +78,13 @@ class Datasets:
         own = self.config.datasets.get(name)
         return own.simulated if own else name in SIMULATIONS
 
+    def is_together(self, name: str) -> bool:
+        return name in self.config.datasets and self.config.datasets[name].together
+
+    def has_pages(self, name: str) -> bool:
+        """The user's own records, and the demo's one real ECG."""
+        return self.config.report.pages and (name in self.config.datasets or name == "sleepecg")
+
     def manifest(self, name: str) -> list[str]:
         """The file that lists a built-in dataset's records once they are on disk."""
         if name in self.downloaded:
@@ -113,7 +120,7 @@ class Datasets:
             outputs = [Path(folder).absolute() for folder in OUTPUT_FOLDERS]
             tables = [self.locate(name) for table in TABLES if (name := getattr(options, table))]
             samples = find_samples([self.locate(options.folder)], exclude=outputs + tables)
-        defaults = options.model_dump(exclude={"samples", "folder", "simulated"})
+        defaults = options.model_dump(exclude={"samples", "folder", "simulated", "together"})
         for table in TABLES:
             defaults[table] = defaults[table] and str(self.locate(defaults[table]))
         samples = with_corrections(samples, defaults.pop("corrections"))

@@ -70,7 +70,7 @@ def _imports(path: Path) -> list[str]:
 
 def _data_files(module: str) -> list[Path]:
     if module == "cardioclust.report.page":
-        return list((PACKAGE / "report" / "templates").iterdir())
+        return [path for path in (PACKAGE / "report/templates").rglob("*") if path.is_file()]
     if module in SHIPPED_MODELS:
         return [resource(SHIPPED_MODELS[module])]
     if study := re.fullmatch(r"cardioclust\.studies\.(\w+)\.cohort", module):

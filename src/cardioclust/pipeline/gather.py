@@ -29,8 +29,7 @@ class RecordOutcome:
 
 
 def load_outcomes(batches: list[str]) -> list[RecordOutcome]:
-    outcomes = [outcome for batch in batches for outcome in load_work(batch)]
-    return sorted(outcomes, key=lambda outcome: outcome.sample.record)
+    return [outcome for batch in batches for outcome in load_work(batch)]
 
 
 def gather(

@@ -1,18 +1,19 @@
 """What every job shares: its log, plain errors, and the files that pass between jobs."""
 
-import errno
 import gc
 import pickle
 import sys
+import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from importlib import import_module
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, Literal, TypedDict
 
-from cardioclust.errors import ERROR_PREFIX, PROGRESS_PREFIX, InputError
+from cardioclust.errors import ERROR_PREFIX, PROGRESS_PREFIX, InputError, is_full_disk
 from cardioclust.io.output.atomic import atomic_path
+from cardioclust.parallel import single_threaded_libraries, using_cores
 from cardioclust.pipeline.lock import end_with_parent
 
 
@@ -34,6 +35,10 @@ class BatchJob(Job):
     """Its number and how many there are, for a dataset that a manifest lists."""
     samples: list[dict[str, Any]]
     """The fields of each `Sample`, for a user's dataset."""
+    together: bool
+    """Whether each record goes only to those of several studies that it fits."""
+    viewer: Literal["", "with signal", "without signal"]
+    """What it leaves for the records' pages. Of a dataset's studies, only the first does."""
 
 
 class CohortJob(Job):
@@ -43,9 +48,22 @@ class CohortJob(Job):
 
 
 @contextmanager
-def logged(log_file: str) -> Iterator[None]:
-    """Send all output to the log. A failure leaves one line on the terminal."""
+def logged(log_file: str, cores: int = 1) -> Iterator[None]:
+    """Around a rule's script. A failure leaves one line on the terminal."""
     end_with_parent()
+    try:
+        with as_a_job(log_file), using_cores(cores, Throttled(report_progress)):
+            yield
+    except InputError as error:
+        for line in str(error).splitlines():
+            print(ERROR_PREFIX + line, file=sys.stderr)
+        sys.exit(1)
+
+
+@contextmanager
+def as_a_job(log_file: str) -> Iterator[None]:
+    """Send all output to the log, and turn any failure into an InputError that explains it."""
+    single_threaded_libraries()
     # Imports and figures make many lasting objects; sweeping them as often as Python does by
     # default, and once more on exit, takes a quarter of a short job's time.
     gc.set_threshold(100_000, 10, 10)
@@ -60,9 +78,19 @@ def logged(log_file: str) -> Iterator[None]:
     except Exception as error:
         with suppress(OSError), Path(log_file).open("a", encoding="utf-8") as log:
             log.write(f"{error}\n" if isinstance(error, InputError) else traceback.format_exc())
-        for line in _explain(error, log_file).splitlines():
-            print(ERROR_PREFIX + line, file=sys.stderr)
-        sys.exit(1)
+        raise InputError(_explain(error, log_file)) from None
+
+
+class Throttled:
+    """Passes on the progress of a long record, but not more often than one can read it."""
+
+    def __init__(self, show: Callable[[str], None], every_s: float = 2.0) -> None:
+        self.show, self.every_s, self.last_s = show, every_s, time.monotonic()
+
+    def __call__(self, activity: str, done: int, total: int) -> None:
+        if done < total and time.monotonic() - self.last_s >= self.every_s:
+            self.last_s = time.monotonic()
+            self.show(f"{activity}: {done / total:.0%}")
 
 
 def report_progress(message: str) -> None:
@@ -91,6 +119,8 @@ def load_work(path: str) -> Any:
 def _explain(error: Exception, log_file: str) -> str:
     if isinstance(error, InputError):
         return str(error)
-    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-        return f"{error.strerror}. Free some space and run the same command again."
+    if is_full_disk(error):
+        return (
+            f"{getattr(error, 'strerror', error)}. Free some space and run the same command again."
+        )
     return f"unexpected {type(error).__name__}: {error}. The traceback is in {log_file}."

@@ -11,8 +11,8 @@ from cardioclust.errors import InputError
 STARTED_BY_COMMAND = "CARDIOCLUST_COMMAND"
 
 
-def lock_folder(folder: Path) -> None:
-    """Hold a lock until this process ends. The system frees it even after a kill."""
+def lock_folder(folder: Path) -> int:
+    """Hold a lock until its descriptor is closed. The system does that even after a kill."""
     if os.environ.pop(STARTED_BY_COMMAND, ""):
         end_with_parent()
     folder.mkdir(exist_ok=True)
@@ -29,6 +29,7 @@ def lock_folder(folder: Path) -> None:
                 f"{folder.absolute().parent}: another run is working here. "
                 "Wait for it, or choose another folder with -d."
             ) from None
+    return descriptor
 
 
 def end_with_parent() -> None:

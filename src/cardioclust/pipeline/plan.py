@@ -9,11 +9,15 @@ from cardioclust.pipeline.config import Config
 from cardioclust.pipeline.datasets import Datasets, check_name
 from cardioclust.pipeline.digest import file_stamp
 from cardioclust.pipeline.job import BatchJob, CohortJob, Job
+from cardioclust.pipeline.views import ViewIndex
 from cardioclust.studies import NAMES, load_study
 
-PICKLE = ".v2.pickle"
+PICKLE = ".v3.pickle"
 """Raise it when pickled classes move or change. Snakemake reruns on a change of code only while
 it has its own records, and without those it would hand a job an earlier release's cache."""
+THREADS, LONG_RECORD_BYTES = 4, 2**23
+DIRECT_RUN = "work/direct/run.json"
+"""Left by a run in one process. It tells Snakemake that its results were overwritten."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,10 @@ class CohortPlan:
     def tables(self) -> list[str]:
         names = [*load_study(self.study).tables, "silhouette"]
         return [f"{folder}/{name}.csv" for folder in self.folders for name in dict.fromkeys(names)]
+
+    @property
+    def published(self) -> list[str]:
+        return [*self.tables, *(f"{folder}/figures" for folder in self.folders)]
 
     @property
     def results_file(self) -> str:
@@ -65,19 +73,46 @@ class Plan:
         return next(c for c in self.cohorts if (c.study, c.name) == (study, name))
 
     def study_outputs(self, study: str) -> list[str]:
-        return [
-            path
-            for cohort in self.cohorts
-            if cohort.study == study
-            for path in (*cohort.tables, *(f"{folder}/figures" for folder in cohort.folders))
-        ]
+        return [path for c in self.cohorts if c.study == study for path in c.published]
 
     def batch_files(self, cohort: CohortPlan) -> list[str]:
         return [
-            f"work/{cohort.study}/{dataset}/batch-{number}{PICKLE}"
+            f"work/together/{dataset}/batch-{number}.{cohort.study}{PICKLE}"
+            if self.datasets.is_together(dataset)
+            else f"work/{cohort.study}/{dataset}/batch-{number}{PICKLE}"
             for dataset in cohort.datasets
             for number in self.datasets.batches(dataset)
         ]
+
+    def studies_of(self, dataset: str) -> list[str]:
+        return [cohort.study for cohort in self.cohorts if dataset in cohort.datasets]
+
+    def view_folders(self) -> list[str]:
+        """Those that the report reads."""
+        datasets = dict.fromkeys(name for cohort in self.cohorts for name in cohort.datasets)
+        owners = {n: self.studies_of(n)[0] for n in datasets if self.datasets.has_pages(n)}
+        owners |= {name: "together" for name in datasets if self.datasets.is_together(name)}
+        return [
+            f"work/{owner}/{name}/batch-{number}.views"
+            for name, owner in owners.items()
+            for number in self.datasets.batches(name)
+        ]
+
+    def cohorts_with_records(self, indices: list[ViewIndex]) -> list[CohortPlan]:
+        """Which studies a dataset with `together` fits is known only once it has been read."""
+        found = {(study, index["dataset"]) for index in indices for study in index["studies"]}
+        return [
+            cohort
+            for cohort in self.cohorts
+            if not self.datasets.is_together(cohort.name) or (cohort.study, cohort.name) in found
+        ]
+
+    def threads(self, dataset: str) -> int:
+        """Several for a user's long recording, if no other batch could use the cores."""
+        batches = self.datasets.batches(dataset)
+        samples = self.datasets.own_batch(dataset, batches[0]) if len(batches) == 1 else []
+        size = sum(path.stat().st_size for sample in samples for path in files_of(sample))
+        return THREADS if size >= LONG_RECORD_BYTES else 1
 
     def batch_job(self, study: str, dataset: str, number: int) -> BatchJob:
         """A user's files are stamped and not made inputs of the rule.
@@ -89,7 +124,19 @@ class Plan:
         samples = self.datasets.own_batch(dataset, number)
         job["stamps"] += [file_stamp(path) for sample in samples for path in files_of(sample)]
         batch = None if samples else (number, len(self.datasets.batches(dataset)))
-        return {**job, "dataset": dataset, "batch": batch, "samples": list(map(asdict, samples))}
+        shows = self.datasets.has_pages(dataset) and self.studies_of(dataset)[:1] == [study]
+        signal = self.config.report.signal
+        return {
+            **job,
+            "dataset": dataset,
+            "batch": batch,
+            "samples": list(map(asdict, samples)),
+            "together": self.datasets.is_together(dataset),
+            "viewer": "" if not shows else "with signal" if signal else "without signal",
+        }
+
+    def batch_jobs(self, dataset: str, number: int) -> list[BatchJob]:
+        return [self.batch_job(study, dataset, number) for study in self.studies_of(dataset)]
 
     def cohort_job(self, cohort: CohortPlan) -> CohortJob:
         job, datasets = self._job(cohort.study), list(cohort.datasets)
@@ -131,6 +178,8 @@ class Plan:
         if len({self.datasets.is_simulated(dataset) for dataset in members}) > 1:
             raise InputError(f"{key}: simulated and real datasets cannot share a pool")
         for dataset in members:
+            if self.datasets.is_together(dataset):
+                raise InputError(f"{key}: {dataset} has `together` set, so it cannot be pooled")
             if cohort_of[dataset] != dataset:
                 raise InputError(
                     f"{key}: {dataset} is already in the pool {cohort_of[dataset]}; "

@@ -1,57 +1,167 @@
-"""The `<study>_records` rule: read and analyse one batch of records."""
+"""The rules that read and analyse one batch of records, for one study or for all that fit."""
 
+import json
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from cardioclust.errors import InputError
+from cardioclust.errors import InputError, is_full_disk
 from cardioclust.io.checksum import sha256
 from cardioclust.io.discovery import files_of
+from cardioclust.io.output.atomic import write_text
+from cardioclust.io.output.safe_text import file_name
 from cardioclust.io.read import read_sample
 from cardioclust.io.sample import Sample
+from cardioclust.large_arrays import spilling_to
 from cardioclust.pipeline.gather import RecordOutcome
 from cardioclust.pipeline.job import BatchJob, import_function, save_work
 from cardioclust.pipeline.manifest import batch_of, read_manifest
-from cardioclust.recordings import Recording
+from cardioclust.pipeline.views import ViewIndex, write_index
+from cardioclust.recordings import Ecg, PatientTable, Recording
 from cardioclust.seeds import seed_for
 from cardioclust.studies import load_study
 from cardioclust.studies.results import RecordResult
 from cardioclust.studies.spec import Study, StudySettings
 
+if TYPE_CHECKING:
+    from cardioclust.ecg.examination import Examination
 
-def analyse_batch(job: BatchJob, manifests: list[str], output: str) -> None:
-    study = load_study(job["study"])
-    settings = study.settings(**job["settings"])
-    outcomes = []
-    for sample in _samples(job, manifests):
-        outcome = RecordOutcome(sample, job["dataset"])
-        try:
-            recording = read_sample(sample, study.kinds)
-            outcome.notes = recording.notes
-            outcome.checksums = {path.name: sha256(path) for path in files_of(sample)}
-            outcome.result = analyse_recording(study, recording, settings, job["seed"])
-        except InputError as error:
-            outcome.cause = str(error).removeprefix(f"{sample.path}: ")
-        except Exception as error:  # a fault that one record trips must not lose the others
-            if job["strict"]:
-                raise
-            traceback.print_exc()
-            outcome.cause = f"unexpected {type(error).__name__}: {error} (traceback under logs/)"
-        if outcome.cause and job["strict"]:
-            raise InputError(f"{sample.path}: {outcome.cause}")
-        print(sample.record, outcome.cause or "done")
-        outcomes.append(outcome)
-    save_work(outcomes, output)
+Outcomes = dict[str, list[RecordOutcome]]
+"""By study."""
+UNEXPECTED = "unexpected "
+
+
+def save_batch(jobs: list[BatchJob], manifests: list[str], outputs: list[str], views: str) -> None:
+    """One output for each job."""
+    outcomes = analyse_batch(jobs, manifests, Path(views))
+    for job, output in zip(jobs, outputs, strict=True):
+        save_work(outcomes[job["study"]], output)
+
+
+def analyse_batch(jobs: list[BatchJob], manifests: list[str], views: Path) -> Outcomes:
+    """The jobs differ only in their study. What the records' pages need is left in `views`."""
+    outcomes: Outcomes = {job["study"]: [] for job in jobs}
+    index = ViewIndex(dataset=jobs[0]["dataset"], views={}, studies=[], skipped=[])
+    with spilling_to(views):
+        for sample in _samples(jobs[0], manifests):
+            for study, outcome in _analyse_sample(sample, jobs, views, index).items():
+                print(sample.record, study, outcome.cause or "done")
+                outcomes[study].append(outcome)
+    index["studies"] = [study for study, own in outcomes.items() if own]
+    write_index(views, index)
+    return outcomes
 
 
 def analyse_recording(
-    study: Study, recording: Recording, settings: StudySettings, seed: int
+    study: Study,
+    recording: Recording,
+    settings: StudySettings,
+    seed: int,
+    seen: "Examination | None" = None,
 ) -> RecordResult[Any]:
     if recording.kind not in study.kinds:
         raise InputError(f"{study.name} takes {' or '.join(study.kinds)}, not {recording.kind}")
     analyse_record = import_function(f"cardioclust.studies.{study.name}.record:analyse_record")
-    result: RecordResult[Any] = analyse_record(recording, settings, seed_for(seed, recording.name))
+    own_seed = seed_for(seed, recording.name)
+    result: RecordResult[Any] = analyse_record(recording, settings, own_seed, seen)
     return result
+
+
+def _analyse_sample(
+    sample: Sample, jobs: list[BatchJob], views: Path, index: ViewIndex
+) -> dict[str, RecordOutcome]:
+    first, together = jobs[0], jobs[0]["together"]
+    read = RecordOutcome(sample, first["dataset"])
+    with _noting_failure(read, first["strict"]):
+        kinds = ("ecg", "rr", "table") if together else load_study(first["study"]).kinds
+        recording = read_sample(sample, kinds)
+        read.notes = recording.notes
+        read.checksums = {path.name: sha256(path) for path in files_of(sample)}
+    if read.cause:
+        outcomes = {first["study"]: read}
+    else:
+        seen = _examination(recording, first["seed"])
+        fitting = [j for j in jobs if not together or load_study(j["study"]).fits(recording.kind)]
+        outcomes = {job["study"]: _outcome(job, recording, seen, read) for job in fitting}
+        read.cause = "" if fitting else f"no study of this run takes {recording.kind}"
+    done = any(outcome.result for outcome in outcomes.values())
+    # A recording may well be too short for one study and fine for the rest.
+    unfit = {
+        study: outcome.cause
+        for study, outcome in outcomes.items()
+        if done and outcome.cause and not outcome.cause.startswith(UNEXPECTED)
+    }
+    outcomes = {study: outcome for study, outcome in outcomes.items() if study not in unfit}
+    if done and first["viewer"] and seen:
+        index["views"][sample.record] = _write_view(seen, outcomes, unfit, first, views)
+    failed = [outcome for outcome in (read, *outcomes.values()) if outcome.cause]
+    if failed and first["strict"]:
+        raise InputError(f"{sample.path}: {failed[0].cause}")
+    if together and not done:
+        row = {"study": "", "dataset": read.dataset, "record": sample.record}
+        index["skipped"].append(row | {"file": Path(sample.path).name, "cause": failed[0].cause})
+        return {}
+    return outcomes
+
+
+def _examination(recording: Recording, seed: int) -> "Examination | None":
+    if isinstance(recording, PatientTable):
+        return None
+    # Imported here, so that a table does not pay for beat detection.
+    from cardioclust.ecg.examination import Examination
+
+    return Examination(recording, seed_for(seed, recording.name))
+
+
+def _outcome(
+    job: BatchJob, recording: Recording, seen: "Examination | None", read: RecordOutcome
+) -> RecordOutcome:
+    study, outcome = load_study(job["study"]), replace(read)
+    with _noting_failure(outcome, job["strict"]):
+        if read.sample.annotations and recording.kind == "ecg" and study.kinds[0] == "rr":
+            # It takes the annotator's own labels with the beats, and needs no signal.
+            recording, seen = read_sample(read.sample, study.kinds), None
+            outcome.notes = recording.notes
+        settings = study.settings(**job["settings"])
+        outcome.result = analyse_recording(study, recording, settings, job["seed"], seen)
+    return outcome
+
+
+@contextmanager
+def _noting_failure(outcome: RecordOutcome, strict: bool) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        outcome.cause = str(error).removeprefix(f"{outcome.sample.path}: ")
+    except Exception as error:  # a fault that one record trips must not lose the others
+        if strict or is_full_disk(error):
+            raise
+        traceback.print_exc()
+        outcome.cause = f"{UNEXPECTED}{type(error).__name__}: {error} (traceback under logs/)"
+
+
+def _write_view(
+    seen: "Examination",
+    outcomes: dict[str, RecordOutcome],
+    unfit: dict[str, str],
+    job: BatchJob,
+    views: Path,
+) -> str:
+    from cardioclust.report.view.record import view_of
+    from cardioclust.report.view.signal import write_signal
+
+    stem = views / "records" / file_name(seen.recording.name)
+    hrv = outcomes["hrv"].result if "hrv" in outcomes else None
+    view = view_of(seen, hrv.tables["events"] if hrv else None)
+    view |= {"file": Path(next(iter(outcomes.values())).sample.path).name, "unfit": unfit}
+    view["signal"] = None
+    if isinstance(seen.recording, Ecg) and job["viewer"] == "with signal":
+        view["signal"] = write_signal(seen.recording, stem)
+    write_text(Path(f"{stem}.json"), json.dumps(view))
+    return stem.name
 
 
 def _samples(job: BatchJob, manifests: list[str]) -> list[Sample]:

@@ -4,31 +4,38 @@ import json
 import platform
 import re
 from importlib.metadata import requires, version
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
 from cardioclust.io.output.atomic import write_text
 from cardioclust.io.output.safe_text import write_rows
 from cardioclust.pipeline.figure_index import read_listings
+from cardioclust.pipeline.pages import write_pages
+from cardioclust.pipeline.views import read_index
 from cardioclust.report.page import render_page
 
-CLAIM_COLUMNS = "study,claim,published,measured,dataset,simulated,verdict,rule"
+CLAIM_COLUMNS = "study,claim,published,measured,dataset,simulated,verdict,rule,turns_on"
 
 
 def write_report(
-    summaries: list[str], listings: list[str], config: dict[str, Any], page: str
+    summaries: list[str], listings: list[str], views: list[str], config: dict[str, Any], page: str
 ) -> None:
     cohorts = [json.loads(Path(path).read_text(encoding="utf-8")) for path in summaries]
     folder = Path(page).parent
     claims = [_origin(cohort) | claim for cohort in cohorts for claim in cohort["claims"]]
     findings = [_origin(c) | {"finding": finding} for c in cohorts for finding in c["findings"]]
-    skipped = [row for cohort in cohorts for row in cohort["skipped"]]
+    unread = [row for folder in views for row in read_index(folder)["skipped"]]
+    skipped = sorted(unread, key=itemgetter("dataset", "record"))
+    skipped += [row for cohort in cohorts for row in cohort["skipped"]]
     provenance = _provenance(cohorts, config)
     write_rows(folder / "claims.csv", CLAIM_COLUMNS.split(","), claims)
     write_rows(folder / "findings.csv", ("study", "dataset", "simulated", "finding"), findings)
     write_rows(folder / "skipped.csv", ("study", "dataset", "record", "file", "cause"), skipped)
     write_text(folder / "provenance.json", json.dumps(provenance, indent=1, ensure_ascii=False))
-    write_text(Path(page), render_page(cohorts, read_listings(listings), provenance))
+    rows, lone = write_pages(views, cohorts, folder)
+    figures = read_listings(listings)
+    write_text(Path(page), render_page(cohorts, figures, provenance, skipped, rows, lone))
 
 
 def _origin(cohort: dict[str, Any]) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from cardioclust.studies.results import Results, ShownTable
 from cardioclust.studies.spec import Study
 
 MAX_SHOWN_ROWS = 60
-CLAIM_KEYS = ("claim", "published", "measured", "verdict", "rule")
+CLAIM_KEYS = ("claim", "published", "measured", "verdict", "rule", "turns_on")
 
 
 def summarise(
@@ -44,6 +44,9 @@ def summarise(
         "claims": [{key: getattr(claim, key) for key in CLAIM_KEYS} for claim in results.claims],
         "shown": [_shown(table, results.tables[table.name]) for table in results.shown],
         "tables": sorted(results.tables),
+        "headline": results.headline,
+        "glances": results.glances,
+        "with_paper": results.with_paper,
         "values": _values(study, results),
     }
 

@@ -1,24 +1,37 @@
-"""The self-contained HTML report."""
+"""The HTML pages: the report, and one for each recording where there are several."""
 
 from collections import Counter
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
 
 from cardioclust.io.physionet.catalogue import DATABASES
+from cardioclust.report.overview import card_of, verdict_rows, verdict_words
+from cardioclust.report.recording.facts import COLUMNS
 from cardioclust.studies import NAMES, load_study
+from cardioclust.studies.phrases import duration
 
 # Beyond this the page links to a record's figures in place of holding them: it must stay mailable.
 EMBEDDED_BYTES = 16_000_000
 MAX_LISTED = 200
+TEMPLATES = Path(__file__).parent / "templates"
+VIEWER = ("record", "signal", "timeline", "strip", "corrections", "viewer")
 
 
 def render_page(
-    cohorts: list[dict[str, Any]], figures: list[dict[str, Any]], provenance: dict[str, Any]
+    cohorts: list[dict[str, Any]],
+    figures: list[dict[str, Any]],
+    provenance: dict[str, Any],
+    skipped: list[dict[str, str]],
+    rows: list[dict[str, Any]],
+    page: dict[str, Any] | None,
 ) -> str:
+    """`rows` are those of `records.csv`. `page` is that of the only recording, if there is one."""
     figures = _within_budget([f for f in figures if not f["name"].startswith("table-")])
-    sections = [
+    sections: list[dict[str, Any]] = [
         {
             "study": load_study(name),
             "cohorts": [_cohort_view(c, figures) for c in cohorts if c["study"] == name],
@@ -28,22 +41,64 @@ def render_page(
     ]
     datasets = dict.fromkeys(dataset for cohort in cohorts for dataset in cohort["datasets"])
     built_in = [d for d in datasets if d in DATABASES and d not in provenance["config"]["datasets"]]
+    own = all(dataset in provenance["config"]["datasets"] for dataset in datasets)
+    for section in sections:
+        section["card"] = card_of(section["study"], section["cohorts"])
+        section["verdicts"] = verdict_rows(section["cohorts"])
+        # Whoever brings recordings came for those. A table of patients has no page of its own.
+        section["folded"] = own and bool(rows) and section["study"].figures_need_paper
+    return (
+        _templates()
+        .get_template("report.html")
+        .render(
+            sections=sections,
+            skipped=skipped,
+            own=own,
+            rows=rows,
+            columns={k: h for k, h in COLUMNS.items() if h and any(r[k] is not None for r in rows)},
+            page=page,
+            with_paper=any(cohort["with_paper"] for cohort in cohorts),
+            any_simulated=any(cohort["simulated"] for cohort in cohorts),
+            credits={name: DATABASES[name] for name in built_in},
+            uses_sleepecg="sleepecg" in datasets,
+            provenance=provenance,
+            max_listed=MAX_LISTED,
+        )
+    )
+
+
+def render_record_page(page: dict[str, Any]) -> str:
+    return _templates().get_template("record.html").render(page=page)
+
+
+@cache
+def _templates() -> Environment:
+    def script(*names: str) -> Markup:
+        files = (TEMPLATES / "scripts" / f"{name}.js" for name in names)
+        return Markup("\n".join(file.read_text(encoding="utf-8") for file in files))
+
     templates = Environment(
-        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        loader=FileSystemLoader(TEMPLATES),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    return templates.get_template("report.html").render(
-        sections=sections,
-        skipped=[row for cohort in cohorts for row in cohort["skipped"]],
-        any_simulated=any(cohort["simulated"] for cohort in cohorts),
-        credits={name: DATABASES[name] for name in built_in},
-        uses_sleepecg="sleepecg" in datasets,
-        provenance=provenance,
-        max_listed=MAX_LISTED,
-    )
+    templates.globals |= {
+        "viewer_script": script(*VIEWER),
+        "report_script": script("report"),
+        "verdict_words": verdict_words,
+    }
+    templates.filters["cell"] = _cell
+    return templates
+
+
+def _cell(value: float | None, column: str) -> str:
+    if value is None:
+        return ""
+    if column == "duration_s":
+        return duration(value)
+    return f"{value:,.{int(column.endswith(('_percent', '_ms', '_s')) and value > 0)}f}"
 
 
 def _within_budget(figures: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -77,5 +132,4 @@ def _cohort_view(cohort: dict[str, Any], figures: list[dict[str, Any]]) -> dict[
         "record_figures": by_record,
         "readings": readings,
         "tested": sum(claim["verdict"] != "untestable" for claim in cohort["claims"]),
-        "held": sum(claim["verdict"] == "holds" for claim in cohort["claims"]),
     }

@@ -11,6 +11,8 @@ from cardioclust.arrays import Bools, Floats, Ints, Strings
 from cardioclust.errors import InputError
 from cardioclust.rr.faults import FEWEST_INTERVALS, LONGEST_RR_S, SHORTEST_RR_S, interval_faults
 
+LONGEST_REPAIR_S = 6.0
+
 
 @dataclass(frozen=True)
 class CleanIntervals:
@@ -61,7 +63,10 @@ class CleanIntervals:
 
 
 def clean_intervals(
-    time_s: Floats, rr_s: Floats, longest_repair_s: float = 6.0, faults: Strings | None = None
+    time_s: Floats,
+    rr_s: Floats,
+    longest_repair_s: float = LONGEST_REPAIR_S,
+    faults: Strings | None = None,
 ) -> CleanIntervals:
     """Repair the intervals with `faults`, by default all. `time_s` is when each interval ends.
 

@@ -1,5 +1,6 @@
 """What the steps of a study hand to each other."""
 
+import json
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, TypeVar, cast
 
@@ -8,7 +9,6 @@ import pandas as pd
 from cardioclust.io.models import SavedModel
 from cardioclust.recordings import Annotations, Recording
 
-METHODS = ("paper", "improved")
 Tables = dict[str, pd.DataFrame]
 Details = TypeVar("Details")
 """A class in the study's `details` module."""
@@ -17,6 +17,14 @@ Details = TypeVar("Details")
 def stack_by(column: str, parts: Tables) -> pd.DataFrame:
     """The tables one under another, with their keys as the first column."""
     return pd.concat(parts, names=[column]).reset_index(column).reset_index(drop=True)
+
+
+def rows_by_record(table: pd.DataFrame, columns: list[str]) -> dict[str, list[dict[str, Any]]]:
+    """As JSON holds them: rounded, and with None for what is missing."""
+    return {
+        str(record): json.loads(rows[columns].to_json(orient="records", double_precision=3))
+        for record, rows in table.groupby("record")
+    }
 
 
 @dataclass
@@ -75,6 +83,8 @@ class Claim:
     rule: str
     """How the verdict follows from the run's tables."""
     holds: bool | None
+    turns_on: str = ""
+    """A choice of ours, where the paper is silent, under which the verdict would be another."""
 
     @property
     def verdict(self) -> Literal["holds", "differs", "untestable"]:
@@ -141,6 +151,13 @@ class Results(Generic[Details]):
     """Filled in by the workflow."""
     figure_records: list[str] = field(default_factory=list)
     """The records that can have figures of their own, the most instructive first."""
+
+    glances: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """By record, what this study adds to its page. Only what JSON can hold."""
+    headline: str = ""
+    """One short sentence for the top of the report, if the first finding's is not that."""
+    with_paper: bool = True
+    """Whether the paper's method was run too. Filled in by the workflow."""
 
     def rows(self, table: str, record: str, method: str = "") -> pd.DataFrame:
         """One record's rows of a table, or those of one method. A missing table has none."""

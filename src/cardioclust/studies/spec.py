@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from cardioclust.options import Options
 
+METHODS = ("paper", "improved")
 EVENT_COLUMNS = ("record", "kind", "start_s", "end_s", "cause")
 
 
@@ -15,6 +16,12 @@ class StudySettings(Options):
     """The datasets to analyse. An empty list switches the study off."""
     pools: dict[str, list[str]] = {}
     """Datasets that are analysed together as one cohort, under the pool's name."""
+    with_paper: bool = True
+    """Run the paper's method too, judge its claims, and draw the figures that compare the two."""
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return METHODS if self.with_paper else METHODS[1:]
 
 
 @dataclass(frozen=True)
@@ -35,7 +42,18 @@ class Study:
     settings: type[StudySettings]
     tables: dict[str, tuple[str, ...]]
     """The tables that every results folder has, with their leading columns."""
+    picture: str
+    """The figure that stands for the study at the top of the report."""
     simulations: dict[str, str] = field(default_factory=dict)
     """Dataset name to the function in the `simulation` module that generates it."""
     cohort_only: tuple[str, ...] = ()
     """Settings that `analyse_record` does not read, so that changing them redoes no record."""
+    figures_need_paper: bool = True
+    """Whether its figures compare the methods, so that none is drawn without `with_paper`."""
+
+    def fits(self, kind: str) -> bool:
+        """Whether `analyse` runs it. A follow-up from heartbeats takes a cohort, chosen for it."""
+        return kind in self.kinds and (kind == "table" or "table" not in self.kinds)
+
+    def draws(self, with_paper: bool) -> bool:
+        return with_paper or not self.figures_need_paper

@@ -1,43 +1,15 @@
 """What the studies' findings and printed tables share."""
 
-from collections.abc import Sequence
-
 import pandas as pd
 
 from cardioclust.ecg.events import PAUSE, SHORTEST_PAUSE_S, UNREADABLE
 from cardioclust.rr.fibrillation import AF
-
-MOST_NAMED = 3
-LABEL_NAMES = {
-    "N": "normal",
-    "S": "supraventricular",
-    "V": "ventricular",
-    "F": "fusion",
-    "Q": "paced or unknown",
-    "X": "artefact",
-}
-
-
-def counted(count: float, noun: str) -> str:
-    """Such as `1 beat` or `2,273 beats`."""
-    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
-
-
-def first_few(names: Sequence[str]) -> str:
-    """Such as `a, b, c and 4 more`."""
-    more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
-    return ", ".join(names[:MOST_NAMED]) + more
+from cardioclust.studies.phrases import counted, duration
 
 
 def headed(table: pd.DataFrame, headings: dict[str, str]) -> pd.DataFrame:
     """Those of the columns that the table has, in that order and under those headings."""
     return table[[name for name in headings if name in table]].rename(columns=headings)
-
-
-def duration(seconds: float) -> str:
-    if round(seconds) < 120:
-        return f"{seconds:.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
 
 
 def unreadable(events: pd.DataFrame | None, duration_s: float) -> str:

@@ -85,7 +85,13 @@ def delineate(signal: ArrayLike, fs: float, beats_s: ArrayLike | None = None) ->
     inside = r_s.ndim == 1 and (np.diff(np.r_[0, r_s, len(leads) / fs]) >= 0).all()
     require(inside, "beats_s must be rising times within the signal, in seconds and not samples")
     lead = leads[:, liveliest_lead(leads)]
-    times_s = _boundary_times(prepare(lead, fs, r_s)) if len(r_s) else np.empty((0, 2))
+    return boundaries_of(prepare(lead, fs, r_s), lead, fs)
+
+
+def boundaries_of(prepared: PreparedLead, lead: Floats, fs: float) -> pd.DataFrame:
+    """`lead` is what was prepared, with its gaps."""
+    r_s = prepared.r_s
+    times_s = _boundary_times(prepared) if len(r_s) else np.empty((0, 2))
     gaps_s = np.flatnonzero(~np.isfinite(lead)) / fs
     missing = np.searchsorted(gaps_s, times_s) - np.searchsorted(gaps_s, r_s)[:, None]
     times_s[np.abs(missing) > LONGEST_BRIDGE_S * fs] = np.nan

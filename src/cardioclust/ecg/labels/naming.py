@@ -15,6 +15,7 @@ from cardioclust.ecg.labels.network import classify, shipped_model
 from cardioclust.ecg.labels.runs import ectopic_runs
 from cardioclust.ecg.look import Look
 from cardioclust.ecg.shapes.cutting import cut_beats
+from cardioclust.ecg.shapes.parts import over_parts
 from cardioclust.ecg.shapes.sorting import MOST_CLUSTERS, SortedBeats, sort_beats
 from cardioclust.methods.network import Network
 from cardioclust.rr.fibrillation import AF, af_events, irregular_rhythm
@@ -46,12 +47,23 @@ class NamedBeats:
         return np.asarray(self.label != "X")
 
     @cached_property
+    def timed(self) -> Bools:
+        """For each interval between real beats, whether it is one cycle. VF has none to time."""
+        beats_s, in_sinus = self.time_s[self.real], self.in_sinus_tachycardia[self.real][1:]
+        unbroken = self.look.readable_between(beats_s)
+        return self.look.readable_between(beats_s, with_vf=False) | (unbroken & in_sinus)
+
+    @cached_property
     def runs(self) -> pd.DataFrame:
         time_s = self.time_s[self.real]
         return ectopic_runs(time_s, self.label[self.real], self.look.readable_between(time_s))
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Those of the look, with AF. A pause crosses an X only if that is the reader's."""
+        return dict(self._tables)
+
+    @cached_property
+    def _tables(self) -> dict[str, pd.DataFrame]:
         tables, beats_s = (
             look_tables(self.look, self.time_s[self.real | ~self.by_reader]),
             self.time_s[self.real],
@@ -64,14 +76,19 @@ def name_beats(look: Look, beats_s: Floats, seed: int, most: int = MOST_CLUSTERS
     """Beats that the look did not find itself are taken to be real."""
     waves, centres_s = cut_beats(look.signal, look.ecg.fs, beats_s)
     beats = sort_beats(waves, centres_s, MOST_CLUSTERS, seed)
-    label: Strings = np.full(len(beats_s), "Q")
-    confidence: Floats = np.zeros(len(beats_s))
-    if np.count_nonzero(beats.cluster) >= FEWEST_BEATS:
-        features, network = (
-            beat_features(waves, centres_s, beats),
-            Network(**shipped_model().arrays),
-        )
-        label, confidence = classify(features, beats.cluster, network, beats_s is not look.beats_s)
+    network, all_real = Network(**shipped_model().arrays), beats_s is not look.beats_s
+
+    def label_part(part: slice, own: slice) -> tuple[Strings, Floats]:
+        """Against the normal beats of its own hours, since those change from day to day."""
+        cluster = beats.cluster[part]
+        if np.count_nonzero(cluster) < FEWEST_BEATS:
+            return np.full(len(cluster), "Q")[own], np.zeros(len(cluster))[own]
+        features = beat_features(waves[part], centres_s[part], beats[part])
+        label, confidence = classify(features, cluster, network, all_real)
+        return label[own], confidence[own]
+
+    parts = over_parts(label_part, len(beats_s), "labelling beats")
+    label, confidence = map(np.concatenate, zip(*parts, strict=True))
     # In a record that is all VF or VT, those waves would be its normal beats.
     overruled = look.quality.in_fibrillation[look.quality.window_of(beats_s)] & (label != "V")
     label[overruled], confidence[overruled] = "V", BY_CONTEXT

@@ -9,7 +9,8 @@ from scipy.ndimage import uniform_filter1d
 from cardioclust.arrays import Floats
 from cardioclust.ecg.shapes.atria import p_waves
 from cardioclust.ecg.shapes.cutting import OFFSETS_S
-from cardioclust.ecg.shapes.sorting import BASELINE, roughness
+from cardioclust.ecg.shapes.points import BASELINE
+from cardioclust.ecg.shapes.sorting import curvatures, roughness
 from cardioclust.methods.windows import running_quantile
 
 Features = dict[str, Floats]
@@ -34,7 +35,7 @@ class Shapes:
             "st_t": own[:, :, ST_T].copy(),
             "p": p_waves(own),
         }
-        self.roughness = roughness(waves)
+        self.roughness = roughness(curvatures(waves))
         self.alone = self._alone(own)
 
     def _alone(self, waves: Floats) -> Features:

@@ -16,6 +16,7 @@ from cardioclust.ecg.qrs.broad import with_broad_runs
 from cardioclust.ecg.qrs.candidates import find_candidates, first_pass
 from cardioclust.ecg.qrs.energy import qrs_energy
 from cardioclust.ecg.qrs.path import REFRACTORY_S, best_path
+from cardioclust.parallel import in_pieces
 
 # The QRS band, and sleepecg's filter, reach 30 Hz.
 MIN_FS_HZ = 64.0
@@ -33,11 +34,14 @@ def find_beats(leads: Signal, fs: float) -> Floats:
     pieces = max(1, round(len(leads) / fs / PIECE_S))
     edges = np.linspace(0, len(leads), pieces + 1).astype(int)
     margin = round(MARGIN_S * fs)
+
+    def detect(span: tuple[int, int]) -> tuple[int, int, Floats]:
+        first = max(0, span[0] - margin)
+        return *span, first / fs + _detect_in_piece(leads[first : span[1] + margin], fs)
+
     kept: list[Floats] = []
     last_s = -np.inf
-    for start, end in pairwise(edges):
-        first = max(0, start - margin)
-        beats_s = first / fs + _detect_in_piece(leads[first : end + margin], fs)
+    for start, end, beats_s in in_pieces(detect, pairwise(edges), "finding beats"):
         # Two pieces may place a beat at their seam on different sides of it.
         from_s = max(start / fs - REFRACTORY_S, last_s + REFRACTORY_S)
         kept.append(beats_s[(beats_s >= from_s) & (beats_s < end / fs)])

@@ -32,6 +32,8 @@ def inhuman_rate_bpm(leads: Floats, fs: float) -> float | None:
 
 def _fast_cycle_s(piece: Floats, fs: float) -> float:
     piece = fill_gaps(piece.astype(float))
+    # Without its level, a flat piece leaves no rounding noise that could repeat.
+    piece -= np.median(piece)
     hum = hum_of(piece, fs)
     wave = band_pass(piece - hum, fs, SLOW_HZ, None)
     sharp = band_pass(wave, fs, SHARP_HZ, None)

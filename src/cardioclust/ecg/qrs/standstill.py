@@ -4,6 +4,8 @@ The detector follows the size of the signal within seconds, as it must when post
 step remembers how steep a QRS complex is in the whole record.
 """
 
+from itertools import chain
+
 import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter
 
@@ -11,6 +13,7 @@ from cardioclust.arrays import Bools, Floats
 from cardioclust.ecg.clean_signal import Signal
 from cardioclust.methods.filters import band_pass
 from cardioclust.methods.windows import row_medians
+from cardioclust.parallel import in_pieces
 
 USUAL_QUANTILE = 0.75
 """Of all detections, so that it is a QRS complex even if most are P waves."""
@@ -20,6 +23,7 @@ most of the detections nearby are that faint."""
 SAME_SHAPE = 0.9
 """A faint beat that correlates this well with the usual one is a beat at a lower gain."""
 TEMPLATE_BEATS, HALF_QRS_S, HIGHEST_HZ = 50, 0.1, 30
+BEATS_AT_ONCE = 200
 
 
 def are_beats(
@@ -53,7 +57,13 @@ def _shapes(signal: Signal, fs: float, times_s: Floats) -> Floats:
     """The slopes of all leads around each time, as rows of length 1."""
     half = round(HALF_QRS_S * fs)
     firsts = (np.round(times_s * fs).astype(int) - half).clip(0, len(signal) - 2 * half - 1)
-    pieces = np.stack([signal[first : first + 2 * half + 1] for first in firsts], axis=1)
+    groups = np.array_split(firsts, len(firsts) // BEATS_AT_ONCE + 1)
+    cut = in_pieces(
+        lambda group: [signal[first : first + 2 * half + 1] for first in group],
+        groups,
+        "checking faint beats",
+    )
+    pieces = np.stack(list(chain.from_iterable(cut)), axis=1)
     slopes = band_pass(np.nan_to_num(np.diff(pieces, axis=0)), fs, None, HIGHEST_HZ)
     rows = slopes.transpose(1, 0, 2).reshape(len(times_s), -1)
     return np.asarray(rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-30))

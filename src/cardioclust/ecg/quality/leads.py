@@ -12,7 +12,15 @@ from cardioclust.arrays import Bools, Floats, Ints
 from cardioclust.ecg.frames import LONG_FRAME, above_wander, monitor_band
 from cardioclust.ecg.gaps import unusable
 from cardioclust.ecg.quality.network import BEATS, FIBRILLATION, NOISE, content_log_odds
-from cardioclust.ecg.windowing import CELLS, WINDOW, Block, blocks, count_windows, frames, window_s
+from cardioclust.ecg.windowing import (
+    CELLS,
+    WINDOW,
+    Block,
+    count_windows,
+    frames,
+    over_blocks,
+    window_s,
+)
 from cardioclust.methods.two_state import posterior_log_odds
 
 BEATS_BENEFIT, FIBRILLATION_BENEFIT = 0.5, 0.8
@@ -133,7 +141,7 @@ def judge_leads(leads: Floats, fs: float) -> Quality:
 
 def _judge(lead: Floats, fs: float) -> tuple[Ints, Bools, Bools, Bools, Floats]:
     """One column of each array of `Quality`."""
-    parts = zip(*map(_measure, blocks(lead, fs)), strict=True)
+    parts = zip(*over_blocks(_measure, lead, fs, "judging a lead"), strict=True)
     fault, log_odds, amplitude, hum, faint, steepness = map(np.concatenate, parts)
     beats, fibrillation = log_odds[:, BEATS], log_odds[:, FIBRILLATION]
     heart = np.logaddexp(beats + BEATS_BENEFIT, fibrillation + FIBRILLATION_BENEFIT)

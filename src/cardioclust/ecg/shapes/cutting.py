@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from cardioclust.arrays import Floats
+from cardioclust.arrays import Floats, Ints
 from cardioclust.ecg.clean_signal import Signal
 from cardioclust.ecg.gaps import bridged
+from cardioclust.large_arrays import large_array
 from cardioclust.methods.filters import band_pass
 from cardioclust.methods.windows import running_quantile
+from cardioclust.parallel import in_pieces
 
 BAND_HZ = (0.8, 35.0)
 STEP_S = 0.008
@@ -33,10 +35,11 @@ def cut_beats(signal: Signal, fs: float, beats_s: Floats) -> tuple[Floats, Float
     its QRS is missing or cut off by the record's edge.
     """
     centres_s = beats_s.astype(float)
-    waves = np.full((len(beats_s), signal.shape[1], len(OFFSETS_S)), np.nan, np.float32)
+    waves = large_array((len(beats_s), signal.shape[1], len(OFFSETS_S)), np.float32, np.nan)
     inside = (beats_s > EDGE_S) & (beats_s < len(signal) / fs - EDGE_S)
     piece = np.where(inside, beats_s // PIECE_S, -1)
-    for number in np.unique(piece[inside]):
+
+    def cut_piece(number: int) -> tuple[Ints, Floats, Floats]:
         rows = np.flatnonzero(piece == number)
         first = max(0, int((beats_s[rows[0]] - MARGIN_S) * fs))
         leads, bad = bridged(signal[first : int((beats_s[rows[-1]] + MARGIN_S) * fs)], fs)
@@ -46,7 +49,10 @@ def cut_beats(signal: Signal, fs: float, beats_s: Floats) -> tuple[Floats, Float
         cut = sample_at(leads, fs, at_s, OFFSETS_S)
         core = np.round((at_s[:, None] + np.linspace(-0.04, 0.04, 5)) * fs).astype(int)
         cut[bad.take(core, axis=1, mode="clip").mean(axis=2).T > 0.5] = np.nan
-        waves[rows], centres_s[rows] = cut, at_s + first / fs
+        return rows, cut, at_s + first / fs
+
+    for rows, cut, at_s in in_pieces(cut_piece, np.unique(piece[inside]), "aligning beats"):
+        waves[rows], centres_s[rows] = cut, at_s
     return waves, centres_s
 
 

@@ -12,6 +12,7 @@ from cardioclust.io.limits import MAX_FS_HZ, MIN_FS_HZ, check_ecg_size
 from cardioclust.io.sample import Sample
 from cardioclust.io.tabular.headings import MILLIVOLTS, Role, leads_among, role_of, without_unit
 from cardioclust.io.tabular.text import key
+from cardioclust.large_arrays import large_array, row_blocks
 from cardioclust.recordings import Ecg
 
 NO_RATE = "the file gives no sampling rate. Give it with --fs."
@@ -101,7 +102,10 @@ def build_ecg(
         raise InputError("the record holds no samples")
     if len(signal) < _SHORTEST_S * fs:
         raise InputError(f"too short: {len(signal)} samples, or {len(signal) / fs:.2g} s")
-    spans = np.array([_span(lead) for lead in signal.T])
+    lows, highs = np.transpose(
+        [[_extremes(lead) for lead in signal[rows].T] for rows in row_blocks(signal)]
+    )
+    spans = np.fmax.reduce(highs, axis=1) - np.fmin.reduce(lows, axis=1)
     if np.isnan(spans).all():
         raise InputError("every sample is missing (NaN)")
     alive = [i for i, span in enumerate(spans) if span > 0]
@@ -110,7 +114,9 @@ def build_ecg(
     if len(alive) < len(leads):
         dead = ", ".join(lead for i, lead in enumerate(leads) if i not in alive)
         notes = [*notes, f"Left out as flat or missing: {dead}."]
-        signal = np.ascontiguousarray(signal[:, alive])
+        whole, signal = signal, large_array((len(signal), len(alive)), signal.dtype)
+        for rows in row_blocks(whole):
+            signal[rows] = whole[rows, alive]
         leads, units = [leads[i] for i in alive], [units[i] for i in alive]
     if not sample.channel and not leads_among(leads):
         _check_guess(signal, fs, leads, among_others)
@@ -138,19 +144,20 @@ def _check_guess(signal: Floats, fs: float, leads: Sequence[str], among_others: 
     raise InputError(f"{leads[0]} {cause}. To read it all the same, name it with --channel.")
 
 
-def _span(lead: Floats) -> float:
-    """The range of a lead, whose infinite samples become missing."""
+def _extremes(lead: Floats) -> tuple[float, float]:
+    """Of a piece of a lead, whose infinite samples become missing."""
     low, high = float(np.fmin.reduce(lead)), float(np.fmax.reduce(lead))
     if np.isinf(low) or np.isinf(high):
         lead[np.isinf(lead)] = np.nan
-        return _span(lead)
-    return high - low
+        return _extremes(lead)
+    return low, high
 
 
 def _to_millivolts(signal: Floats, units: Sequence[str]) -> tuple[str, str]:
     for lead, unit in zip(signal.T, units, strict=True):
         if (scale := MILLIVOLTS.get(key(unit), 1.0)) != 1:
-            lead *= scale
+            for rows in row_blocks(signal):
+                lead[rows] *= scale
     others = [unit for unit in units if key(unit) not in MILLIVOLTS]
     if others:
         return (others[0], f"in {others[0]}") if others[0] else ("a.u.", "with no unit given")

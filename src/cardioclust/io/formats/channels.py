@@ -10,6 +10,7 @@ from cardioclust.errors import InputError
 from cardioclust.io.channels.ecg import build_ecg, choose_leads, settle_rate
 from cardioclust.io.limits import check_ecg_size
 from cardioclust.io.sample import Sample
+from cardioclust.large_arrays import large_array, row_blocks
 from cardioclust.recordings import Ecg
 
 
@@ -37,9 +38,10 @@ def ecg_of(
     leads = [channels[i].load() for i in wanted]
     length = max(map(len, leads))
     check_ecg_size(length, len(leads), fs)
-    signal = np.full((length, len(leads)), np.nan, np.float32)
-    for column, lead in zip(signal.T, leads, strict=True):
-        column[: len(lead)] = lead
+    signal = large_array((length, len(leads)), np.float32, np.nan)
+    for rows in row_blocks(signal):
+        for column, lead in zip(signal[rows].T, leads, strict=True):
+            column[: len(lead[rows])] = lead[rows]
     others = [channel.name for i, channel in enumerate(channels) if i not in wanted]
     told += [f"Other channels, not read: {', '.join(others)}."] * bool(
         others and not sample.channel

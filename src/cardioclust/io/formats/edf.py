@@ -15,6 +15,7 @@ from cardioclust.io.channels.ecg import build_ecg, choose_leads, settle_rate
 from cardioclust.io.limits import check_duration, check_ecg_size
 from cardioclust.io.sample import Sample
 from cardioclust.io.tabular.dates import clock_time
+from cardioclust.large_arrays import large_array, release_pages
 from cardioclust.recordings import Ecg
 
 BDF_MAGIC = b"\xffBIOSEMI"
@@ -52,7 +53,7 @@ def read_edf(path: Path, sample: Sample) -> Ecg:
         firsts = _first_samples(path, header, length)
         samples = int(firsts[-1]) + length
         check_ecg_size(samples, len(wanted), fs)
-        signal = np.full((samples, len(wanted)), np.nan, np.float32)
+        signal = large_array((samples, len(wanted)), np.float32, np.nan)
         file.seek(len(header.content))
         step = max(1, _BLOCK_BYTES // header.record_bytes)
         for first in range(0, header.records, step):
@@ -60,6 +61,7 @@ def read_edf(path: Path, sample: Sample) -> Ecg:
             block = _decode(header, file.read(len(rows) // length * header.record_bytes))
             for column, i in enumerate(wanted):
                 signal[rows, column] = _physical(block[i])
+            release_pages()
     if missing := samples - header.records * length:
         notes.append(f"The recording was interrupted: {missing / fs:g} s are missing.")
     if others := [name for i, name in enumerate(names) if i not in wanted and not sample.channel]:

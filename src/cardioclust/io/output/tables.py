@@ -1,7 +1,9 @@
 """Result tables as CSV files."""
 
+import csv
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from cardioclust.io.output.atomic import atomic_path
@@ -9,24 +11,32 @@ from cardioclust.io.output.safe_text import inert
 
 # Enough for a tenth of a millisecond ten days into a record.
 FLOAT_FORMAT = "%.10g"
+ROWS_AT_ONCE = 50_000
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
     """Write whole or not at all, with text that is inert in a spreadsheet."""
-    safe = table.copy(deep=False)
-    for name, column in table.items():
-        if column.dtype == "float32":
-            # Its tenth digit would be noise from the conversion.
-            safe[name] = column.astype(str).astype(float)
-        elif not pd.api.types.is_numeric_dtype(column):
-            risky = {cell: inert(cell) for cell in column.dropna().unique() if inert(cell) != cell}
-            if risky:
-                safe[name] = column.astype(object).replace(risky)
-    with atomic_path(path) as partial:
-        safe.rename(columns=inert).to_csv(
-            partial,
-            index=False,
-            float_format=FLOAT_FORMAT,
-            lineterminator="\n",
-            errors="backslashreplace",
-        )
+    with (
+        atomic_path(path) as partial,
+        partial.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
+    ):
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(inert, table.columns))
+        for first in range(0, len(table), ROWS_AT_ONCE):
+            rows = table.iloc[first : first + ROWS_AT_ONCE]
+            writer.writerows(zip(*(_cells(column) for _, column in rows.items()), strict=True))
+
+
+def _cells(column: pd.Series) -> list[object]:
+    """Each distinct value is put into words once. pandas' own writer takes four times as long."""
+    if column.dtype == object:
+        # Values that are equal, as 1, 1.0 and True are, may yet be written differently.
+        return [inert(cell) for cell in column.where(column.notna(), "")]
+    codes, values = pd.factorize(column)
+    if column.dtype == "float32":
+        # Its tenth digit would be noise from the conversion.
+        values = values.to_numpy().astype(str).astype(float)
+    is_float = pd.api.types.is_float_dtype(column)
+    texts = [FLOAT_FORMAT % value if is_float else str(inert(value)) for value in values.tolist()]
+    cells: list[object] = np.array([*texts, ""], object)[codes].tolist()
+    return cells

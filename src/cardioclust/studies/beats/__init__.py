@@ -19,6 +19,7 @@ STUDY = Study(
     record_step="Detect the beats, screen each 10 s strip, sort all beats, and label them.",
     cohort_step="Score beats, strips, clusters and labels against the reference; judge the claims.",
     kinds=("ecg",),
+    picture="gallery",
     settings=BeatsSettings,
     tables={
         "events": EVENT_COLUMNS,

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from cardioclust.studies.beats.scoring.strips import published_readings
+from cardioclust.evaluation.development import ALL
+from cardioclust.studies.beats.scoring.strips import UNPACED, published_readings
 from cardioclust.studies.results import Claim
 
 TOLERANCE = 0.1
@@ -10,8 +11,12 @@ FEWEST_STRIPS = 10
 UNLABELLED = f"fewer than {FEWEST_STRIPS} unpaced strips are known to be normal, or to be ectopic"
 
 
-def claims(paper: pd.Series | None, effect: pd.DataFrame) -> list[Claim]:
-    """`paper` is the method's row of `contingency` on unpaced strips, if any are labelled."""
+def claims(scored: pd.DataFrame | None, effect: pd.DataFrame, convention: str) -> list[Claim]:
+    """`scored` is the table `contingency` for one source of positions, if any strip is labelled."""
+    paper = None
+    if scored is not None:
+        own = scored[(scored.split == ALL) & (scored.strips == UNPACED)]
+        paper = own.set_index("variant").loc[convention]
     if paper is not None and min(paper.tp + paper.fn, paper.fp + paper.tn) < FEWEST_STRIPS:
         paper = None
     measured = UNLABELLED if paper is None else _rates(paper)

@@ -49,7 +49,7 @@ def analyse_cohort(cohort: BeatsCohort, settings: BeatsSettings) -> BeatsResults
         annotations={
             name: (_marks(own), own.details.fs)
             for name, own in cohort.records.items()
-            if own.details.portraits
+            if "beats" in own.tables
         },
         details=CohortDetails(positions, cohort.details, settings),
         figure_records=list(dict.fromkeys([*with_beats, *cohort.records])),

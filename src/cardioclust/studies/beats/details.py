@@ -7,15 +7,17 @@ import pandas as pd
 
 from cardioclust.arrays import Floats, Ints
 from cardioclust.ecg.gaps import bridged
+from cardioclust.ecg.labels.clusters import thinned
 from cardioclust.ecg.labels.naming import NamedBeats
 from cardioclust.ecg.look import Look
 from cardioclust.ecg.shapes.cutting import sample_at
+from cardioclust.ecg.shapes.parts import gathered
 from cardioclust.ecg.shapes.sorting import by_size
+from cardioclust.large_arrays import row_blocks
 from cardioclust.methods.kmeans import CONVENTIONS
 from cardioclust.methods.silhouette import silhouette_rows
 from cardioclust.recordings import Ecg
 from cardioclust.studies.beats.features import filtered_strips
-from cardioclust.studies.beats.improved.clusters import thinned
 from cardioclust.studies.beats.paper import paper_on
 from cardioclust.studies.beats.settings import BeatsSettings
 from cardioclust.studies.results import Cohort, Results
@@ -42,7 +44,9 @@ def portraits(named: NamedBeats, clusters: pd.DataFrame) -> Portraits:
     look, ecg, waves, cluster = named.look, named.look.ecg, named.waves, named.sorted.cluster
     leads = _shown_leads(ecg, waves)
     quantiles = [
-        _quantiles(waves[thinned(np.flatnonzero(cluster == number), MOST_BEATS)][:, leads])
+        _quantiles(
+            gathered(waves, thinned(np.flatnonzero(cluster == number), MOST_BEATS))[:, leads]
+        )
         for number in clusters.cluster
     ]
     return Portraits(
@@ -56,8 +60,8 @@ def portraits(named: NamedBeats, clusters: pd.DataFrame) -> Portraits:
 
 def _shown_leads(ecg: Ecg, waves: Floats) -> list[int]:
     """The live leads, with the rhythm leads II and V1 first."""
-    present = np.isfinite(waves[:, :, 0]).mean(axis=0)
-    live = np.flatnonzero(present >= 0.5 * present.max()).tolist()
+    present = sum(np.isfinite(waves[rows, :, 0]).sum(axis=0) for rows in row_blocks(waves))
+    live = np.flatnonzero(present >= 0.5 * np.max(present)).tolist()
     rank = {"II": 0, "MLII": 0, "V1": 1}
     return sorted(live, key=lambda lead: rank.get(ecg.leads[lead].upper(), 2))[:SHOWN_LEADS]
 
@@ -134,7 +138,7 @@ class RecordDetails:
     other_shapes: int = 0
     """How many beats are not of the commonest shape."""
     portraits: Portraits | None = None
-    """None for a record without a readable beat."""
+    """None for a record without a readable beat, and where no figures are drawn."""
     example: ExampleStrip | None = None
 
 

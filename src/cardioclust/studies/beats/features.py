@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
 from cardioclust.arrays import Floats
-from cardioclust.ecg.gaps import bridged
+from cardioclust.ecg.gaps import bridged, unusable
 from cardioclust.ecg.look import Look
 from cardioclust.methods.filters import band_pass, resample
+from cardioclust.parallel import in_pieces
 
 STRIP_S = 10.0
 RATE_HZ = 250.0
@@ -35,19 +37,32 @@ def strip_starts(duration_s: float) -> Floats:
     return np.arange(max(1, int(duration_s / STRIP_S + 1e-3))) * STRIP_S
 
 
-def filtered_strips(look: Look, starts_s: Floats) -> Iterator[Strip]:
-    """Strips that follow each other, filtered some minutes at a time to bound the memory."""
+def filtered_strips(look: Look, starts_s: Floats, with_signal: bool = True) -> Iterator[Strip]:
+    """Strips that follow each other, filtered some minutes at a time to bound the memory.
+
+    Without their signal they only say which leads are usable, which is all that `improved` asks.
+    """
+    pieces = np.split(starts_s, range(STRIPS_PER_PIECE, len(starts_s), STRIPS_PER_PIECE))
+    return chain.from_iterable(
+        in_pieces(lambda own: _strips(look, own, with_signal), pieces, "screening strips")
+    )
+
+
+def _strips(look: Look, starts_s: Floats, with_signal: bool) -> list[Strip]:
     fs, names = look.ecg.fs, look.ecg.leads
-    for index in range(0, len(starts_s), STRIPS_PER_PIECE):
-        piece_s = starts_s[index : index + STRIPS_PER_PIECE]
-        origin = max(0, round((piece_s[0] - MARGIN_S) * fs))
-        leads, bad = bridged(
-            look.signal[origin : round((piece_s[-1] + STRIP_S + MARGIN_S) * fs)], fs
-        )
+    origin = max(0, round((starts_s[0] - MARGIN_S) * fs))
+    piece = look.signal[origin : round((starts_s[-1] + STRIP_S + MARGIN_S) * fs)]
+    if with_signal:
+        leads, bad = bridged(piece, fs)
         leads, rate = resample(leads.T, fs, RATE_HZ)
         leads = band_pass(leads, rate, *BAND_HZ).T.astype(np.float32, order="C")
-        for start_s in piece_s.tolist():
-            edges_s = start_s - origin / fs + np.array([0, STRIP_S])
-            raw, even = (slice(*np.round(edges_s * own).astype(int)) for own in (fs, rate))
-            usable = np.flatnonzero(bad[:, raw].mean(axis=1) <= MOST_MISSING)
-            yield Strip(start_s, rate, leads[usable, even], [names[i] for i in usable])
+    else:
+        leads, rate = np.empty((len(names), 0)), fs
+        bad = np.array([unusable(lead, fs) for lead in piece.T])
+    strips = []
+    for start_s in starts_s.tolist():
+        edges_s = start_s - origin / fs + np.array([0, STRIP_S])
+        raw, even = (slice(*np.round(edges_s * own).astype(int)) for own in (fs, rate))
+        usable = np.flatnonzero(bad[:, raw].mean(axis=1) <= MOST_MISSING)
+        strips.append(Strip(start_s, rate, leads[usable, even], [names[i] for i in usable]))
+    return strips

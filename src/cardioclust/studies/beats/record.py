@@ -7,13 +7,15 @@ import pandas as pd
 
 from cardioclust.arrays import Floats
 from cardioclust.ecg.events import joined_events, require_readable
+from cardioclust.ecg.examination import Examination
+from cardioclust.ecg.labels.clusters import cluster_table
 from cardioclust.ecg.labels.naming import NamedBeats, name_beats
-from cardioclust.ecg.look import Look, look_at
+from cardioclust.ecg.look import Look
 from cardioclust.recordings import Annotations, Ecg
 from cardioclust.studies.beats.details import RecordDetails, example_strip, portraits
 from cardioclust.studies.beats.features import STRIP_S, filtered_strips, strip_starts
 from cardioclust.studies.beats.improved.burden import burden_table
-from cardioclust.studies.beats.improved.clusters import cluster_table, record_silhouettes
+from cardioclust.studies.beats.improved.clusters import record_silhouettes
 from cardioclust.studies.beats.improved.screening import MIN_BEATS, beat_scores, improved_verdict
 from cardioclust.studies.beats.paper import RULE_SCORES, paper_on, paper_verdict
 from cardioclust.studies.beats.scoring import truth
@@ -26,23 +28,27 @@ SCORES = [*RULE_SCORES, "prematurity", "shape_change"]
 
 
 def analyse_record(
-    recording: Ecg, settings: BeatsSettings, seed: int
+    recording: Ecg, settings: BeatsSettings, seed: int, seen: Examination | None = None
 ) -> RecordResult[RecordDetails]:
-    look = look_at(recording)
+    seen = seen or Examination(recording, seed)
+    look = seen.look
     require_readable(look, allow_noise=True)
     marks = truth.reference_marks(recording.reference)
-    positions = _positions(look, marks, settings)
+    positions = _positions(seen, marks, settings)
     main = next(iter(positions))
     known = truth.strip_truth(recording.reference, strip_starts(recording.duration_s))
     scored: dict[str, list[pd.DataFrame]] = {}
     for name, beats_s in positions.items():
-        named = name_beats(look, beats_s, seed, settings.max_clusters)
+        if name == main:
+            named = seen.named_at(beats_s, settings.max_clusters)
+        else:
+            # Corrections name the clusters of the main positions.
+            uncorrected = replace(look, ecg=replace(recording, corrections=None))
+            named = name_beats(uncorrected, beats_s, seed, settings.max_clusters)
         strips, scores = screen_strips(named.look, beats_s, named.waves, settings, seed)
         tables = {"strip_scores": pd.concat([scores, known], axis=1)}
         if name == main:
             result = _describe(named, main, strips, settings, seed)
-            # Corrections name the clusters of these positions.
-            look = replace(look, ecg=replace(recording, corrections=None))
         if marks is not None:
             tables |= against_reference(marks, named, seed)
             if name == "detected":
@@ -55,14 +61,18 @@ def analyse_record(
     return result
 
 
-def _positions(look: Look, marks: Annotations | None, settings: BeatsSettings) -> dict[str, Floats]:
+def _positions(
+    seen: Examination, marks: Annotations | None, settings: BeatsSettings
+) -> dict[str, Floats]:
     """Beat times by their source. The first is for the results, a second for comparison."""
     reference = {} if marks is None else {"reference": marks.beats().time_s}
-    if look.ecg.beats_s is not None:
-        given = look.chosen_beats_s
+    if seen.look.ecg.beats_s is not None:
+        # Each given beat keeps its row, even one that is repeated or lies outside the signal.
+        given = seen.look.chosen_beats_s
         is_reference = np.array_equal(given, reference.get("reference", []))
+        given = seen.beats_s if len(given) == len(seen.beats_s) else given
         return {"reference" if is_reference else "given": given}
-    detected = {"detected": look.beats_s}
+    detected = {"detected": seen.beats_s}
     return reference | detected if settings.positions == "reference" else detected
 
 
@@ -96,10 +106,10 @@ def _describe(
         "clusters": clusters,
         "silhouette": pd.concat(silhouettes, ignore_index=True),
     }
-    details = replace(details, other_shapes=int((beats.shape > 1).sum()))
-    return RecordResult(
-        replace(details, portraits=portraits(named, clusters), example=example), tables
-    )
+    details = replace(details, other_shapes=int((beats.shape > 1).sum()), example=example)
+    if settings.with_paper:
+        details = replace(details, portraits=portraits(named, clusters))
+    return RecordResult(details, tables)
 
 
 def _score_detection(marks: Annotations, found_s: Floats, scores: pd.DataFrame) -> pd.DataFrame:
@@ -115,13 +125,14 @@ def screen_strips(
     look: Look, beats_s: Floats, waves: Floats, settings: BeatsSettings, seed: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The rows of `strips.csv`, and each strip's scores, which no threshold has touched."""
-    verdicts, scores = [], []
-    for strip in filtered_strips(look, strip_starts(look.ecg.duration_s)):
+    verdicts, scores, starts_s = [], [], strip_starts(look.ecg.duration_s)
+    strips = filtered_strips(look, starts_s, with_signal=settings.with_paper)
+    for strip in strips:
         first, end = np.searchsorted(beats_s, [strip.start_s, strip.start_s + STRIP_S]).tolist()
         row = {"start_s": strip.start_s, "beats": end - first}
         unread = {"k": 0, "abnormal": 0, "note": TOO_FEW_BEATS if strip.leads else NO_SIGNAL}
         by_paper = by_improved = unread
-        if clustered := paper_on(strip, beats_s, settings, seed):
+        if settings.with_paper and (clustered := paper_on(strip, beats_s, settings, seed)):
             by_paper = paper_verdict(clustered, settings)
             row |= zip(RULE_SCORES, clustered.scores.max(axis=0, initial=-1), strict=True)
         if strip.leads and end - first >= MIN_BEATS:
@@ -130,8 +141,11 @@ def screen_strips(
             by_improved = improved_verdict(early, change, settings)
             row |= {"prematurity": early.max(), "shape_change": change.max()}
         scores.append(row)
-        for method, verdict in (("paper", by_paper), ("improved", by_improved)):
-            verdicts.append({"method": method, "start_s": strip.start_s, "note": ""} | verdict)
+        by_method = {"paper": by_paper, "improved": by_improved}
+        for method in settings.methods:
+            verdicts.append(
+                {"method": method, "start_s": strip.start_s, "note": ""} | by_method[method]
+            )
     columns = ["method", "start_s", "k", "silhouette", "abnormal", "note"]
     return (
         pd.DataFrame(verdicts, columns=columns),

@@ -19,11 +19,13 @@ STUDY = Study(
     record_step="Collect each patient's variables over time, from a table or from heartbeats.",
     cohort_step="Project the patients by SMCA, cluster their paths by DTW, and raise alarms.",
     kinds=("table", "rr", "ecg"),
+    picture="trajectories",
     settings=FollowupSettings,
     tables={
         "trajectories": ("record", "method", "step", "axis1", "axis2"),
         "clusters": ("record", "method", "cluster"),
     },
     simulations={"simulated-devices": "device_cohort"},
+    figures_need_paper=False,
     cohort_only=tuple(name for name in FollowupSettings.model_fields if name != "not_worn"),
 )

@@ -1,6 +1,7 @@
 """One file's patients: the rows of a table, or the HRV epochs of a heartbeat recording."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -14,16 +15,19 @@ from cardioclust.studies.followup.features.variables import derived_variables, r
 from cardioclust.studies.followup.settings import FITBIT_NOT_WORN, FollowupSettings
 from cardioclust.studies.results import RecordResult
 
+if TYPE_CHECKING:
+    from cardioclust.ecg.examination import Examination
+
 
 def analyse_record(
-    recording: Recording, settings: FollowupSettings, seed: int
+    recording: Recording, settings: FollowupSettings, seed: int, seen: "Examination | None" = None
 ) -> RecordResult[Panel]:
     if isinstance(recording, PatientTable):
         return RecordResult(panel_of(recording, settings))
     # Imported here, so that a table does not pay for beat detection.
     from cardioclust.studies.followup.features.hrv_table import hrv_table
 
-    panel = panel_of(hrv_table(recording, seed), FollowupSettings())
+    panel = panel_of(hrv_table(recording, seed, seen), FollowupSettings())
     return RecordResult(replace(panel, from_beats=True))
 
 

@@ -20,6 +20,7 @@ STUDY = Study(
     record_step="Find AF, clean and measure the intervals, cut them by FDpV, and cluster.",
     cohort_step="Find the states that the subjects share, compare groups, and judge the claims.",
     kinds=("rr", "ecg"),
+    picture="timeline_improved",
     settings=HrvSettings,
     tables={
         "events": EVENT_COLUMNS,

@@ -1,5 +1,7 @@
 """All records of a dataset: their tables, the shared states, the claims."""
 
+from typing import Any
+
 import pandas as pd
 
 from cardioclust.studies.hrv import STUDY
@@ -9,7 +11,7 @@ from cardioclust.studies.hrv.improved.shared_states import state_tables
 from cardioclust.studies.hrv.paper.wavelets import INTEGRATION_HZ, wavelets
 from cardioclust.studies.hrv.report import summarise
 from cardioclust.studies.hrv.settings import HrvSettings
-from cardioclust.studies.results import Results
+from cardioclust.studies.results import Results, Tables, rows_by_record
 
 
 def analyse_cohort(cohort: HrvCohort, settings: HrvSettings) -> HrvResults:
@@ -19,12 +21,15 @@ def analyse_cohort(cohort: HrvCohort, settings: HrvSettings) -> HrvResults:
     tables.setdefault(
         "silhouette", pd.DataFrame(columns=["record", "method", "k", "silhouette", "chosen"])
     )
-    tables.setdefault("fdpv_work", pd.DataFrame(columns=["record", "beats", "samples_read"]))
-    tables["wavelets"] = _wavelet_table(settings)
+    if settings.with_paper:
+        tables.setdefault("fdpv_work", pd.DataFrame(columns=["record", "beats", "samples_read"]))
+        tables["wavelets"] = _wavelet_table(settings)
     tables |= state_tables(tables["segments"], cohort.samples, settings.shared_states, cohort.seed)
     results = Results(
         tables,
-        claims=all_claims(tables),
+        claims=all_claims(tables) if settings.with_paper else [],
+        with_paper=settings.with_paper,
+        glances=_glances(tables),
         details=CohortDetails(cohort.details, cohort.samples.group.fillna(""), wavelets(settings)),
         figure_records=_figure_order(tables["cleaning"], cohort.samples),
     )
@@ -48,3 +53,13 @@ def _figure_order(cleaning: pd.DataFrame, samples: pd.DataFrame) -> list[str]:
     turn = groups.groupby(groups).cumcount()
     order = cleaning.assign(turn=turn, group=groups).sort_values(["turn", "group"], kind="stable")
     return list(order.record)
+
+
+def _glances(tables: Tables) -> dict[str, dict[str, Any]]:
+    measures, segments = tables["measures"], tables["segments"].query("method == 'improved'")
+    whole = rows_by_record(measures.groupby("record").head(1), ["sdnn_ms", "rmssd_ms", "reason"])
+    starts = rows_by_record(segments[segments.start_s > 0], ["start_s"])
+    return {
+        record: own[0] | {"changes_s": [row["start_s"] for row in starts.get(record, [])]}
+        for record, own in whole.items()
+    }

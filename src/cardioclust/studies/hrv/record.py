@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Strings
-from cardioclust.ecg.events import UNREADABLE, joined_events
-from cardioclust.ecg.intervals import AF_MARGIN_BEATS, Trusted, trusted_intervals
+from cardioclust.ecg.events import joined_events
+from cardioclust.ecg.examination import Examination
+from cardioclust.ecg.intervals import Trusted, gap_events
 from cardioclust.errors import InputError
 from cardioclust.methods.silhouette import silhouette_rows
 from cardioclust.recordings import Ecg, Intervals
-from cardioclust.rr.cleaning import CleanIntervals, clean_intervals
-from cardioclust.rr.faults import FEWEST_INTERVALS, LONGEST_RR_S, OUT_OF_RANGE, possible
+from cardioclust.rr.cleaning import CleanIntervals
+from cardioclust.rr.faults import possible
 from cardioclust.rr.fibrillation import AF
 from cardioclust.rr.spans import span_measures
 from cardioclust.studies.hrv import scoring
@@ -39,27 +40,21 @@ LEADING_COLUMNS = ["start_s", "end_s", *LEVEL_COLUMNS.values(), "cluster", "dura
 
 
 def analyse_record(
-    recording: Ecg | Intervals, settings: HrvSettings, seed: int
+    recording: Ecg | Intervals, settings: HrvSettings, seed: int, seen: Examination | None = None
 ) -> RecordResult[RecordDetails]:
-    trusted = trusted_intervals(recording, seed)
-    intervals, faults = trusted.intervals, trusted.faults(settings.cleaning)
-    longest_s = settings.improved.longest_repair_s
+    trusted = (seen or Examination(recording, seed)).trusted
+    intervals = trusted.intervals
     if (measured_s := np.nansum(intervals.rr_s)) < SHORTEST_RECORD_S:
         raise InputError(
             f"too short: {measured_s:.0f} s of beats, and HRV takes {SHORTEST_RECORD_S} s"
         )
-    # Even with no cleaning, a dropout is no heartbeat.
-    faults = np.where((intervals.rr_s > longest_s) & (faults == ""), OUT_OF_RANGE, faults)
-    only_af = (faults == AF).any() and np.count_nonzero(faults == "") < FEWEST_INTERVALS
-    clean = (
-        None if only_af else clean_intervals(intervals.time_s, intervals.rr_s, longest_s, faults)
-    )
+    faults, clean = trusted.cleaned(settings.cleaning, settings.improved.longest_repair_s)
     tables = trusted.tables | {
         "measures": measures_table(trusted, clean, settings.measures),
         "cleaning": _cleaning(trusted, faults, clean),
     }
     if clean and isinstance(recording, Intervals):
-        tables["events"] = joined_events(tables["events"], _gaps(clean, tables["events"]))
+        tables["events"] = joined_events(tables["events"], gap_events(clean, tables["events"]))
     series = corrected_series(intervals, faults, clean)
     tables |= {"intervals": series} if settings.write_intervals else {}
     start_hours = scoring.clock_hours(intervals.start) if intervals.start else None
@@ -80,23 +75,26 @@ def add_segments(
     seed: int,
 ) -> None:
     """Nothing is added if no run of sinus beats between the gaps lasts long enough."""
-    paper, improved = paper_tracks(sinus, settings), improved_tracks(clean, settings)
+    improved = improved_tracks(clean, settings)
     if not len(improved["rr"].values):
         return
-    tracks = {"paper": paper, "improved": improved}
     segments = improved_segments(improved, clean, settings.improved)
-    clusterings = {
-        "paper": cluster_paper(paper_segments(paper, clean.duration_s), settings),
-        "improved": cluster_improved(segments, settings, seed),
-    }
+    tracks, clusterings = {}, {}
+    if settings.with_paper:
+        paper = tracks["paper"] = paper_tracks(sinus, settings)
+        clusterings["paper"] = cluster_paper(paper_segments(paper, clean.duration_s), settings)
+        result.tables["fdpv_work"] = fdpv_work(paper["rr"], settings.paper)
+    tracks["improved"], clusterings["improved"] = (
+        improved,
+        cluster_improved(segments, settings, seed),
+    )
     by_method = {m: _method_tables(tracks[m], clusterings[m], sinus) for m in tracks}
-    result.tables |= {name: _stacked(by_method, name) for name in by_method["paper"]}
+    result.tables |= {name: _stacked(by_method, name) for name in by_method["improved"]}
     segments = result.tables["segments"]
     measures = span_measures(
         clean, segments.start_s.to_numpy(), segments.end_s.to_numpy(), settings.measures
     )
     result.tables["segments"] = segments.join(measures.drop(columns="rr_ms"))
-    result.tables["fdpv_work"] = fdpv_work(paper["rr"], settings.paper)
     result.details.timelines.update(
         {m: _timeline(own, clean.duration_s) for m, own in tracks.items()}
     )
@@ -142,19 +140,6 @@ def _cleaning(trusted: Trusted, faults: Strings, clean: CleanIntervals | None) -
         "af_s": rr_s[(trusted.rhythm == AF) & possible(rr_s)].sum(),
     }
     return pd.DataFrame([row])
-
-
-def _gaps(clean: CleanIntervals, af: pd.DataFrame) -> pd.DataFrame:
-    """The parts of the gaps that are not AF."""
-    edges_s = np.unique(np.r_[clean.gap_starts_s, clean.gap_ends_s, af.start_s, af.end_s])
-    middles_s = (edges_s[1:] + edges_s[:-1]) / 2
-    in_af = np.searchsorted(af.start_s, middles_s) > np.searchsorted(af.end_s, middles_s)
-    lost = ~clean.covers(middles_s) & ~in_af & (np.diff(edges_s) > LONGEST_RR_S)
-    # What is left out on either side of an episode is not unreadable.
-    beside_af = np.isin(edges_s[1:], af.start_s) | np.isin(edges_s[:-1], af.end_s)
-    lost &= ~beside_af | (np.diff(edges_s) > 2 * AF_MARGIN_BEATS)
-    gaps = {"kind": UNREADABLE, "start_s": edges_s[:-1][lost], "end_s": edges_s[1:][lost]}
-    return pd.DataFrame(gaps).assign(cause="no usable beats")
 
 
 def _timeline(tracks: dict[str, Track], duration_s: float) -> pd.DataFrame:

@@ -20,6 +20,7 @@ STUDY = Study(
     record_step="Measure each second's pseudo Wigner-Ville parameters and its shape.",
     cohort_step="Fit or load the map and the detector, find VF/VT episodes, and score them.",
     kinds=("ecg",),
+    picture="hits-merged",
     settings=RhythmsSettings,
     tables={
         "events": EVENT_COLUMNS,
@@ -27,5 +28,5 @@ STUDY = Study(
         "episodes": ("record", "method", "kind", "start_s", "end_s", "duration_s"),
     },
     simulations={"simulated-arrhythmias": "arrhythmias"},
-    cohort_only=tuple(RhythmsSettings.model_fields),
+    cohort_only=tuple(name for name in RhythmsSettings.model_fields if name != "with_paper"),
 )

@@ -1,13 +1,16 @@
 """A cohort: fitted and cross-validated if the settings say so, or else scored by a saved model."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
 from cardioclust.arrays import Bools, Ints
+from cardioclust.checks import require
 from cardioclust.evaluation.development import ALL, HELD_OUT, by_split
 from cardioclust.methods.silhouette import silhouette_rows, silhouette_values
-from cardioclust.studies.results import Tables
+from cardioclust.studies.results import Tables, rows_by_record
 from cardioclust.studies.rhythms.claims import NOT_FITTED, paper_claims
 from cardioclust.studies.rhythms.details import (
     CohortDetails,
@@ -44,6 +47,7 @@ def analyse_cohort(cohort: RhythmsCohort, settings: RhythmsSettings) -> RhythmsR
     groups = {ALL: [], **(datasets if len(datasets) > 1 else {})}
     groups |= {split: list(own.index) for split, own in splits} | settings.score_groups
     if settings.trains_on([cohort.name, *datasets]):
+        require(settings.with_paper, "fitting a model takes the paper's map too: add --paper")
         training.require_labels(windows, cohort.name)
         model = _reproduce_paper(results, cohort, windows, settings)
         calls = training.cross_validate(windows, settings, cohort.seed)
@@ -52,18 +56,21 @@ def analyse_cohort(cohort: RhythmsCohort, settings: RhythmsSettings) -> RhythmsR
             scores += accuracy.score_rows(unseen, dataset, datasets, cohort.seed)
     else:
         model = read_model(settings.model)
-        calls = model.apply(windows)
+        calls = model.apply(windows, settings.methods)
         scores = accuracy.score_rows(calls, accuracy.SAVED_MODEL, groups, cohort.seed)
-        results.claims = [NOT_FITTED]
         results.details = CohortDetails(cohort.details, model.map, {}, {})
-        results.tables["map_units"] = paper_tables.map_units({MERGED: model.map})
+        if settings.with_paper:
+            results.claims = [NOT_FITTED]
+            results.tables["map_units"] = paper_tables.map_units({MERGED: model.map})
+    if settings.with_paper:
+        results.tables["parameters"] = _parameters(windows, model)
     results.tables |= _call_tables(calls, cohort, settings) | {
         "scores": pd.DataFrame(scores, columns=accuracy.COLUMNS),
-        "parameters": _parameters(windows, model),
         "silhouette": _silhouettes(windows, calls["windows"], model),
     }
     results.figure_records = _figure_order(results.tables["records"])
     summarise(results, cohort, model)
+    results.glances = _glances(results.tables["episodes"], cohort)
     return results
 
 
@@ -159,3 +166,9 @@ def _figure_order(totals: pd.DataFrame) -> list[str]:
     own = totals[totals.method == "improved"]
     mix = np.minimum(own.episodes_s, own.duration_s - own.episodes_s) + (own.episodes > 0)
     return list(own.record.iloc[np.argsort(-mix.to_numpy(), kind="stable")])
+
+
+def _glances(found: pd.DataFrame, cohort: RhythmsCohort) -> dict[str, dict[str, Any]]:
+    own = found[(found.method == "improved") & (found.kind == episodes.VENTRICULAR)]
+    rows = rows_by_record(own, ["rhythm", "start_s", "end_s", "rate_bpm"])
+    return {record: {"episodes": rows.get(record, [])} for record in cohort.records}

@@ -6,10 +6,9 @@ import pandas as pd
 from cardioclust.arrays import Floats
 from cardioclust.ecg import windowing
 from cardioclust.ecg.events import require_readable
+from cardioclust.ecg.examination import Examination
 from cardioclust.ecg.frames import FRAME_WINDOWS
 from cardioclust.ecg.labels.corrections import stretches_s
-from cardioclust.ecg.labels.naming import name_beats
-from cardioclust.ecg.look import look_at
 from cardioclust.ecg.quality.leads import Cause
 from cardioclust.ecg.reference import label_windows
 from cardioclust.ecg.windowing import SEGMENT_WINDOWS, WINDOW, frames
@@ -29,7 +28,7 @@ UNREADABLE_SPIKINESS = 1e3
 
 
 def analyse_record(
-    recording: Ecg, settings: RhythmsSettings, seed: int
+    recording: Ecg, settings: RhythmsSettings, seed: int, seen: Examination | None = None
 ) -> RecordResult[RecordDetails]:
     fs, count = recording.fs, windowing.count_windows(len(recording.signal), recording.fs)
     window_s = windowing.window_s(fs)
@@ -38,11 +37,11 @@ def analyse_record(
     if count < FRAME_WINDOWS:
         needed = FRAME_WINDOWS * window_s
         raise InputError(f"too short: {recording.duration_s:.1f} s; rhythms needs {needed:.2f} s")
-    look = look_at(recording)
-    require_readable(look, allow_noise=True)
-    named = name_beats(look, look.chosen_beats_s, seed)
+    seen = seen or Examination(recording, seed)
+    require_readable(seen.look, allow_noise=True)
+    named = seen.named
     look, good = named.look, named.look.quality.cause == Cause.NONE
-    tables = measure_leads(recording.signal, fs, good) | named.tables()
+    tables = measure_leads(recording.signal, fs, good, settings.with_paper) | named.tables()
     tables["runs"] = tachycardias(named)
     rows, lead = tables["windows"], look.quality.best_lead()
     rows["readable"], rows["still"] = look.quality.readable, look.quality.still
@@ -58,8 +57,10 @@ def analyse_record(
     reference = marks.get("atr", next(iter(marks.values()), None))
     rows[["label", "mixed", "rhythm"]] = label_windows(reference, count, window_s)
     signal, lead_name = recording.signal[:, lead], recording.leads[lead]
-    examples = _examples(recording.name, signal, fs, rows[good[:, lead]])
-    strips = _strips(signal, fs, rows, tables["shape"])
+    examples, strips = {}, {}
+    if settings.with_paper:
+        examples = _examples(recording.name, signal, fs, rows[good[:, lead]])
+        strips = _strips(signal, fs, rows, tables["shape"])
     return RecordResult(
         RecordDetails(lead_name, recording.unit, window_s, examples, strips), tables
     )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.evaluation.development import ALL
+from cardioclust.studies.phrases import counted, duration
 from cardioclust.studies.results import Tables
 from cardioclust.studies.rhythms.details import RhythmsCohort, RhythmsResults
 from cardioclust.studies.rhythms.features.windows import CLASSES
@@ -13,7 +14,7 @@ from cardioclust.studies.rhythms.model.episodes import VENTRICULAR
 from cardioclust.studies.rhythms.model.saved import RhythmModel
 from cardioclust.studies.rhythms.paper.parameters import UNITS
 from cardioclust.studies.rhythms.scoring.accuracy import CROSS_VALIDATED
-from cardioclust.studies.wording import counted, duration, headed, unreadable
+from cardioclust.studies.wording import headed, unreadable
 
 SHOWN_EPISODES = 15
 KEY_MEASURES = {
@@ -52,11 +53,17 @@ def summarise(results: RhythmsResults, cohort: RhythmsCohort, model: RhythmModel
     fitted = "model" in results.models
     accuracy, alarms = _accuracy(overall), _false_alarms(tables["false_alarms"])
     if fitted:
-        results.findings = [*accuracy, _paper_verdicts(results), *alarms]
+        results.findings = [*accuracy, _paper_verdicts(results, cohort.simulated), *alarms]
     else:
         opening = [_found(tables), *_seen_before(model, cohort)]
         results.findings = [*opening, *accuracy[:1], *alarms, _model_used(model)]
-    results.metrics = _metrics(tables, overall)
+    metrics = results.metrics = _metrics(tables, overall)
+    if fitted and "paper_8s_alone_auc" in metrics:
+        results.headline = (
+            f"In other patients, the paper's map tells 8 s of VF or VT with an AUC of "
+            f"{metrics['paper_8s_alone_auc']:.3f}, and the improved detector with "
+            f"{metrics['improved_8s_alone_auc']:.3f}."
+        )
     _show(results, fitted)
 
 
@@ -80,12 +87,13 @@ def _accuracy(overall: pd.DataFrame) -> list[str]:
     known = overall.dropna(subset="auc")
     sentences = []
     if ("improved", "8 s") in known.index:
-        ours, paper = known.loc["improved", "8 s"], known.loc["paper", "8 s"]
+        ours, paper = known.loc["improved", "8 s"], known.auc.get(("paper", "8 s"))
+        beside = "" if paper is None else f"; the paper's map {paper:.3f}"
         whom = "that it was not trained on" if ours.trained_on == CROSS_VALIDATED else "with labels"
         sentences.append(
             f"In {counted(ours.patients, 'patient')} {whom}, the improved detector found "
             f"{ours.se:.1%} of the 8 s segments of VF or VT and cleared {ours.sp:.1%} of the rest "
-            f"(AUC {ours.auc:.3f}; the paper's map {paper.auc:.3f})."
+            f"(AUC {ours.auc:.3f}{beside})."
         )
     if ("improved", "shockable") in known.index:
         ours, alone = known.loc["improved", "shockable"], known.loc["improved", "shockable alone"]
@@ -97,21 +105,26 @@ def _accuracy(overall: pd.DataFrame) -> list[str]:
     return sentences
 
 
-def _paper_verdicts(results: RhythmsResults) -> str:
+def _paper_verdicts(results: RhythmsResults, simulated: bool) -> str:
     tested = [claim for claim in results.claims if claim.holds is not None]
     differing = [f"“{claim.claim}”" for claim in tested if not claim.holds]
     sentence = f"{len(tested) - len(differing)} of the paper's {len(tested)} testable claims hold"
+    if simulated:
+        agreeing = len(tested) - len(differing)
+        return f"The simulation agrees with {agreeing} of {len(tested)} claims; it tests none."
     return f"{sentence}; these differ: {'; '.join(differing)}." if differing else f"{sentence}."
 
 
 def _false_alarms(rates: pd.DataFrame) -> list[str]:
     if rates.empty:
         return []
-    ours, paper = (rates.set_index("method").loc[method] for method in ("improved", "paper"))
+    rates = rates.set_index("method")
+    ours, paper = rates.loc["improved"], rates.false_alarms_per_hour.get("paper")
+    beside = "" if paper is None else f" (the paper's map {paper:.2f})"
     return [
         f"The improved detector raised {counted(ours.false_alarms, 'false alarm')} in "
         f"{duration(3600 * ours.hours)} of other rhythms, {ours.false_alarms_per_hour:.2f} an "
-        f"hour (the paper's map {paper.false_alarms_per_hour:.2f})."
+        f"hour{beside}."
     ]
 
 
@@ -135,7 +148,7 @@ def _seen_before(model: RhythmModel, cohort: RhythmsCohort) -> list[str]:
 
 def _metrics(tables: Tables, overall: pd.DataFrame) -> dict[str, float]:
     windows = tables["windows"]
-    metrics = {"windows": len(windows) / 2}
+    metrics = {"windows": (windows.method == "improved").sum()}
     for method, totals in tables["records"].groupby("method"):
         metrics[f"{method}_episodes"] = totals.episodes.sum()
         metrics[f"{method}_mean_score"] = windows.score[windows.method == method].mean()

@@ -20,6 +20,7 @@ STUDY = Study(
     record_step="Measure rate, variability, breathing and QT in windows; cluster them by HTree.",
     cohort_step="Compare the methods against the known phases, and judge the claims.",
     kinds=("ecg", "rr"),
+    picture="timeline",
     settings=StatesSettings,
     tables={
         "events": EVENT_COLUMNS,

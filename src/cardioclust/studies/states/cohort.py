@@ -1,11 +1,14 @@
 """A cohort: the records' tables stacked, the methods compared and the claims judged."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
 
-from cardioclust.studies.results import Results, Tables
+from cardioclust.studies.results import RecordResult, Results, Tables
 from cardioclust.studies.states import STUDY
 from cardioclust.studies.states.claims import judge
-from cardioclust.studies.states.details import StatesCohort, StatesResults
+from cardioclust.studies.states.details import RecordDetails, StatesCohort, StatesResults
 from cardioclust.studies.states.report import summarise
 from cardioclust.studies.states.scoring import comparison, validation
 from cardioclust.studies.states.settings import StatesSettings
@@ -18,10 +21,10 @@ def analyse_cohort(cohort: StatesCohort, settings: StatesSettings) -> StatesResu
     for name in tables.keys() & {"scores", "delineation_errors", "respiration_errors"}:
         tables[name]["development"] = tables[name].record.isin(cohort.development).astype(int)
     if "features" in tables and len(tables["states"]):
-        tables["summary"] = _summary(tables, cohort)
+        tables["summary"] = _summary(tables, cohort, settings.methods)
     if "scores" in tables:
         tables["agreement"] = comparison.agreement(tables["scores"])
-        if tables["scores"].td2_s.notna().any():
+        if settings.with_paper and tables["scores"].td2_s.notna().any():
             tables["ks"] = comparison.ks_table(tables["scores"])
             tables["sweep_summary"] = comparison.sweep_summary(tables["sweep"])
     if "delineation_errors" in tables:
@@ -34,14 +37,15 @@ def analyse_cohort(cohort: StatesCohort, settings: StatesSettings) -> StatesResu
         claims=judge(tables, cohort.simulated),
         details=cohort.details,
         figure_records=_figure_order(cohort, tables),
+        glances={name: _glance(own, settings.step_s) for name, own in cohort.records.items()},
     )
     summarise(results)
     return results
 
 
-def _summary(tables: Tables, cohort: StatesCohort) -> pd.DataFrame:
+def _summary(tables: Tables, cohort: StatesCohort, methods: tuple[str, ...]) -> pd.DataFrame:
     counts = tables["profiles"].groupby(["record", "method"]).size().unstack()
-    summary = counts[["paper", "improved"]].astype(int).add_prefix("states_")
+    summary = counts[list(methods)].astype(int).add_prefix("states_")
     summary["readable_percent"] = 100 * tables["features"].groupby("record").readable.mean()
     summary["features"] = [" ".join(cohort.details[name].inputs) for name in summary.index]
     return summary.rename_axis(columns=None).reset_index()
@@ -55,3 +59,21 @@ def _figure_order(cohort: StatesCohort, tables: Tables) -> list[str]:
         first = ranked.record.iloc[[len(ranked) // 2, 0]].tolist()
     with_states = tables["states"].record.unique().tolist()
     return list(dict.fromkeys([*first, *with_states, *cohort.records]))
+
+
+def _glance(result: RecordResult[RecordDetails], step_s: float) -> dict[str, Any]:
+    if "states" not in result.tables:
+        return {"why_not": result.details.why_no_states}
+    rows, profiles = (
+        result.tables[n].query("method == 'improved'") for n in ("states", "profiles")
+    )
+    state, time_s = rows.state.to_numpy(), rows.time_s.to_numpy()
+    firsts = np.flatnonzero(np.diff(state, prepend=-1))
+    lasts = np.append(firsts[1:], len(state)) - 1
+    stays = zip(
+        state[firsts].tolist(), time_s[firsts] - step_s / 2, time_s[lasts] + step_s / 2, strict=True
+    )
+    return {
+        "stays": [stay for stay in stays if stay[0]],
+        "rates_bpm": profiles.heart_rate_bpm.round().tolist(),
+    }

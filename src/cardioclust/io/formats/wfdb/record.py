@@ -17,6 +17,7 @@ from cardioclust.io.limits import check_ecg_size
 from cardioclust.io.sample import Sample
 from cardioclust.io.tabular.headings import MILLIVOLTS
 from cardioclust.io.tabular.text import key
+from cardioclust.large_arrays import large_array
 from cardioclust.recordings import (
     Annotations,
     BaseRecording,
@@ -110,7 +111,7 @@ def _read_ecg(header: Header, sample: Sample) -> Ecg:
     if header.segments:
         signal = _join(header, segments, wanted, frames)
     else:
-        signal = np.empty((frames * per_frame, len(wanted)), np.float32)
+        signal = large_array((frames * per_frame, len(wanted)), np.float32)
         fill(header, wanted, list(signal.T))
     if others := [name for i, name in enumerate(names) if i not in wanted and not sample.channel]:
         notes.append(f"Other channels, not read: {', '.join(others)}.")
@@ -148,7 +149,7 @@ def _join(
             frames_of(segment, list(found.values()))
             plan.append((span, segment, found))
     per_frame = layout[wanted[0]].per_frame
-    signal = np.full((frames * per_frame, len(wanted)), np.nan, np.float32)
+    signal = large_array((frames * per_frame, len(wanted)), np.float32, np.nan)
     for span, segment, found in plan:
         rows = signal[span.start * per_frame : span.stop * per_frame]
         fill(segment, list(found.values()), [rows[:, column] for column in found])

@@ -11,6 +11,7 @@ import numpy as np
 from cardioclust.arrays import Floats, Ints
 from cardioclust.errors import InputError
 from cardioclust.io.formats.wfdb.header import Channel, Header
+from cardioclust.large_arrays import release_pages
 
 _BITS = {8: 8, 80: 8, 16: 16, 61: 16, 160: 16, 24: 24, 32: 32, 212: 12, 310: 32 / 3, 311: 32 / 3}
 _FLAC = (508, 516, 524)
@@ -75,6 +76,7 @@ def _blocks(header: Header, together: list[int], frames: int) -> Iterator[tuple[
                 size = 3 * ((count + 1) // 2)
                 digital = _unpack_212(file.read(size).ljust(size, b"\0"))[:count]
             yield first, digital.reshape(-1, len(together))
+            release_pages()
 
 
 def _unpack_212(content: bytes) -> Ints:
@@ -103,3 +105,4 @@ def _fill_with_wfdb(header: Header, wanted: list[int], leads: list[Floats]) -> N
         )
         for lead, values in zip(leads, record.e_p_signal, strict=True):
             lead[first * per_frame : first * per_frame + len(values)] = values
+        release_pages()

@@ -8,8 +8,8 @@ from cardioclust.ecg.events import PAUSE, UNREADABLE
 from cardioclust.ecg.labels.runs import COUPLET, S_RUN, V_RUN
 from cardioclust.rr.fibrillation import AF
 from cardioclust.studies.beats.details import BeatsResults
+from cardioclust.studies.phrases import LABEL_NAMES
 from cardioclust.studies.plotting import BLUE, INK, LIGHT_GREY, PURPLE, RED, Plot, panels, time_unit
-from cardioclust.studies.wording import LABEL_NAMES
 
 SHORTEST_S, BINS = 60, 96
 COLOURS = {"V": RED, "S": BLUE}

@@ -16,8 +16,8 @@ from cardioclust.studies.beats.details import (
     Portraits,
 )
 from cardioclust.studies.beats.figures.ectopy import ectopy_figure
+from cardioclust.studies.phrases import LABEL_NAMES, counted
 from cardioclust.studies.plotting import GREY, INK, LIGHT_GREY, Plot, line_colour, panels, time_unit
-from cardioclust.studies.wording import LABEL_NAMES, counted
 
 ROW_IN = 0.52
 ROWS_A_PAGE = 13

@@ -3,24 +3,21 @@
 import numpy as np
 import pandas as pd
 
-from cardioclust.arrays import Floats
 from cardioclust.ecg.events import PAUSE, UNREADABLE
 from cardioclust.ecg.labels.naming import NamedBeats
 from cardioclust.ecg.labels.runs import COUPLET, S_RUN, V_RUN
 from cardioclust.evaluation.metrics import ratio
 from cardioclust.recordings import LABELS
 from cardioclust.rr.fibrillation import AF
+from cardioclust.rr.heart_rate import heart_rates
 
-HOUR_S, MINUTE_S = 3600, 60
-FEWEST_SECONDS = 30
-"""A minute with fewer seconds of intervals has no heart rate."""
+HOUR_S = 3600
 
 
 def burden_table(named: NamedBeats, events: pd.DataFrame) -> pd.DataFrame:
     """Hours count from the record's start. A run or a pause belongs to the one it starts in."""
     duration_s, beats_s = named.look.ecg.duration_s, named.time_s[named.real]
-    seen = named.look.readable_between(beats_s)
-    ends_s, rr_s = beats_s[1:][seen], np.diff(beats_s)[seen]
+    ends_s, rr_s = beats_s[1:][named.timed], np.diff(beats_s)[named.timed]
     hours_s = np.arange(0, max(duration_s - 1, 1), HOUR_S)
     spans = [
         ("record", 0, duration_s),
@@ -41,20 +38,12 @@ def burden_table(named: NamedBeats, events: pd.DataFrame) -> pd.DataFrame:
                 "readable_s": end_s - start_s - lost_s,
             }
             | {"af_s": af_s}
-            | _heart_rates(ends_s[own], rr_s[own])
+            | heart_rates(ends_s[own], rr_s[own])
             | {"beats": beats, **counts}
             | {f"{name[0]}_percent": 100 * ratio(n, beats) for name, n in list(counts.items())[:-1]}
             | _extremes(events[(events.start_s >= start_s) & (events.start_s < end_s)])
         )
     return pd.DataFrame(rows).round(3)
-
-
-def _heart_rates(ends_s: Floats, rr_s: Floats) -> dict[str, float]:
-    """The mean, and the slowest and the fastest minute."""
-    minutes = pd.Series(rr_s).groupby(ends_s // MINUTE_S).agg(["size", "sum"])
-    rates = (60 * minutes["size"] / minutes["sum"])[minutes["sum"] >= FEWEST_SECONDS]
-    mean = ratio(60 * len(rr_s), float(rr_s.sum()))
-    return {"mean_hr_bpm": mean, "lowest_hr_bpm": rates.min(), "highest_hr_bpm": rates.max()}
 
 
 def _extremes(events: pd.DataFrame) -> dict[str, float]:

@@ -15,7 +15,8 @@ from cardioclust.studies.beats.scoring.strips import (
     published_readings,
 )
 from cardioclust.studies.beats.settings import BeatsSettings
-from cardioclust.studies.wording import counted, first_few, headed, unreadable
+from cardioclust.studies.phrases import counted, first_few
+from cardioclust.studies.wording import headed, unreadable
 
 # The peaks of noise scatter over many clusters, of which none is large.
 NOISE_LARGEST_SHARE, NOISE_CLUSTERS = 0.25, 10
@@ -46,16 +47,18 @@ def summarise(results: BeatsResults) -> None:
         _describe(results)
     else:
         results.findings.append(f"No heartbeat was found. {left_out}")
-    paper = None
     if "label_scores" in results.tables:
         report_labels(results, _own_rows(results, "label_scores"))
     if "agreement_summary" in results.tables:
         _report_clusters(results)
     if "contingency" in results.tables:
-        paper = _report_screening(results, results.details.settings)
+        _report_screening(results, results.details.settings)
     if "detection_summary" in results.tables:
         _report_detection(results)
-    results.claims = claims(paper, results.tables.get("detection_effect", pd.DataFrame()))
+    scored = _own_rows(results, "contingency") if "contingency" in results.tables else None
+    effect = results.tables.get("detection_effect", pd.DataFrame())
+    if results.details.settings.with_paper:
+        results.claims = claims(scored, effect, results.details.settings.silhouette_convention)
     results.metrics = {name: float(x) for name, x in results.metrics.items() if np.isfinite(x)}
 
 
@@ -83,7 +86,8 @@ def _describe(results: BeatsResults) -> None:
     results.findings.append(
         f"The beats fell into {sorted_into}. Of "
         f"{counted(len(improved), 'ten-second strip')}, the improved method flags "
-        f"{flagged['improved']:,} and the paper's {flagged['paper']:,}"
+        f"{flagged['improved']:,}"
+        + (f" and the paper's {flagged['paper']:,}" if "paper" in flagged else "")
         + (f"; {unread:,} had too few beats or no readable lead to judge." if unread else ".")
     )
     results.metrics |= {"beats": beats, "mean_k": k.mean(), "other_shape_share": other / beats}
@@ -126,24 +130,38 @@ def _report_clusters(results: BeatsResults) -> None:
     results.show("clustering_overview", table.round(4), caption)
 
 
-def _report_screening(results: BeatsResults, settings: BeatsSettings) -> pd.Series:
-    """Returns the row of the paper's method under the paper's protocol."""
+def _report_screening(results: BeatsResults, settings: BeatsSettings) -> None:
     table = _own_rows(results, "contingency")
     rows = table[table.split == ALL].set_index(["strips", "variant"]).sort_index()
-    by_paper = rows.loc[REGULAR, settings.silhouette_convention]
     validated = (REGULAR, CROSS_VALIDATED) in rows.index
     improved = rows.loc[REGULAR, CROSS_VALIDATED if validated else FIXED]
+    results.metrics |= {"improved_se": improved.se, "improved_sp": improved.sp}
+    beside = ""
+    if settings.with_paper:
+        by_paper = rows.loc[REGULAR, settings.silhouette_convention]
+        results.metrics |= {"paper_se": by_paper.se, "paper_sp": by_paper.sp}
+        beside = f"; the paper's method flags {by_paper.se:.1%} and clears {by_paper.sp:.1%}"
+        _show_conventions(results, table)
+        results.headline = (
+            f"The paper's method flags {by_paper.se:.0%} of the strips with an ectopic beat and "
+            f"clears {by_paper.sp:.0%} of the rest; the improved one {improved.se:.0%} and "
+            f"{improved.sp:.0%}."
+        ) * bool(np.isfinite([improved.se, improved.sp]).all())
     if np.isfinite([improved.se, improved.sp]).all():
         results.findings.append(
             f"Without atrial fibrillation, flutter and pacing, the improved screening flags "
             f"{improved.se:.1%} of the {counted(improved.tp + improved.fn, 'strip')} with an "
             f"ectopic beat and clears {improved.sp:.1%} of the {improved.fp + improved.tn:,} "
-            f"without{' (thresholds chosen on other patients)' if validated else ''}; the paper's "
-            f"method flags {by_paper.se:.1%} and clears {by_paper.sp:.1%}."
+            f"without{' (thresholds chosen on other patients)' if validated else ''}{beside}."
         )
-    for method, row in (("paper", by_paper), ("improved", improved)):
-        results.metrics |= {f"{method}_se": row.se, f"{method}_sp": row.sp}
+    ours = table[(table.strips != UNPACED) & (table.method == "improved")]
+    keys = {"strips": "Strips", "split": "Records", "variant": "Thresholds"}
+    shown = _readable(ours.assign(variant=ours.variant.str.removesuffix(" thresholds")), keys)
+    caption = "The improved screening, with the set thresholds and with those of other patients."
+    results.show("screening_overview", shown, caption)
 
+
+def _show_conventions(results: BeatsResults, table: pd.DataFrame) -> None:
     ours = table[(table.split == ALL) & (table.strips == UNPACED) & (table.method == "paper")]
     published = published_readings().rename(index="published, {}".format)
     beside = pd.concat([published, ours.set_index("variant").rename(index="ours, {}".format)])
@@ -153,13 +171,6 @@ def _report_screening(results: BeatsResults, settings: BeatsSettings) -> pd.Seri
     )
     shown = _readable(beside.rename_axis("Source").reset_index(), {"Source": "Source"})
     results.show("paper_overview", shown, caption, "Tables 1 and 2")
-
-    ours = table[(table.strips != UNPACED) & (table.method == "improved")]
-    keys = {"strips": "Strips", "split": "Records", "variant": "Thresholds"}
-    shown = _readable(ours.assign(variant=ours.variant.str.removesuffix(" thresholds")), keys)
-    caption = "The improved screening, with the set thresholds and with those of other patients."
-    results.show("screening_overview", shown, caption)
-    return rows.loc[UNPACED, settings.silhouette_convention]
 
 
 def _readable(table: pd.DataFrame, keys: dict[str, str]) -> pd.DataFrame:

@@ -4,7 +4,8 @@ import pandas as pd
 
 from cardioclust.ecg.labels.runs import S_RUN, V_RUN
 from cardioclust.studies.beats.details import BeatsResults
-from cardioclust.studies.wording import LABEL_NAMES, counted, headed
+from cardioclust.studies.phrases import LABEL_NAMES, counted
+from cardioclust.studies.wording import headed
 
 SHOWN_ROWS = 48
 BURDEN = {

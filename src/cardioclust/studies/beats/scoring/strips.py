@@ -74,7 +74,7 @@ def cross_validate(
 
 
 def _decisions(strips: pd.DataFrame, settings: BeatsSettings) -> Iterator[tuple[str, str, Bools]]:
-    for convention, column in RULE_SCORE_OF.items():
+    for convention, column in RULE_SCORE_OF.items() if settings.with_paper else ():
         yield "paper", convention, strips[column].to_numpy(float) >= settings.silhouette_threshold
     yield (
         "improved",
@@ -125,13 +125,14 @@ def threshold_sweep(strips: pd.DataFrame, settings: BeatsSettings) -> pd.DataFra
             | {"method": method, "variant": variant, "threshold": threshold}
             | rates(Confusion.of(ectopic, flags))
             for method, variant, threshold, flags in trials
+            if method in settings.methods
         ]
     return pd.DataFrame(rows)
 
 
 def detection_effect(strips: pd.DataFrame, settings: BeatsSettings) -> pd.DataFrame:
     """The paper's method with either positions, on unpaced strips with and without errors."""
-    if "detection_errors" not in strips:
+    if "detection_errors" not in strips or not settings.with_paper:
         return pd.DataFrame()
     both = strips.groupby("record").positions.transform("nunique") == 2
     strips = strips[both & strips.rhythm.isin(SUBSETS[UNPACED])]

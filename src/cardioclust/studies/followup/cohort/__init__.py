@@ -55,7 +55,8 @@ def analyse_cohort(cohort: Cohort[Panel], settings: FollowupSettings) -> Followu
     tables["modalities"] = modalities_table(model)
     tables["eigenvalues"] = eigenvalues_table(model.plane)
     scores = _score_unseen(results, panel, people.loc[panel.records], model, settings, cohort.seed)
-    _score_turns(results, panel, model.plane)
+    if settings.with_paper:
+        _score_turns(results, panel, model.plane)
     if not settings.model:
         horizon = pace_of(panel, model.plane.window, settings.horizon).horizon
         tables |= landmark_tables(
@@ -64,9 +65,13 @@ def analyse_cohort(cohort: Cohort[Panel], settings: FollowupSettings) -> Followu
     alarms = tables["alarms"].query("method == 'improved'") if "alarms" in tables else None
     results.details = cohort_details(panel, model, settings, placed, scores.get("improved"), alarms)
     results.figure_records = list(results.details.histories)
-    if settings.test_seeds and members is not None and len(members) == len(panel.records):
-        _replicate(results, panel.series, model, settings.test_seeds, cohort.seed)
-    results.claims = claims_of(tables)
+    if settings.with_paper:
+        if settings.test_seeds and members is not None and len(members) == len(panel.records):
+            _replicate(results, panel.series, model, settings.test_seeds, cohort.seed)
+        results.claims = claims_of(tables)
+    else:
+        # The saved model still holds both methods, so that any later run can use it.
+        tables |= {name: t[t.method != "paper"] for name, t in tables.items() if "method" in t}
     summarise(results, panel, constant)
     return results
 

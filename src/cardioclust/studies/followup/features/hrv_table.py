@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.arrays import Floats
-from cardioclust.ecg.intervals import trusted_intervals
+from cardioclust.ecg.examination import Examination
 from cardioclust.errors import InputError
 from cardioclust.recordings import Ecg, Intervals, PatientTable
 from cardioclust.rr.cleaning import CleanIntervals, clean_intervals
@@ -28,8 +28,10 @@ EARLY_SHARE, PAUSE_SHARE, COMPENSATION_SHARE = 0.85, 1.1, 0.1
 """Of the usual interval: a premature beat, its pause, and how far the two may miss two beats."""
 
 
-def hrv_table(recording: Ecg | Intervals, seed: int = 0) -> PatientTable:
-    trusted = trusted_intervals(recording, seed)
+def hrv_table(
+    recording: Ecg | Intervals, seed: int = 0, seen: Examination | None = None
+) -> PatientTable:
+    trusted = (seen or Examination(recording, seed)).trusted
     intervals, in_af = trusted.intervals.where(trusted.rhythm == ""), (trusted.rhythm == AF).mean()
     if in_af > 0.5 and np.nansum(intervals.rr_s) < FEWEST_EPOCHS * EPOCH_S:
         raise InputError(f"{in_af:.0%} of the beats are in atrial fibrillation, which has no HRV")

@@ -6,15 +6,15 @@ from cardioclust.studies.followup.details import FollowupResults
 from cardioclust.studies.followup.figures import clusters, patients, plane, replication
 from cardioclust.studies.followup.figures.survival import survival
 from cardioclust.studies.plotting import Plot
-from cardioclust.studies.results import METHODS
 
 
 def cohort_figures(results: FollowupResults) -> Iterator[Plot]:
     tables = results.tables
     yield plane.coding(results)
     yield plane.modalities(results)
-    yield plane.trajectories(results)
-    for method in METHODS:
+    if results.with_paper:
+        yield plane.trajectories(results)
+    for method in results.details.settings.methods:
         yield clusters.cluster_panels(results, method)
     if any(len(history.events) for history in results.details.histories.values()):
         yield patients.events(results)
@@ -22,7 +22,7 @@ def cohort_figures(results: FollowupResults) -> Iterator[Plot]:
         yield patients.alarm_curve(results)
     if "survival" in tables:
         yield survival(results)
-    if "separation" in tables:
+    if "separation" in tables and results.with_paper:
         yield patients.separation(results)
     if "shape_test" in tables:
         yield replication.shape_set(results)

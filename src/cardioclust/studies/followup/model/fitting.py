@@ -20,7 +20,7 @@ from cardioclust.studies.followup.model.clusters import fit_clusters
 from cardioclust.studies.followup.model.saved import FollowupModel, fences_of
 from cardioclust.studies.followup.scoring.held_out import FITTED_RECORDS, FOLDS, sample_of
 from cardioclust.studies.followup.settings import FollowupSettings
-from cardioclust.studies.results import METHODS
+from cardioclust.studies.spec import METHODS
 
 FITTED_ROWS = 1_000_000
 """More observations than this would not move the plane, and would cost memory."""

@@ -17,7 +17,7 @@ from cardioclust.studies.followup.improved.alarm import Monitor, Pace
 from cardioclust.studies.followup.improved.decline import Decline
 from cardioclust.studies.followup.improved.past import STRETCHES, WINDOWS_A_HORIZON
 from cardioclust.studies.followup.model.clusters import Clusters
-from cardioclust.studies.results import METHODS
+from cardioclust.studies.spec import METHODS
 
 STUDY = "followup"
 

@@ -9,8 +9,9 @@ from cardioclust.studies.followup.features.variables import DERIVED, RECORDED, w
 from cardioclust.studies.followup.model.saved import FollowupModel
 from cardioclust.studies.followup.report import outcomes
 from cardioclust.studies.followup.report.axes import axes_table
+from cardioclust.studies.phrases import counted
 from cardioclust.studies.results import Tables
-from cardioclust.studies.wording import counted, headed
+from cardioclust.studies.wording import headed
 
 STABLE_JACCARD = 0.75
 FULL_DAY_H = 16
@@ -37,27 +38,31 @@ def summarise(results: FollowupResults, panel: Panel, constant: list[str]) -> No
         _plane(tables, panel, model, constant),
     ]
     results.findings = [sentence for sentence in sentences if sentence]
+    results.headline = sentences[len(panel.warnings)]
     results.metrics = _metrics(tables)
 
 
 def _clusters(tables: Tables) -> str:
     summary = tables["cluster_summary"]
     paper, improved = (summary[summary.method == method] for method in ("paper", "improved"))
-    if len(paper) == len(improved) == 1:
-        return f"{counted(paper.records.sum(), 'record')} on the plane, not split into groups."
-    clustered = (tables["clusters"].basis == "clustered").sum() // 2
+    records = improved.records.sum()
+    if len(improved) == 1 and (len(paper) == 1 or improved.p_no_groups.isna().all()):
+        return f"{counted(records, 'record')} on the plane, not split into groups."
+    clustered = (tables["clusters"].query("method == 'improved'").basis == "clustered").sum()
     sampled = f" A sample of {clustered} was clustered, and the rest assigned to it."
     if len(improved) == 1:
-        return (
-            f"The {paper.records.sum()} records show no groups beyond what one smooth cloud would"
-            f" give (p = {improved.p_no_groups.item():.2f}). The paper's method, which cannot say"
-            f" so, cuts them into {len(paper)}.{sampled if clustered < paper.records.sum() else ''}"
+        found = (
+            f"The {records} records show no groups beyond what one smooth cloud would"
+            f" give (p = {improved.p_no_groups.item():.2f})."
         )
-    return (
-        f"The {paper.records.sum()} records form {len(paper)} groups by the paper's method and "
-        f"{len(improved)} by the improved one, of which {_stable(paper)} and {_stable(improved)} "
-        f"are stable under resampling.{sampled if clustered < paper.records.sum() else ''}"
-    )
+        beside = f" The paper's method, which cannot say so, cuts them into {len(paper)}."
+    else:
+        found = (
+            f"The {records} records form {len(improved)} groups, {_stable(improved)} of them stable"
+            " under resampling."
+        )
+        beside = f" The paper's method finds {len(paper)}, {_stable(paper)} of them stable."
+    return found + beside * bool(len(paper)) + sampled * bool(clustered < records)
 
 
 def _projection(tables: Tables) -> str:

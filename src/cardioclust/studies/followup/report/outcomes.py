@@ -9,8 +9,9 @@ from cardioclust.studies.followup.improved.alarm import SINGLE_VARIABLE
 from cardioclust.studies.followup.model.saved import FollowupModel
 from cardioclust.studies.followup.scoring.baselines import BEST_VARIABLE
 from cardioclust.studies.followup.scoring.landmark import LAST_VALUES
+from cardioclust.studies.phrases import counted
 from cardioclust.studies.results import Tables
-from cardioclust.studies.wording import counted, headed
+from cardioclust.studies.wording import headed
 
 ALARM_HEADINGS = {
     "method": "Alarm",
@@ -98,7 +99,7 @@ def landmark(tables: Tables, unit: str) -> str:
         return ""
     tests, said = tables["log_rank"].set_index("method"), []
     for method, name in (("improved", "improved method"), ("paper", "paper")):
-        if pd.notna(p := tests.p[method]):
+        if pd.notna(p := tests.p.get(method)):
             verdict = "differ" if p < 0.05 else "do not clearly differ"
             said.append(
                 f"the {name}'s {tests.k[method]} groups {verdict} in their later events"

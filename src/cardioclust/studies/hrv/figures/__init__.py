@@ -6,7 +6,7 @@ from cardioclust.studies.hrv.details import HrvResults
 from cardioclust.studies.hrv.figures import cohort, method, record
 from cardioclust.studies.hrv.figures.variability import variability
 from cardioclust.studies.plotting import Plot
-from cardioclust.studies.results import METHODS
+from cardioclust.studies.spec import METHODS
 
 FEWEST_ON_A_PLANE = 3
 

@@ -10,7 +10,7 @@ from cardioclust.studies.hrv.details import NIGHT_HOURS, PHASE_TOLERANCE_S, HrvR
 from cardioclust.studies.hrv.features.tracks import DAY_S
 from cardioclust.studies.hrv.figures.record import cluster_keys
 from cardioclust.studies.plotting import INK, LIGHT_GREY, METHOD_COLOURS, Plot, colour, panels
-from cardioclust.studies.results import METHODS
+from cardioclust.studies.spec import METHODS
 
 MOST_ROWS = 30
 MOST_GROUPS = 4

@@ -6,7 +6,7 @@ from cardioclust.studies.hrv.details import HrvResults
 from cardioclust.studies.hrv.features.tracks import VARIABLE_NAMES
 from cardioclust.studies.hrv.paper.wavelets import INTEGRATION_HZ
 from cardioclust.studies.plotting import GREEN, METHOD_COLOURS, PURPLE, Plot, panels
-from cardioclust.studies.results import METHODS
+from cardioclust.studies.spec import METHODS
 
 
 def wavelets(results: HrvResults) -> Plot:

@@ -7,27 +7,35 @@ from cardioclust.studies.hrv.claims import work_exponent
 from cardioclust.studies.hrv.details import CHANGE_TOLERANCE_S, PHASE_TOLERANCE_S, HrvResults
 from cardioclust.studies.hrv.report.tables import show_summaries
 from cardioclust.studies.hrv.scoring import f1_of
-from cardioclust.studies.results import METHODS, Tables
-from cardioclust.studies.wording import MOST_NAMED, first_few, unreadable
+from cardioclust.studies.phrases import MOST_NAMED, first_few
+from cardioclust.studies.results import Tables
+from cardioclust.studies.spec import METHODS
+from cardioclust.studies.wording import unreadable
 
 # Above this share of corrected beats, the rhythm may not be sinus at all.
 DOUBTFUL_SHARE = 0.1
 
 
 def summarise(results: HrvResults) -> None:
-    results.findings, results.metrics = _findings(results.tables), _metrics(results.tables)
+    results.findings, results.metrics = _findings(results.tables), _metrics(results)
+    known = results.tables.get("change_scores")
+    results.headline = (
+        _segments(results.tables["segments"]) if known is None else _known_changes(known)
+    )
     show_summaries(results)
 
 
-def _metrics(tables: Tables) -> dict[str, float]:
+def _metrics(results: HrvResults) -> dict[str, float]:
+    tables = results.tables
     numbers = {
         "records": len(tables["cleaning"]),
         "median_corrected_share": tables["cleaning"].corrected_share.median(),
         "af_share": tables["cleaning"].af_s.sum() / tables["cleaning"].duration_s.sum(),
-        "lowest_energy_in_band": tables["wavelets"].energy_in_band.min(),
-        "fdpv_work_exponent": work_exponent(tables["fdpv_work"]),
     }
-    for method in METHODS:
+    if results.with_paper:
+        numbers["lowest_energy_in_band"] = tables["wavelets"].energy_in_band.min()
+        numbers["fdpv_work_exponent"] = work_exponent(tables["fdpv_work"])
+    for method in METHODS if results.with_paper else METHODS[1:]:
         own = {name: t[t.method == method] for name, t in tables.items() if "method" in t}
         numbers[f"{method}_changes"] = len(own["changepoints"])
         numbers[f"{method}_mean_clusters"] = own["segments"].groupby("record").cluster.max().mean()
@@ -76,12 +84,14 @@ def _measures(measures: pd.DataFrame) -> str:
 
 def _known_changes(scores: pd.DataFrame) -> str:
     totals = scores.groupby("method")[["found", "missed", "false"]].sum()
-    ours, paper = totals.loc["improved"], totals.loc["paper"]
+    ours, beside = totals.loc["improved"], ""
+    if "paper" in totals.index:
+        paper = totals.loc["paper"]
+        beside = f"; the paper's method found {paper.found} and reported {paper.false} false ones"
     return (
-        f"Of {ours.found + ours.missed} known changes in heart rate and its variability, the"
+        f"Of {ours.found + ours.missed} known changes, the"
         f" improved method found {ours.found} within {CHANGE_TOLERANCE_S} s and reported"
-        f" {ours.false} false ones; the paper's method found {paper.found} and reported"
-        f" {paper.false} false ones."
+        f" {ours.false} false ones{beside}."
     )
 
 
@@ -89,7 +99,8 @@ def _phases(boundaries: pd.DataFrame) -> str:
     found = boundaries.pivot_table("found", "boundary", "method", "sum")
     cases = boundaries.boundary[boundaries.method == "improved"].value_counts()[:MOST_NAMED]
     parts = [
-        f"{name} in {found.improved[name]} of {count} cases (paper's method: {found.paper[name]})"
+        f"{name} in {found.improved[name]} of {count} cases"
+        + (f" (paper's method: {found.paper[name]})" if "paper" in found else "")
         for name, count in cases.items()
     ]
     passages = ", and from ".join(parts)
@@ -122,12 +133,12 @@ def _segments(segments: pd.DataFrame) -> str:
     ours = assigned[assigned.method == "improved"]
     if (ours.cluster == 1).all():
         return "Heart rate and its variability stay at one level, within their own fluctuation."
-    paper = f"the paper's method finds {counts['paper']:.0f}."
+    ending = f"; the paper's method finds {counts['paper']:.0f}." if "paper" in counts else "."
     if ours.record.nunique() > 1:
-        return f"The median number of segments in a record is {counts['improved']:.0f}; {paper}"
+        return f"The median number of segments in a record is {counts['improved']:.0f}{ending}"
     return (
         f"Changes in heart rate and its variability cut the record into {len(ours)} segments, with"
-        f" rates from {ours.mean_hr_bpm.min():.0f} to {ours.mean_hr_bpm.max():.0f} bpm; {paper}"
+        f" rates from {ours.mean_hr_bpm.min():.0f} to {ours.mean_hr_bpm.max():.0f} bpm{ending}"
     )
 
 

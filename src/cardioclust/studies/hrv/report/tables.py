@@ -6,7 +6,8 @@ from cardioclust.studies.hrv.details import CHANGE_TOLERANCE_S, PHASE_TOLERANCE_
 from cardioclust.studies.hrv.features.measures import EPOCH
 from cardioclust.studies.hrv.features.tracks import SERIES, VARIABLE_NAMES, VARIABLES
 from cardioclust.studies.hrv.scoring import f1_of
-from cardioclust.studies.results import METHODS, Tables
+from cardioclust.studies.results import Tables
+from cardioclust.studies.spec import METHODS
 from cardioclust.studies.wording import headed
 
 Summary = tuple[pd.DataFrame, str]
@@ -53,7 +54,8 @@ def show_summaries(results: HrvResults) -> None:
         paper, improved = (results.rows("segments", example, method) for method in METHODS)
         results.show("summary_methods", *_overview(tables))
         results.show("summary_clusters", *_cluster_profiles(improved, example))
-        results.show("summary_variables", *_table_1(paper, example), "Table 1")
+        if results.with_paper:
+            results.show("summary_variables", *_table_1(paper, example), "Table 1")
     for needs, name, summary in (
         ("change_scores", "detection", _detection),
         ("phase_boundaries", "phases", _phases),
@@ -92,7 +94,7 @@ def _measures(measures: pd.DataFrame) -> Summary:
 
 def _overview(tables: Tables) -> Summary:
     records, rows = tables["segments"].record.unique(), []
-    for method in METHODS:
+    for method in tables["segments"].method.unique():
         changes, segments, silhouette = (
             tables[name][tables[name].method == method]
             for name in ("changepoints", "segments", "silhouette")

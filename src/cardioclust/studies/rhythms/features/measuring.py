@@ -1,41 +1,63 @@
 """What both methods measure in each window, in every lead that is good there."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
-from cardioclust.arrays import Bools, Floats
+from cardioclust.arrays import Bools, Floats, Ints
 from cardioclust.ecg.frames import monitor_band
-from cardioclust.ecg.windowing import WINDOW, blocks, frames
+from cardioclust.ecg.windowing import BLOCK_WINDOWS, WINDOW, Block, frames, over_blocks
+from cardioclust.large_arrays import large_array
 from cardioclust.studies.results import Tables
 from cardioclust.studies.rhythms.features.windows import MEASURED
 from cardioclust.studies.rhythms.improved.shape import cycle_rate_bpm, shape_features
 from cardioclust.studies.rhythms.paper.parameters import paper_parameters, paper_windows
 
 
-def measure_leads(leads: Floats, fs: float, good: Bools) -> Tables:
+def measure_leads(leads: Floats, fs: float, good: Bools, with_paper: bool) -> Tables:
     """`windows`, `parameters` and `shape` have a row a window, from its first good lead.
 
     `further_parameters` and `further_shape` hold the other good leads, with the `window` of each.
     """
-    first, parts = good.argmax(axis=1), dict[str, list[pd.DataFrame]]()
+    first = good.argmax(axis=1)
+    further = good & (np.arange(good.shape[1]) != first[:, None])
+    windows, further_row = np.nonzero(further)[0], np.cumsum(further).reshape(good.shape) - 1
+    # Filled in place, since a week's tables are too large to be joined from pieces.
+    columns: dict[str, pd.Index] = {}
+    values: dict[str, Floats] = {}
+
+    def put(name: str, count: int, rows: Ints, table: pd.DataFrame) -> None:
+        if name not in values:
+            columns[name] = table.columns
+            values[name] = large_array((count, table.shape[1]), table.dtypes.iloc[0])
+        values[name][rows] = table.to_numpy()
+
+    measure = partial(_measure, with_paper=with_paper)
     for lead in np.union1d(first, np.flatnonzero(good.any(axis=0))):
-        for name, table in measure_lead(leads[:, lead], fs).items():
-            parts.setdefault(name, []).append(table[first == lead])
-            if name in MEASURED:
-                further = table[good[:, lead] & (first != lead)].reset_index(names="window")
-                parts.setdefault(f"further_{name}", []).append(further)
-    return {name: pd.concat(own).sort_index(kind="stable") for name, own in parts.items()}
+        measured = over_blocks(measure, leads[:, lead], fs, "looking for VF and VT in a lead")
+        for number, tables in enumerate(measured):
+            own = number * BLOCK_WINDOWS + np.arange(len(tables["windows"]))
+            main, other = first[own] == lead, further[own, lead]
+            for name, table in tables.items():
+                put(name, len(good), own[main], table[main])
+                if name in MEASURED:
+                    put(
+                        f"further_{name}", len(windows), further_row[own[other], lead], table[other]
+                    )
+    tables = {
+        name: pd.DataFrame(values[name], columns=columns[name], copy=False) for name in values
+    }
+    return {
+        name: table.assign(window=windows) if name.startswith("further") else table
+        for name, table in tables.items()
+    }
 
 
-def measure_lead(lead: Floats, fs: float) -> Tables:
-    parts: dict[str, list[pd.DataFrame]] = {"windows": [], "parameters": [], "shape": []}
-    for block in blocks(lead, fs):
-        wave = monitor_band(block.samples)
-        sizes = {
-            "amplitude": np.ptp(frames(wave, WINDOW), axis=1),
-            "rate_bpm": cycle_rate_bpm(wave),
-        }
-        parts["windows"].append(pd.DataFrame(sizes))
-        parts["parameters"].append(paper_parameters(paper_windows(block.samples)))
-        parts["shape"].append(shape_features(block.samples))
-    return {name: pd.concat(own, ignore_index=True) for name, own in parts.items()}
+def _measure(block: Block, with_paper: bool) -> Tables:
+    wave = monitor_band(block.samples)
+    sizes = {"amplitude": np.ptp(frames(wave, WINDOW), axis=1), "rate_bpm": cycle_rate_bpm(wave)}
+    tables = {"windows": pd.DataFrame(sizes), "shape": shape_features(block.samples)}
+    if with_paper:
+        tables["parameters"] = paper_parameters(paper_windows(block.samples))
+    return tables

@@ -23,7 +23,7 @@ class Windows:
 
     rows: pd.DataFrame
     parameters: pd.DataFrame
-    """Of each window's first good lead, as is `shape`."""
+    """Of each window's first good lead, as is `shape`. It has no columns without the paper."""
     shape: pd.DataFrame
     further: Tables = field(default_factory=dict)
     """Those two by name for the other good leads, under the index of their window."""
@@ -41,6 +41,7 @@ class Windows:
             if len(table := cohort.table(f"further_{name}"))
         }
         parameters, shape = (cohort.table(name).drop(columns="record") for name in MEASURED)
+        parameters = parameters if len(parameters) else pd.DataFrame(index=rows.index)
         return cls(rows, parameters, shape, further)
 
     def where(self, keep: Bools) -> "Windows":
@@ -57,8 +58,10 @@ class Windows:
         self, name: str, score: Callable[[pd.DataFrame], Floats], still: float
     ) -> Floats:
         """A score of each window: `still` in a standstill, and NaN where it is unreadable."""
-        measured = self.of_good_leads(name)
-        means = pd.Series(score(measured), measured.index, float).groupby(level=0).mean()
+        tables = [getattr(self, name), *([self.further[name]] if name in self.further else [])]
+        first, *others = (pd.Series(score(table), table.index, float) for table in tables)
+        scores = pd.concat([first[self.rows.readable & ~self.rows.still], *others])
+        means = scores.groupby(level=0).mean()
         return np.where(self.rows.still, still, means.reindex(self.rows.index))
 
     @cached_property

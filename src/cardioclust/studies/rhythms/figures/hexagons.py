@@ -18,6 +18,7 @@ CLASS_NAMES = {
     "VF": "VF",
     "VFVT": "VF or VT",
 }
+FULL_QUANTILE = 0.85
 _ANGLES = np.arange(6) * np.pi / 3
 CORNERS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]) / np.sqrt(3)
 
@@ -48,11 +49,17 @@ def draw_plane(axes: Axes, grid: HexGrid, values: Floats, **style: Any) -> PolyC
     )
 
 
+def full_count(hits: Ints) -> int:
+    """What fills a hexagon. A few units at the edge gather far more, and must not set the scale."""
+    totals = hits.sum(axis=1)
+    return int(np.quantile(totals[totals > 0], FULL_QUANTILE))
+
+
 def draw_hits(axes: Axes, grid: HexGrid, hits: Ints, colours: list[str]) -> None:
-    """Nested hexagons, the first class outermost: each ring's area is proportional to its count."""
+    """Nested hexagons, the first class outermost: each ring's area is its share of the unit."""
     draw_sheet(axes, grid, facecolors="white", edgecolors=LIGHT_GREY, linewidths=0.3)
     within = np.cumsum(hits[:, ::-1], axis=1)[:, ::-1]
-    sides = np.sqrt(within / within.max())
+    sides = np.sqrt(within / np.maximum(within[:, :1], full_count(hits)))
     for column, colour in enumerate(colours):
         hit = hits[:, column] > 0
         outlines = centres(grid)[hit, None] + sides[hit, column, None, None] * CORNERS

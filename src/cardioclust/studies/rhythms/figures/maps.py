@@ -41,7 +41,7 @@ def hits_maps(results: RhythmsResults) -> Iterator[Plot]:
         caption = (
             f"Where the training windows fall on the map ({experiment}), by their parameters "
             "alone. Similar windows share a hexagon. Each colour's area is proportional to its "
-            f"number of windows; a full hexagon is {own.hits.sum(axis=1).max()}."
+            f"number of windows; a full hexagon holds {hexagons.full_count(own.hits)} or more."
         )
         name, paper_figure = HITS_FIGURES[experiment]
         yield Plot(name, figure, caption, "map_units", paper_figure)
@@ -77,8 +77,8 @@ def u_matrix_and_hits(results: RhythmsResults) -> Plot:
     _plane(right, own, "U-matrix (SD of the parameters)", u_matrix(own.grid, own.planes), "Greys")
     caption = (
         f"The map that scores records ({MERGED}). Left: a conventional hits map, in which a full "
-        f"hexagon is {own.hits.sum(axis=1).max()} windows. Right: each unit's distance to its "
-        "neighbours; dark ridges part unlike regions. The red line encloses VF/VT."
+        f"hexagon holds {hexagons.full_count(own.hits)} windows or more. Right: each unit's "
+        "distance to its neighbours; dark ridges part unlike regions. The red line encloses VF/VT."
     )
     return Plot("u-matrix", figure, caption, "map_units", "Fig. 3")
 

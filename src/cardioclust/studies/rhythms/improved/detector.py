@@ -10,6 +10,7 @@ from scipy.special import expit
 from cardioclust.arrays import Floats, Ints
 from cardioclust.ecg.artefacts import coloured_noise
 from cardioclust.ecg.windowing import FS, WINDOW, cut_block
+from cardioclust.large_arrays import row_blocks
 from cardioclust.methods.two_state import posterior_log_odds
 from cardioclust.studies.rhythms.features.windows import Windows
 from cardioclust.studies.rhythms.improved.shape import shape_features
@@ -35,10 +36,10 @@ class Detector:
     """One for each feature, then the intercept."""
 
     def log_odds(self, shape: pd.DataFrame) -> Floats:
-        total = np.full(len(shape), self.weights[-1])
-        for column, name in enumerate(shape):
-            standard = (shape[name].to_numpy(float) - self.centre[column]) / self.scale[column]
-            total += self.weights[column] * np.clip(standard, -CLIP_SD, CLIP_SD)
+        values, total = shape.to_numpy(), np.full(len(shape), self.weights[-1])
+        for rows in row_blocks(values):
+            standard = np.clip((values[rows] - self.centre) / self.scale, -CLIP_SD, CLIP_SD)
+            total[rows] += np.vecdot(standard, self.weights[:-1])
         return total
 
     def score(self, windows: Windows) -> pd.DataFrame:

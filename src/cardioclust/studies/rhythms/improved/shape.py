@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import signal as dsp
+from scipy import fft
 
 from cardioclust.arrays import Floats
 from cardioclust.ecg.frames import (
@@ -48,11 +48,17 @@ def shape_features(samples: Floats) -> pd.DataFrame:
     even = unit_frames(levelled(wave), LONG_FRAME)
     groups["levelled_5s"] = spikiness(even) | spectral_shape(even)
     for low, high in ENVELOPE_BANDS_HZ:
-        envelope = np.abs(dsp.hilbert(band_pass(samples, FS, low, high)))
+        envelope = _envelope(band_pass(samples, FS, low, high).astype(np.float32))
         rows = unit_frames(envelope, LONG_FRAME)
         groups[f"envelope_{low}_{high}hz"] = quiet_shares(rows) | {"mean": rows.mean(axis=1)}
     columns = {f"{group}_{name}": own[name] for group, own in groups.items() for name in own}
     return pd.DataFrame(columns).astype(np.float16)
+
+
+def _envelope(wave: Floats) -> Floats:
+    """The size of the analytic signal, by real transforms, which take a quarter of the time."""
+    turned = fft.irfft(np.complex64(-1j) * fft.rfft(wave), len(wave))
+    return np.asarray(np.sqrt(wave * wave + turned * turned))
 
 
 def cycle_rate_bpm(wave: Floats) -> Floats:

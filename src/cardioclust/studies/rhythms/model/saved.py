@@ -9,7 +9,6 @@ from cardioclust.errors import InputError
 from cardioclust.io.models import SavedModel, opened_model
 from cardioclust.locations import resource
 from cardioclust.methods.som.grid import HexGrid
-from cardioclust.studies.results import METHODS
 from cardioclust.studies.rhythms.features.windows import Windows
 from cardioclust.studies.rhythms.improved.detector import Detector
 from cardioclust.studies.rhythms.paper.maps import CANDIDATES, EXPERIMENTS, MERGED, RhythmMap
@@ -20,6 +19,7 @@ from cardioclust.studies.rhythms.scoring.protocols import (
     join_calls,
     tabulate,
 )
+from cardioclust.studies.spec import METHODS
 
 SHIPPED = "rhythms_model.npz"
 
@@ -33,13 +33,13 @@ class RhythmModel:
     """By method and protocol."""
     provenance: dict[str, Any]
 
-    def apply(self, windows: Windows) -> Calls:
-        """Both methods' scores and decisions."""
+    def apply(self, windows: Windows, methods: tuple[str, ...] = METHODS) -> Calls:
+        """Each method's scores and decisions."""
         if list(windows.shape) != self.features:
             raise InputError("the model was fitted on other features than this release measures")
-        scores = {"paper": self.map.score(windows), "improved": self.detector.score(windows)}
+        score = {"paper": self.map.score, "improved": self.detector.score}
         return join_calls(
-            [decide(tabulate(windows, scores[m], m), self.thresholds[m]) for m in METHODS]
+            [decide(tabulate(windows, score[m](windows), m), self.thresholds[m]) for m in methods]
         )
 
     def saved(self) -> SavedModel:

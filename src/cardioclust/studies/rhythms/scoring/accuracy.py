@@ -7,10 +7,10 @@ from cardioclust.arrays import Floats
 from cardioclust.evaluation.episodes import episode_scores
 from cardioclust.evaluation.intervals import MEASURES, accuracy_by_group
 from cardioclust.methods.filters import runs
-from cardioclust.studies.results import METHODS
 from cardioclust.studies.rhythms.details import RhythmsCohort
 from cardioclust.studies.rhythms.model.episodes import VENTRICULAR
 from cardioclust.studies.rhythms.scoring.protocols import PROTOCOLS, Calls
+from cardioclust.studies.spec import METHODS
 
 CROSS_VALIDATED, SAVED_MODEL = "other folds", "saved model"
 COLUMNS = [

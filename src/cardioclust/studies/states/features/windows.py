@@ -7,19 +7,14 @@ import pandas as pd
 
 from cardioclust.arrays import Bools, Floats
 from cardioclust.ecg import respiration
-from cardioclust.ecg.delineation.averaging import PreparedLead, prepare
-from cardioclust.ecg.delineation.boundaries import delineate
-from cardioclust.ecg.intervals import (
-    Trusted,
-    best_lead,
-    intervals_of,
-    named_beats,
-    trusted_intervals,
-)
-from cardioclust.ecg.quality.likeness import beat_likeness, beats_are_real, in_noise
+from cardioclust.ecg.examination import Examination
+from cardioclust.ecg.intervals import Trusted, best_lead
+from cardioclust.ecg.quality.likeness import beats_are_real, in_noise
+from cardioclust.ecg.respiration import MODULATIONS
 from cardioclust.methods.windows import SlidingWindows
 from cardioclust.recordings import Ecg, Intervals
 from cardioclust.studies.results import Tables
+from cardioclust.studies.states.features.lead import MeasuredLead, measure_lead
 from cardioclust.studies.states.settings import StatesSettings
 
 PEAK_MEMORY_S = 240.0
@@ -34,7 +29,7 @@ class Beats:
     time_s: Floats
     rr_s: Floats
     duration_s: float
-    lead: PreparedLead | None = None
+    lead: MeasuredLead | None = None
     fiducials: pd.DataFrame | None = None
     likeness: Floats | None = None
     """Of detected beats only: those that the file or the user gave are taken on trust."""
@@ -43,21 +38,21 @@ class Beats:
     """`events`, and for an ECG its `quality`."""
 
 
-def measure_beats(recording: Ecg | Intervals, seed: int = 0) -> Beats:
+def measure_beats(recording: Ecg | Intervals, seen: Examination | None = None) -> Beats:
+    seen = seen or Examination(recording, 0)
+    trusted = seen.trusted
     if isinstance(recording, Intervals):
-        trusted = trusted_intervals(recording, seed)
         order = np.argsort(trusted.intervals.time_s, kind="stable")
         time_s, rr_s = trusted.intervals.time_s[order], _sound(trusted)[order]
         return Beats(time_s, rr_s, recording.duration_s, tables=trusted.tables)
-    named = named_beats(recording, seed)
-    trusted, beats_s, signal = intervals_of(named), named.time_s[named.real], best_lead(named.look)
-    fiducials = delineate(signal, recording.fs, beats_s)
-    lead = prepare(signal, recording.fs, beats_s)
+    beats_s = seen.named.time_s[seen.named.real]
+    lead = measure_lead(best_lead(seen.named.look), beats_s)
+    fiducials = lead.beats[["r_s", "qrs_onset_s", "t_end_s"]]
     rr_s = np.full(len(beats_s), np.nan)
     rr_s[np.searchsorted(beats_s, trusted.intervals.time_s)] = _sound(trusted)
     likeness, noisy = None, np.zeros(len(beats_s), bool)
     if recording.beats_s is None:
-        likeness = beat_likeness(lead)
+        likeness = lead.beats.likeness.to_numpy()
         noisy = in_noise(likeness, np.diff(beats_s, prepend=np.nan))
         rr_s[noisy] = np.nan
     return Beats(
@@ -105,8 +100,7 @@ def _breathing(beats: Beats, windows: SlidingWindows, heart_bpm: Floats) -> dict
     series = {"rr": beats.rr_s}
     if beats.lead:
         sinus = np.isfinite(beats.rr_s)
-        modulations = respiration.qrs_modulations(beats.lead)
-        series |= {name: np.where(sinus, values, np.nan) for name, values in modulations.items()}
+        series |= {name: np.where(sinus, beats.lead.beats[name], np.nan) for name in MODULATIONS}
     waves = {
         name: respiration.breathing_wave(beats.time_s, values, beats.duration_s)
         for name, values in series.items()

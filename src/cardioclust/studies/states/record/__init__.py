@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from cardioclust.arrays import Floats, Ints
-from cardioclust.ecg.delineation.averaging import MARGIN
+from cardioclust.arrays import Ints
+from cardioclust.ecg.examination import Examination
 from cardioclust.errors import InputError
 from cardioclust.methods.htree.tree import whiten
 from cardioclust.recordings import Ecg, Intervals, Reference
@@ -32,14 +32,13 @@ from cardioclust.studies.states.settings import StatesSettings
 
 SWEPT_THRESHOLDS = tuple(step / scale for scale in (100, 10) for step in range(1, 9))
 FEWEST_WINDOWS = 3
-STRIP_S = 10.0
 
 
 def analyse_record(
-    recording: Ecg | Intervals, settings: StatesSettings, seed: int
+    recording: Ecg | Intervals, settings: StatesSettings, seed: int, seen: Examination | None = None
 ) -> RecordResult[RecordDetails]:
     model = StateModel.load(settings.model) if settings.model else None
-    beats = measure_beats(recording, seed)
+    beats = measure_beats(recording, seen or Examination(recording, seed))
     result = _delineation(beats, recording.reference, getattr(recording, "unit", ""))
     if beats.duration_s < 2 * settings.window_s:
         cause = f"{beats.duration_s:.0f} s is too short for states, which take"
@@ -73,10 +72,8 @@ def _delineation(beats: Beats, reference: Reference, unit: str) -> RecordResult[
     if marked:
         found = {wave: beats.fiducials[f"{wave}_s"].to_numpy() for wave in marked}
         result.tables["delineation_errors"] = validation.boundary_errors(marked, found)
-    fs = beats.lead.fs
-    first = round(max(beats.duration_s - STRIP_S, 0) / 2 * fs)
-    strip = beats.lead.signal[MARGIN:-MARGIN][first : first + round(STRIP_S * fs)]
-    result.details.strip = Strip(first / fs, fs, unit, strip.copy())
+    lead = beats.lead
+    result.details.strip = Strip(lead.strip_start_s, lead.strip_fs, unit, lead.strip)
     return result
 
 
@@ -89,10 +86,15 @@ def _add_states(
 ) -> None:
     features, tables = result.tables["features"], result.tables
     readable, time_s = features.readable.to_numpy(bool), features.time_s.to_numpy()
-    points = paper.paper_points(features)
-    tree, found = paper.paper_tree(points, settings.paper), find_states(features, settings)
-    labels = {"paper": tree.labels(), "improved": found.states()}
-    labels |= paper.paper_baselines(points, settings.paper.baseline_clusters, seed)
+    found = find_states(features, settings)
+    labels, by_silhouette = {"improved": found.states()}, []
+    if settings.with_paper:
+        points = paper.paper_points(features)
+        tree = paper.paper_tree(points, settings.paper)
+        labels = {"paper": tree.labels()} | labels
+        labels |= paper.paper_baselines(points, settings.paper.baseline_clusters, seed)
+        by_silhouette = [silhouettes("paper", whiten(points), tree_levels(tree), labels["paper"])]
+        tables["tree"] = tree_top(tree, time_s[readable])
     protocol = KnownPhases.of(recording.reference.phases, time_s)
     if protocol:
         heart_bpm = features.heart_rate_bpm.to_numpy()[readable]
@@ -114,51 +116,51 @@ def _add_states(
         "method", {m: transitions(features, s) for m, s in described.items()}
     )
     levels = {k: found.states(k) for k in found.levels if k <= SILHOUETTE_MOST_K}
-    tables["silhouette"] = pd.concat(
-        [
-            silhouettes("paper", whiten(points), tree_levels(tree), labels["paper"]),
-            silhouettes("improved", found.points, levels, labels["improved"]),
-        ]
-    )
+    by_silhouette.append(silhouettes("improved", found.points, levels, labels["improved"]))
+    tables["silhouette"] = pd.concat(by_silhouette)
     tables["levels"] = level_table(found, time_s[readable], settings.step_s)
     result.details.inputs = found.inputs
-    tables["tree"] = tree_top(tree, time_s[readable])
     result.details.model = StateModel.learn(recording.name, found, settings.step_s).saved()
     if protocol:
-        _add_scores(result, protocol, states, points, settings)
+        _add_scores(result, protocol, states, settings)
 
 
 def _add_scores(
     result: RecordResult[RecordDetails],
     protocol: KnownPhases,
     states: dict[str, Ints],
-    points: Floats,
     settings: StatesSettings,
 ) -> None:
     features, tables = result.tables["features"], result.tables
-    readable = features.readable.to_numpy(bool)
     tables["scores"] = pd.DataFrame(
         [{"method": method, **protocol.scores(own)} for method, own in states.items()]
     )
-    swept = {
-        start: numbered(paper.paper_tree(points, settings.paper, start).labels(), readable)
-        for start in SWEPT_THRESHOLDS
-    }
-    tables["sweep"] = pd.DataFrame(
-        [
-            {"threshold": start, "states": count_states(own), **protocol.timings(own)}
-            for start, own in swept.items()
-        ]
-    )
+    if settings.with_paper:
+        tables["sweep"] = _sweep(features, protocol, settings)
     phases = {"phase": protocol.names, "start_s": protocol.starts_s, "end_s": protocol.ends_s}
     medians = features[list(paper.FEATURES)].groupby(protocol.phase).median()
     tables["phases"] = pd.DataFrame(phases).join(medians)
     whole_windows = (features.time_s + settings.window_s / 2 <= protocol.ends_s[0]).to_numpy()
     rest = features[(protocol.phase == 0) & whole_windows]
     if protocol.names[0].lower() == "rest" and rest.readable.sum() >= FEWEST_WINDOWS:
-        alone = {
-            "paper": paper.paper_tree(paper.paper_points(rest), settings.paper).labels(),
-            "improved": find_states(rest, settings.model_copy(update={"states": 0})).states(),
-        }
+        alone = {}
+        if settings.with_paper:
+            alone["paper"] = paper.paper_tree(paper.paper_points(rest), settings.paper).labels()
+        alone["improved"] = find_states(rest, settings.model_copy(update={"states": 0})).states()
         counts = [len(np.unique(own)) for own in alone.values()]
         tables["rest_alone"] = pd.DataFrame({"method": list(alone), "states": counts})
+
+
+def _sweep(features: pd.DataFrame, protocol: KnownPhases, settings: StatesSettings) -> pd.DataFrame:
+    """HTree's times at each start threshold."""
+    points, readable = paper.paper_points(features), features.readable.to_numpy(bool)
+    swept = {
+        start: numbered(paper.paper_tree(points, settings.paper, start).labels(), readable)
+        for start in SWEPT_THRESHOLDS
+    }
+    return pd.DataFrame(
+        [
+            {"threshold": start, "states": count_states(own), **protocol.timings(own)}
+            for start, own in swept.items()
+        ]
+    )

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.evaluation.development import ALL
+from cardioclust.studies.phrases import counted
 from cardioclust.studies.results import Tables
 from cardioclust.studies.states.claims import has_second_rest, has_three_phases, losses, wins
 from cardioclust.studies.states.details import RecordDetails, StatesResults
 from cardioclust.studies.states.report.tables import show_overviews
-from cardioclust.studies.wording import counted, fibrillation, pauses
+from cardioclust.studies.wording import fibrillation, pauses
 
 MOST_FINDINGS = 4
 PUBLISHED_WINS = 8
@@ -26,7 +27,12 @@ def summarise(results: StatesResults) -> None:
     ]
     without = [sentence for sentence in [_without_states(records)] if sentence]
     results.findings = [*filter(None, sentences)][: MOST_FINDINGS - len(without)] + without
-    results.metrics = _metrics(len(records), tables)
+    metrics = results.metrics = _metrics(len(records), tables)
+    if "ari_paper" in metrics:
+        results.headline = (
+            f"On a scale from 0 to 1, the paper's states match the known phases at "
+            f"{metrics['ari_paper']:.2f}, and the improved ones at {metrics['ari_improved']:.2f}."
+        )
     show_overviews(results)
 
 
@@ -35,7 +41,7 @@ def _metrics(records: int, tables: Tables) -> dict[str, float]:
     if "summary" in tables:
         summary = tables["summary"]
         values["readable_percent"] = summary.readable_percent.mean()
-        values |= {f"states_{m}": summary[f"states_{m}"].median() for m in ("paper", "improved")}
+        values |= summary.filter(regex="^states_").median().to_dict()
         values["heart_rate_bpm"] = tables["features"].heart_rate_bpm.median()
     if "agreement" in tables:
         rows = _whole(tables["agreement"], "method")
@@ -63,6 +69,7 @@ def _agreement(tables: Tables) -> str:
     rows = _whole(tables["agreement"], "method")
     onset_s = rows.change_error_s["improved"]
     several = rows.n["improved"] > 1
+    paper = f" {rows.ari['paper']:.2f} for the paper's HTree," if "paper" in rows.index else ""
     onset = (
         f" The improved states were {'a median of ' * int(several)}{onset_s:.0f} s off in timing"
         " the changes of phase."
@@ -71,7 +78,7 @@ def _agreement(tables: Tables) -> str:
         f"In {counted(rows.n['improved'], 'record')}, the improved states matched the known phases"
         f" with {'a median' if several else 'an'} adjusted Rand index of"
         f" {rows.ari['improved']:.2f} (1 is perfect, 0 is"
-        f" chance), against {rows.ari['paper']:.2f} for the paper's HTree,"
+        f" chance), against{paper}"
         f" {rows.ari['kmeans_hr']:.2f} for k-means on heart rate and {rows.ari['ward']:.2f} for"
         " Ward, both told the number of phases."
     ) + (onset if np.isfinite(onset_s) else "")
@@ -81,9 +88,12 @@ def _states(tables: Tables) -> str:
     if "summary" not in tables:
         return ""
     summary = tables["summary"]
-    improved, paper = summary.states_improved, summary.states_paper
+    improved, paper = summary.states_improved, ""
+    if "states_paper" in summary:
+        median = "a median of " * (len(summary) > 1)
+        paper = f"; the paper's HTree found {median}{summary.states_paper.median():g}"
     ending = (
-        f"; the paper's HTree found {'a median of ' * (len(summary) > 1)}{paper.median():g}."
+        f"{paper}."
         f" For {100 - summary.readable_percent.mean():.0f}% of the time there were too few usable"
         " sinus beats to give a state."
         f"{pauses(tables['events'])}{fibrillation(tables['events'], _duration_s(tables))} No "

@@ -1,0 +1,47 @@
+"""The beats of a long record in parts, so that memory does not grow with their number."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from cardioclust.arrays import Floats, Ints
+from cardioclust.large_arrays import release_pages
+from cardioclust.parallel import Result, in_pieces
+
+PART_BEATS = 12_000
+"""Two or three hours: longer than the records that the labels were fitted on."""
+MARGIN_BEATS = 320
+"""More than a running measure of shape or rhythm reaches."""
+RUN_BEATS = 100
+
+
+def over_parts(
+    work: Callable[[slice, slice], Result], count: int, activity: str
+) -> Iterator[Result]:
+    """`work` takes a part's beats with their margins, and where among those its own lie."""
+
+    def with_margins(span: tuple[int, int]) -> Result:
+        first = max(span[0] - MARGIN_BEATS, 0)
+        return work(slice(first, span[1] + MARGIN_BEATS), slice(span[0] - first, span[1] - first))
+
+    edges = np.linspace(0, count, max(-(-count // PART_BEATS), 1) + 1).astype(int).tolist()
+    return in_pieces(with_margins, pairwise(edges), activity)
+
+
+def sample_of(waves: Floats, rows: Ints) -> Floats:
+    """Those beats, or runs of them from all over the record that make up one part."""
+    if len(rows) <= PART_BEATS:
+        return gathered(waves, rows)
+    firsts = np.linspace(0, len(rows) - RUN_BEATS, PART_BEATS // RUN_BEATS).astype(int)
+    return gathered(waves, rows[(firsts[:, None] + np.arange(RUN_BEATS)).ravel()])
+
+
+def gathered(waves: Floats, rows: Ints) -> Floats:
+    """`waves[rows]`, without holding all the pages between them."""
+    taken = np.empty((len(rows), *waves.shape[1:]), waves.dtype)
+    part = rows // PART_BEATS
+    for number in np.unique(part):
+        taken[part == number] = waves[rows[part == number]]
+        release_pages()
+    return taken

@@ -1,0 +1,44 @@
+"""The folder in which a batch of records leaves what their pages need."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, TypedDict
+
+from cardioclust.io.output.atomic import write_text
+
+INDEX = "index.json"
+
+
+class ViewIndex(TypedDict):
+    dataset: str
+    views: dict[str, str]
+    """By record, the stem of its JSON file and the name of the folder with its signal."""
+    studies: list[str]
+    """Those that have an outcome of some record."""
+    skipped: list[dict[str, str]]
+    """Files that could not be read, and so belong to no study."""
+
+
+def write_index(folder: Path, index: ViewIndex) -> None:
+    write_text(folder / INDEX, json.dumps(index))
+
+
+def read_index(folder: str | Path) -> ViewIndex:
+    index: ViewIndex = json.loads(Path(folder, INDEX).read_text(encoding="utf-8"))
+    return index
+
+
+def stored_views(folders: list[str]) -> Iterator[tuple[str, str, Path]]:
+    """Dataset, record and stem, in order of the first two."""
+    indices = {Path(folder): read_index(folder) for folder in folders}
+    yield from sorted(
+        (index["dataset"], record, folder / "records" / stem)
+        for folder, index in indices.items()
+        for record, stem in index["views"].items()
+    )
+
+
+def read_view(stem: Path) -> dict[str, Any]:
+    view: dict[str, Any] = json.loads(Path(f"{stem}.json").read_text(encoding="utf-8"))
+    return view

@@ -1,0 +1,1 @@
+"""A recording's page, from its view and what each study found in it."""

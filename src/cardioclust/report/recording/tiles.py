@@ -1,0 +1,164 @@
+"""The numbers at the top of a recording's page, each with the place that it leads to."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from cardioclust.report.recording.facts import Facts, length_s
+from cardioclust.studies.phrases import LABEL_NAMES, counted, duration
+
+PAGE_LABEL_NAMES = LABEL_NAMES | {"E": "out of step", "D": "doubtful"}
+HALF_MINUTE_S = 30
+
+
+class Link(NamedTuple):
+    """It is plain text unless it has a tour or a time."""
+
+    text: str
+    tour: str = ""
+    at: float | None = None
+    span: float | None = None
+
+
+class Tile(NamedTuple):
+    key: str
+    name: str
+    value: Link
+    lines: Sequence[Link] = ()
+    flagged: bool = False
+
+
+def tiles_of(facts: Facts) -> list[Tile]:
+    if facts.readable_s < 1:
+        return [
+            _recording(facts),
+            Tile("nothing", "Findings", Link("None can be given"), flagged=True),
+        ]
+    return [
+        *(tile(facts) for tile in (_recording, _heart_rate, _beats, _atrial, _pause, _ventricular)),
+        _variability(facts, "sdnn_ms", "Overall variation (SDNN)"),
+        _variability(facts, "rmssd_ms", "Beat-to-beat variation (RMSSD)"),
+    ]
+
+
+def longest(facts: Facts, kind: str, text: str) -> Link:
+    found = facts.of_kind(kind)
+    return Link(text, f"event:{kind}", found[0]["start_s"]) if found else Link(text)
+
+
+def share(fraction: float) -> str:
+    """Never rounded to none or to all."""
+    if 0 < fraction < 0.001 or 0.999 < fraction < 1:
+        return "under 0.1%" if fraction < 0.5 else "over 99.9%"
+    return f"{fraction:.0%}" if fraction in (0, 1) else f"{fraction:.1%}"
+
+
+def _whole(facts: Facts, text: str) -> Link:
+    return Link(text, at=0, span=facts.view["duration_s"])
+
+
+def _recording(facts: Facts) -> Tile:
+    seconds = facts.view["duration_s"]
+    readable = longest(facts, "unreadable", f"{share(facts.readable_s / seconds)} readable")
+    return Tile(
+        "recording",
+        "Recording",
+        _whole(facts, duration(seconds)),
+        [readable],
+        facts.readable_s < seconds / 2,
+    )
+
+
+def _heart_rate(facts: Facts) -> Tile:
+    numbers = facts.view["numbers"]
+    if numbers["mean_hr_bpm"] is None:
+        return Tile(
+            "rate", "Heart rate", Link("Not measured"), [Link("No beats could be timed")], True
+        )
+    extremes = [
+        Link(f"{numbers[rate]:.0f} in the {word} minute", at=numbers[f"{word}_s"] + HALF_MINUTE_S)
+        for word, rate in (("slowest", "lowest_hr_bpm"), ("fastest", "highest_hr_bpm"))
+        if numbers.get("slowest_s") != numbers.get("fastest_s")
+    ]
+    return Tile(
+        "rate", "Heart rate", _whole(facts, f"{numbers['mean_hr_bpm']:.0f} a minute"), extremes
+    )
+
+
+def _beats(facts: Facts) -> Tile:
+    counts, total = facts.view["counts"], facts.row["beats"]
+    always = "VS" if facts.has_classes else "E"
+    lines = [
+        Link(
+            f"{counts[label]:,} {PAGE_LABEL_NAMES[label]}"
+            + (f" ({share(counts[label] / total)})" if counts[label] else ""),
+            f"label:{label}" if counts[label] else "",
+        )
+        for label in "VSFQED"
+        if counts[label] or label in always
+    ]
+    return Tile("beats", "Beats", _whole(facts, f"{total:,}"), lines)
+
+
+def _none_found(facts: Facts, key: str, name: str) -> Tile:
+    return Tile(
+        key, name, Link("None found"), [Link(f"in {duration(facts.readable_s)} of readable time")]
+    )
+
+
+def _atrial(facts: Facts) -> Tile:
+    name, found = "Atrial fibrillation", facts.of_kind("af")
+    if not found:
+        return _none_found(facts, "af", name)
+    total = f"{duration(sum(map(length_s, found)))} in {counted(len(found), 'episode')}"
+    value = longest(facts, "af", f"{share(facts.row['af_percent'] / 100)} of the time")
+    return Tile("af", name, value, [Link(total, "event:af")], flagged=True)
+
+
+def _pause(facts: Facts) -> Tile:
+    numbers, found = facts.view["numbers"], facts.of_kind("pause")
+    if found:
+        lines = [Link(f"{counted(len(found), 'pause')} of 2 s or more", "event:pause")]
+        lines += [Link("The longest may be a loose lead")] * found[0]["size"].endswith(")")
+        return Tile(
+            "pause",
+            "Longest pause",
+            longest(facts, "pause", f"{length_s(found[0]):.1f} s"),
+            lines,
+            True,
+        )
+    if "longest_rr_s" not in numbers:
+        return _none_found(facts, "pause", "Longest pause")
+    seconds = numbers["longest_rr_s"]
+    value = Link(f"{seconds:.1f} s", at=numbers["longest_rr_ends_s"] - seconds / 2)
+    note = "No pause of 2 s or more" if facts.is_ecg else "Without an ECG, it may be a missed beat"
+    return Tile("pause", "Longest time between beats", value, [Link(note)])
+
+
+def _ventricular(facts: Facts) -> Tile:
+    name, runs = "Ventricular tachycardia (VT) or fibrillation (VF)", facts.of_kind("v_run")
+    lines = [longest(facts, "v_run", f"{counted(len(runs), 'run')} of ventricular beats")] * bool(
+        runs
+    )
+    if "rhythms" not in facts.glances:
+        why = "cardioclust analyse looks for them" if facts.is_ecg else "That takes an ECG"
+        why = "The recording is too short" if "rhythms" in facts.view["unfit"] else why
+        return Tile("vt", name, Link("Not looked for"), [*lines, Link(why)])
+    episodes = {kind: found for kind in ("vf", "vt") if (found := facts.of_kind(kind))}
+    if not episodes:
+        tile = _none_found(facts, "vt", name)
+        return tile._replace(lines=[*tile.lines, *lines])
+    text = ", ".join(f"{len(found):,} {kind.upper()}" for kind, found in episodes.items())
+    lines = [
+        longest(facts, kind, f"Longest {kind.upper()}: {found[0]['size']}")
+        for kind, found in episodes.items()
+    ]
+    return Tile("vt", name, longest(facts, next(iter(episodes)), text), lines, flagged=True)
+
+
+def _variability(facts: Facts, measure: str, name: str) -> Tile:
+    key, value = measure.removesuffix("_ms"), facts.variability.get(measure)
+    if value is None:
+        return Tile(
+            key, name, Link("Not measured"), [Link(facts.variability["reason"].capitalize())]
+        )
+    return Tile(key, name, _whole(facts, f"{value:.1f} ms"), [Link("From normal beats only")])

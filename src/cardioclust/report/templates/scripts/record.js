@@ -1,0 +1,106 @@
+// The record as the page holds it, and how its times and events are put into words.
+
+const record = JSON.parse(document.getElementById("record-data").textContent);
+const isEcg = record.kind === "ecg";
+const part = (id) => document.getElementById(id);
+
+const LABELS = "NSVFQXED";
+const LABEL_COLOURS = {
+  N: "#4a525b", S: "#0072b2", V: "#c43c00", F: "#a8437f", Q: "#00795a", X: "#8a8f96",
+  E: "#c43c00", D: "#8a8f96",
+};
+const EVENT_COLOURS = {
+  vf: "#7a0019", vt: "#c43c00", v_run: "#c43c00", couplet: "#c43c00", s_run: "#0072b2",
+  af: "#a8437f", pause: "#b87800", unreadable: "#8a8f96",
+};
+const FONT = "11px system-ui, sans-serif";
+
+function unpacked(text, Kind) {
+  const letters = atob(text), bytes = new Uint8Array(letters.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
+  return new Kind(bytes.buffer);
+}
+
+const beats = {
+  rr: unpacked(record.beats.rr_ms, Uint16Array),
+  label: unpacked(record.beats.label, Uint8Array),
+  cluster: unpacked(record.beats.cluster, Uint8Array),
+  time: Float64Array.from(unpacked(record.beats.step_ms, Uint32Array)),
+};
+for (let i = 0, sum = 0; i < beats.time.length; i++) beats.time[i] = (sum += beats.time[i]) / 1000;
+
+/** The first place in a sorted list whose value is not below `value`. */
+function placeOf(sorted, value) {
+  let low = 0, high = sorted.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (sorted[middle] < value) low = middle + 1; else high = middle;
+  }
+  return low;
+}
+
+function nearestBeat(time) {
+  const after = Math.min(placeOf(beats.time, time), beats.time.length - 1);
+  return after > 0 && time - beats.time[after - 1] < beats.time[after] - time ? after - 1 : after;
+}
+
+const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
+
+/** The clock time if the file gives one, and else the time since the start. */
+function timeText(time, { seconds = true, day = true } = {}) {
+  const total = Math.floor(time + (record.clock_s ?? 0) + 1e-6), two = (n) => `${n}`.padStart(2, "0");
+  const [hours, minutes] = [Math.floor(total / 3600), Math.floor(total / 60) % 60];
+  if (record.clock_s === null && record.duration_s < 3600) return `${minutes}:${two(total % 60)}`;
+  const text = `${two(hours % 24)}:${two(minutes)}${seconds ? `:${two(total % 60)}` : ""}`;
+  return day && record.duration_s + (record.clock_s ?? 0) > 86400
+    ? `day ${Math.floor(hours / 24) + 1}, ${text}` : text;
+}
+
+/** Round times between `from` and `to`, with their texts, for an axis of that many pixels. */
+function timeTicks(from, to, width) {
+  const steps = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
+  const least = (to - from) * 76 / width, clock = record.clock_s ?? 0, ticks = [];
+  const step = steps.find((s) => s >= least) ?? 86400 * Math.ceil(least / 86400);
+  for (let time = Math.ceil((from + clock) / step) * step - clock; time <= to; time += step) {
+    const midnight = (time + clock) % 86400 === 0 && record.duration_s + clock > 86400;
+    const text = timeText(time, { seconds: step < 60, day: false });
+    ticks.push([time, midnight ? `day ${(time + clock) / 86400 + 1}` : text]);
+  }
+  return ticks;
+}
+
+/** Size a canvas for the screen's resolution, and clear it. Returns its pen and its width. */
+function freshCanvas(canvas, height) {
+  const width = canvas.clientWidth, scale = Math.max(devicePixelRatio, 2);
+  [canvas.width, canvas.height] = [Math.round(width * scale), Math.round(height * scale)];
+  canvas.style.height = `${height}px`;
+  const pen = canvas.getContext("2d");
+  pen.scale(scale, scale);
+  pen.font = FONT;
+  pen.textBaseline = "middle";
+  return [pen, width];
+}
+
+function drawText(pen, text, x, y, colour = "#4a525b", align = "left") {
+  [pen.fillStyle, pen.textAlign] = [colour, align];
+  pen.fillText(text, x, y);
+}
+
+function drawBox(pen, x, y, width, height, colour) {
+  pen.fillStyle = colour;
+  pen.fillRect(x, y, width, height);
+}
+
+function drawTimeAxis(pen, from, to, left, width, y) {
+  for (const [time, text] of timeTicks(from, to, width)) {
+    const x = left + (time - from) / (to - from) * width, half = pen.measureText(text).width / 2;
+    drawBox(pen, x - 0.5, y, 1, 4, "#8a8f96");
+    drawText(pen, text, clamp(x, half, left + width - half), y + 12, undefined, "center");
+  }
+}
+
+/** The first of `steps` that cuts a range into five parts or fewer. */
+function roundRange(low, high, steps) {
+  const step = steps.find((s) => (high - low) / s <= 4) ?? steps.at(-1);
+  return [Math.floor(low / step) * step, (Math.floor(high / step) + 1) * step, step];
+}

@@ -1,0 +1,112 @@
+// The whole record at a glance: heart rate, and under it a lane for each kind of finding.
+
+const TIMELINE = { left: 104, rate: 96, lane: 15 };
+const STATE_COLOURS = ["#9ecae9", "#f5cd7a", "#8fd3b6", "#e9b3d1", "#c3b8e6", "#f2a98a", "#d9dc8c", "#bfc5cc"];
+
+function timelineLanes() {
+  const lanes = [];
+  if (record.sought.includes("vf")) lanes.push({ name: "VT or VF", kinds: ["vt", "vf"] });
+  if (isEcg || record.labelled) {
+    lanes.push({ name: "Ventricular", label: "V" }, { name: "Supraventricular", label: "S" });
+  } else {
+    lanes.push({ name: "Out of step", label: "E" });
+  }
+  lanes.push({ name: "Atrial fibrillation", kinds: ["af"] });
+  if (isEcg) lanes.push({ name: "Pauses", kinds: ["pause"] });
+  lanes.push({ name: "Unreadable", kinds: ["unreadable"] });
+  if (record.stays.length) lanes.push({ name: "States", stays: record.stays });
+  return lanes;
+}
+
+function drawTimeline() {
+  const lanes = timelineLanes(), { left, rate, lane } = TIMELINE, top = rate + 8;
+  const [pen, whole] = freshCanvas(part("timeline"), top + lanes.length * lane + 22);
+  const width = whole - left, across = (time) => left + time / record.duration_s * width;
+  drawHeartRate(pen, width);
+  lanes.forEach(({ name, kinds, label, stays }, row) => {
+    const y = top + row * lane, span = (from, to, colour) =>
+      drawBox(pen, across(from), y, Math.max(across(to) - across(from), 1.5), lane - 3, colour);
+    drawText(pen, name, left - 5, y + 6, undefined, "right");
+    span(0, record.duration_s, "#f3f5f7");
+    for (const event of record.events.filter((event) => kinds?.includes(event.kind))) {
+      span(event.start_s, event.end_s, EVENT_COLOURS[event.kind]);
+    }
+    for (const [state, from, to] of stays ?? []) {
+      span(from, to, STATE_COLOURS[(state - 1) % STATE_COLOURS.length]);
+      const x = across((from + to) / 2);
+      if (across(to) - across(from) > 12) drawText(pen, state, x, y + 6.5, "#1d232a", "center");
+    }
+    if (label) drawDensity(pen, label, y, width);
+  });
+  drawTimeAxis(pen, 0, record.duration_s, left, width, top + lanes.length * lane - 2);
+}
+
+/** The mean of every few seconds, or of every pixel if that is longer. */
+function drawHeartRate(pen, width) {
+  const { left, rate: height } = TIMELINE;
+  const step = Math.max(record.duration_s / width, Math.min(5, record.duration_s / 40));
+  const bins = Array.from({ length: Math.ceil(record.duration_s / step) + 1 }, () => [0, 0, 0]);
+  beats.rr.forEach((rr, i) => {
+    const bin = bins[Math.floor(beats.time[i] / step)];
+    if (!bin || !rr || (!isEcg && LABELS[beats.label[i]] === "D")) return;
+    [bin[0], bin[1], bin[2]] = [bin[0] + 1, bin[1] + rr, bin[2] + beats.time[i]];
+  });
+  const points = bins.filter(([count]) => count).map(([count, sum, times]) => [times / count, 60000 * count / sum]);
+  const rates = points.length ? points.map((point) => point[1]) : [60];
+  const [low, high, tick] = roundRange(Math.min(...rates) - 2, Math.max(...rates) + 2, [10, 20, 50, 100]);
+  const up = (rate) => 6 + (high - rate) / (high - low) * (height - 6);
+  for (let rate = low; rate <= high; rate += tick) {
+    drawBox(pen, left, up(rate), width, 0.5, "#d9dee3");
+    drawText(pen, rate, left - 5, up(rate), undefined, "right");
+  }
+  drawText(pen, "Heart rate", 0, height / 2 - 7);
+  drawText(pen, "a minute", 0, height / 2 + 7);
+  pen.beginPath();
+  points.forEach(([time, rate], i) => {
+    const joined = i && time - points[i - 1][0] < Math.max(2.5 * step, 6);
+    const x = left + time / record.duration_s * width;
+    if (!joined) pen.moveTo(x - 0.5, up(rate));
+    pen.lineTo(x, up(rate));
+  });
+  [pen.strokeStyle, pen.lineWidth, pen.lineJoin] = ["#1d232a", 1.1, "round"];
+  pen.stroke();
+  for (const time of record.changes_s) {
+    drawText(pen, "▾", left + time / record.duration_s * width, 4, "#00609a", "center");
+  }
+}
+
+/** A bar for the beats of a class in each pixel. One beat already shows. */
+function drawDensity(pen, label, y, width) {
+  const counts = new Uint32Array(Math.ceil(width) + 1), code = LABELS.indexOf(label);
+  beats.label.forEach((own, i) => {
+    if (own === code) counts[Math.floor(beats.time[i] / record.duration_s * width)]++;
+  });
+  const most = Math.max(...counts), full = TIMELINE.lane - 3;
+  counts.forEach((count, x) => {
+    const height = full * (0.25 + 0.75 * count / most);
+    if (count) drawBox(pen, TIMELINE.left + x, y + full - height, 1.2, height, LABEL_COLOURS[label]);
+  });
+}
+
+function markOnTimeline() {
+  const width = part("timeline").clientWidth - TIMELINE.left, style = part("here").style;
+  style.left = `${TIMELINE.left + shown.from / record.duration_s * width}px`;
+  style.width = `${shown.span / record.duration_s * width}px`;
+}
+
+/** In a lane, a click near a finding goes to that finding. */
+function clickOnTimeline({ offsetX, offsetY }) {
+  const secondsAPixel = record.duration_s / (part("timeline").clientWidth - TIMELINE.left);
+  const time = (offsetX - TIMELINE.left) * secondsAPixel;
+  const lane = timelineLanes()[Math.floor((offsetY - TIMELINE.rate - 8) / TIMELINE.lane)];
+  const tours = lane?.label ? [`label:${lane.label}`] : lane?.kinds?.map((kind) => `event:${kind}`) ?? [];
+  const apart = (stop) => Math.max(stop.start_s - time, time - stop.end_s, 0);
+  let best = null;
+  for (const name of tours) {
+    stopsOf(name).forEach((stop, index) => {
+      if (apart(stop) < (best?.apart ?? 6 * secondsAPixel)) best = { name, index, apart: apart(stop), stop };
+    });
+  }
+  const isBrief = best && best.stop.end_s - best.stop.start_s < 12 * secondsAPixel;
+  if (isBrief) visit(best.name, best.index); else jumpTo(time);
+}

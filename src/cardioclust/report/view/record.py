@@ -1,0 +1,161 @@
+"""A record's beats, events, clusters and main numbers, as its page takes them."""
+
+import json
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.arrays import Floats, Ints, Strings
+from cardioclust.ecg.events import UNREADABLE, joined_events
+from cardioclust.ecg.examination import Examination
+from cardioclust.ecg.intervals import Trusted, gap_events
+from cardioclust.ecg.labels.clusters import cluster_table, thinned
+from cardioclust.ecg.labels.naming import NamedBeats
+from cardioclust.ecg.shapes.cutting import QRS
+from cardioclust.ecg.shapes.parts import gathered, sample_of
+from cardioclust.errors import InputError
+from cardioclust.methods.windows import row_medians
+from cardioclust.recordings import LABELS, Ecg
+from cardioclust.report.view.signal import packed
+from cardioclust.rr.cleaning import LONGEST_REPAIR_S
+from cardioclust.rr.faults import ECTOPIC, EXTRA, SHORTEST_RR_S
+from cardioclust.rr.fibrillation import NOISE
+from cardioclust.rr.heart_rate import heart_rates, rates_by_minute
+from cardioclust.rr.measures import measures_of
+from cardioclust.rr.settings import MeasureSettings
+
+PAGE_LABELS = (*LABELS, "E", "D")
+"""Intervals alone show only that a beat is out of step (E), or that one is doubtful (D)."""
+PORTRAIT_BEATS, PORTRAIT_LEADS = 200, 2
+LONGEST_PACKED_S = 65.0
+
+
+def view_of(seen: Examination, hrv_events: pd.DataFrame | None) -> dict[str, Any]:
+    """`hrv_events` are those of the hrv study, if that ran. It then also gives the variability."""
+    recording, start = seen.recording, seen.recording.start
+    view = {
+        "record": recording.name,
+        "kind": recording.kind,
+        "duration_s": recording.duration_s,
+        "clock_s": start and 3600 * start.hour + 60 * start.minute + start.second,
+        "notes": recording.notes,
+        "corrections": _plain(pd.DataFrame(recording.corrections.rows))
+        if recording.corrections
+        else [],
+        "variability": {},
+    }
+    if isinstance(recording, Ecg):
+        view |= _of_ecg(seen.shown or seen.named)
+    else:
+        view |= _of_intervals(seen.trusted, hrv_events)
+    if hrv_events is None:
+        with suppress(InputError):
+            view["variability"] = _variability(seen.trusted)
+    return view
+
+
+def _of_ecg(named: NamedBeats) -> dict[str, Any]:
+    ecg, beats_s = named.look.ecg, named.time_s[named.real]
+    rr_s = np.full(len(named.time_s), np.nan)
+    rr_s[np.flatnonzero(named.real)[1:]] = np.where(named.timed, np.diff(beats_s), np.nan)
+    events = joined_events(named.tables()["events"], named.runs.assign(cause=""))
+    heights = _heights(named)
+    return _common(named.time_s, rr_s, named.label, named.sorted.cluster, events) | {
+        "checksum": ecg.checksum,
+        "leads": ecg.leads,
+        "unit": ecg.unit,
+        "heights": _plain(pd.Series(heights), digits=12),
+        "clusters": _clusters(named, np.flatnonzero(heights > 0)[:PORTRAIT_LEADS]),
+    }
+
+
+def _of_intervals(trusted: Trusted, events: pd.DataFrame | None) -> dict[str, Any]:
+    given, faults = trusted.intervals, trusted.faults()
+    if events is None:
+        events = trusted.tables["events"]
+        with suppress(InputError):
+            if clean := trusted.cleaned()[1]:
+                events = joined_events(events, gap_events(clean, events))
+    ectopic = faults == ECTOPIC
+    # An early beat spoils the interval that it ends and the next, and counts once.
+    early = ectopic & (given.rr_s < np.append(given.rr_s[1:], np.inf))
+    label = np.select([early, ~np.isin(faults, ["", ECTOPIC, "af"])], ["E", "D"], "N")
+    if given.labels is not None:
+        label = np.where(given.labels == "", label, given.labels)
+    real = (given.rr_s >= SHORTEST_RR_S) & (given.rr_s <= LONGEST_REPAIR_S)
+    rr_s = np.where(real & ~np.isin(faults, [NOISE, EXTRA]), given.rr_s, np.nan)
+    order = np.argsort(given.time_s, kind="stable")[: np.isfinite(given.time_s).sum()]
+    view = _common(
+        given.time_s[order], rr_s[order], label[order], np.zeros(len(order), int), events
+    )
+    # The tachogram shows what was measured, including what no rate is taken from.
+    view["beats"]["rr_ms"] = _milliseconds(given.rr_s[order])
+    return view | {"checksum": "", "clusters": [], "labelled": given.labels is not None}
+
+
+def _common(
+    time_s: Floats, rr_s: Floats, label: Strings, cluster: Ints, events: pd.DataFrame
+) -> dict[str, Any]:
+    """`rr_s` is the interval that ends at each beat, or NaN where none was seen."""
+    known = np.isfinite(rr_s)
+    minutes = rates_by_minute(time_s[known], rr_s[known])
+    numbers = heart_rates(time_s[known], rr_s[known])
+    numbers["unreadable_s"] = (events.end_s - events.start_s)[events.kind == UNREADABLE].sum()
+    if len(minutes):
+        numbers |= {"slowest_s": minutes.idxmin(), "fastest_s": minutes.idxmax()}
+    if known.any():
+        longest = np.nanargmax(rr_s)
+        numbers |= {"longest_rr_s": rr_s[longest], "longest_rr_ends_s": time_s[longest]}
+    codes = pd.Index(PAGE_LABELS).get_indexer(label)
+    counts = np.bincount(codes, minlength=len(PAGE_LABELS)).tolist()
+    return {
+        "numbers": json.loads(pd.Series(numbers).to_json(double_precision=3)),
+        "counts": dict(zip(PAGE_LABELS, counts, strict=True)),
+        "events": _plain(events),
+        "beats": {
+            "step_ms": packed(np.diff(np.round(1000 * time_s.clip(0)), prepend=0), "<u4"),
+            "rr_ms": _milliseconds(rr_s),
+            "label": packed(codes, "u1"),
+            "cluster": packed(cluster, "u1"),
+        },
+    }
+
+
+def _milliseconds(rr_s: Floats) -> str:
+    return packed(np.round(1000 * np.nan_to_num(rr_s).clip(0, LONGEST_PACKED_S)), "<u2")
+
+
+def _heights(named: NamedBeats) -> Floats:
+    """Of the usual QRS complex in each lead; NaN in one that shows none."""
+    waves = sample_of(named.waves, np.arange(len(named.waves)))
+    if not len(waves):
+        return np.full(waves.shape[1], np.nan)
+    return row_medians(np.ptp(waves[:, :, QRS], axis=2).T)
+
+
+def _clusters(named: NamedBeats, leads: Ints) -> list[dict[str, Any]]:
+    """With each one's median wave, in hundredths of the usual height."""
+    table, heights = cluster_table(named), _heights(named)[leads, None]
+    rows: list[dict[str, Any]] = _plain(
+        table[["cluster", "description", "beats", "example_s", "label"]]
+    )
+    for row in rows:
+        members = thinned(np.flatnonzero(named.sorted.cluster == row["cluster"]), PORTRAIT_BEATS)
+        median = row_medians(gathered(named.waves, members)[:, leads].transpose(1, 2, 0))
+        row["waves"] = np.nan_to_num(100 * median / heights).round().astype(int).tolist()
+    return rows
+
+
+def _variability(trusted: Trusted) -> dict[str, Any]:
+    clean = trusted.cleaned()[1]
+    if clean is None:
+        return {"reason": "atrial fibrillation"}
+    found = measures_of(clean.time_s, 1000 * clean.measured_rr_s(), MeasureSettings())
+    return dict(_plain(pd.DataFrame([found])[["sdnn_ms", "rmssd_ms"]])[0])
+
+
+def _plain(table: pd.DataFrame | pd.Series, digits: int = 3) -> Any:
+    """A list of rows, with None for what is missing."""
+    return json.loads(table.to_json(orient="records", double_precision=digits))

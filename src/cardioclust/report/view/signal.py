@@ -1,0 +1,63 @@
+"""An ECG as script files, since a page opened from disk can load no other kind.
+
+A sample takes one byte, its step from the one before. The byte -128 says that its value is the next
+in a list of 32-bit floats, which also holds the gaps as NaN. `signal.js` reads this.
+"""
+
+import base64
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cardioclust.arrays import Floats
+from cardioclust.io.output.atomic import write_text
+from cardioclust.methods.filters import fill_gaps, resample
+from cardioclust.parallel import in_pieces
+from cardioclust.recordings import Ecg
+
+FILE_S = 600
+ENOUGH_FS_HZ = 250
+"""A rate of twice this or more is divided by a whole number."""
+STEPS_A_BEAT, COARSEST_MV = 250, 0.005
+LISTED = -128
+BEAT_S = 2
+
+
+def packed(values: NDArray[Any], dtype: str) -> str:
+    return base64.b64encode(values.astype(dtype).tobytes()).decode()
+
+
+def write_signal(ecg: Ecg, folder: Path) -> dict[str, Any]:
+    """Write `0.js`, `1.js`, ... and return how to lay them end to end."""
+    stride = max(int(ecg.fs / ENOUGH_FS_HZ), 1)
+    length = round(FILE_S * ecg.fs / stride) * stride
+    firsts = range(0, len(ecg.signal), length)
+
+    def write(first: int) -> None:
+        leads = [_encoded(lead, ecg, stride) for lead in ecg.signal[first : first + length].T]
+        number = first // length
+        write_text(folder / f"{number}.js", f"cardioclustSignal({number},{json.dumps(leads)})\n")
+
+    files = sum(1 for _ in in_pieces(write, firsts, "writing the signal for the viewer"))
+    return {"fs": ecg.fs / stride, "samples_a_file": length // stride, "files": files}
+
+
+def _encoded(lead: Floats, ecg: Ecg, stride: int) -> dict[str, Any]:
+    missing, lead = ~np.isfinite(lead[::stride]), fill_gaps(np.ascontiguousarray(lead))
+    # Far from zero, 32 bits would be too few to count the steps.
+    lead = lead - lead.mean()
+    if stride > 1:
+        lead = resample(lead, ecg.fs, ecg.fs / stride)[0][: len(missing)]
+    size = min(round(BEAT_S * ecg.fs / stride), len(lead))
+    heights = np.ptp(lead[: len(lead) // size * size].reshape(-1, size), axis=1)
+    step = float(np.quantile(heights, 0.25)) / STEPS_A_BEAT
+    step = max(min(step, COARSEST_MV) if ecg.unit == "mV" else step, float(np.ptp(lead)) / 2**20)
+    levels = np.round(lead / np.float32(step or 1))
+    levels[missing] = np.nan
+    steps = np.diff(levels, prepend=np.float32("nan"))
+    listed = ~(np.abs(steps) < -LISTED)
+    steps[listed] = LISTED
+    return {"step": step, "steps": packed(steps, "i1"), "listed": packed(levels[listed], "<f4")}

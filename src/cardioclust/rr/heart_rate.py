@@ -1,0 +1,22 @@
+"""The heart rate of a stretch of intervals, as a Holter report gives it."""
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.arrays import Floats
+
+MINUTE_S = 60
+FEWEST_SECONDS = 30
+"""A minute with fewer seconds of intervals has no heart rate."""
+
+
+def rates_by_minute(ends_s: Floats, rr_s: Floats) -> pd.Series:
+    """Under the start of each minute, in seconds."""
+    minutes = pd.Series(rr_s).groupby(ends_s // MINUTE_S * MINUTE_S).agg(["size", "sum"])
+    return (60 * minutes["size"] / minutes["sum"])[minutes["sum"] >= FEWEST_SECONDS]
+
+
+def heart_rates(ends_s: Floats, rr_s: Floats) -> dict[str, float]:
+    """The mean, and the slowest and the fastest minute."""
+    rates, mean = rates_by_minute(ends_s, rr_s), 60 / rr_s.mean() if rr_s.any() else np.nan
+    return {"mean_hr_bpm": mean, "lowest_hr_bpm": rates.min(), "highest_hr_bpm": rates.max()}

@@ -1,0 +1,30 @@
+"""Counts, lengths of time and the classes of beats, in words."""
+
+from collections.abc import Sequence
+
+MOST_NAMED = 3
+LABEL_NAMES = {
+    "N": "normal",
+    "S": "supraventricular",
+    "V": "ventricular",
+    "F": "fusion",
+    "Q": "paced or unknown",
+    "X": "artefact",
+}
+
+
+def counted(count: float, noun: str) -> str:
+    """Such as `1 beat` or `2,273 beats`."""
+    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+
+
+def first_few(names: Sequence[str]) -> str:
+    """Such as `a, b, c and 4 more`."""
+    more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
+    return ", ".join(names[:MOST_NAMED]) + more
+
+
+def duration(seconds: float) -> str:
+    if round(seconds) < 120:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"

@@ -1,0 +1,52 @@
+"""What is measured of each beat in the best lead of an ECG, an hour at a time."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from cardioclust.arrays import Floats
+from cardioclust.ecg.clean_signal import CleanSignal
+from cardioclust.ecg.delineation.averaging import MARGIN, prepare
+from cardioclust.ecg.delineation.boundaries import boundaries_of
+from cardioclust.ecg.quality.likeness import beat_likeness
+from cardioclust.ecg.respiration import qrs_modulations
+from cardioclust.parallel import in_pieces
+
+PIECE_S, MARGIN_S = 3600, 60
+STRIP_S = 10.0
+
+
+@dataclass(frozen=True)
+class MeasuredLead:
+    beats: pd.DataFrame
+    """The times of each beat's waves, its `likeness`, and what breathing modulates."""
+    strip_start_s: float
+    strip_fs: float
+    strip: Floats
+    """Some seconds from the middle, filtered."""
+
+
+def measure_lead(lead: CleanSignal, beats_s: Floats) -> MeasuredLead:
+    fs, duration_s = lead.fs, len(lead) / lead.fs
+    edges_s = np.linspace(0, duration_s, max(round(duration_s / PIECE_S), 1) + 1)
+
+    def measure(span_s: tuple[float, float]) -> pd.DataFrame | None:
+        first, end = max(int((span_s[0] - MARGIN_S) * fs), 0), int((span_s[1] + MARGIN_S) * fs)
+        near_s = beats_s[slice(*np.searchsorted(beats_s, [first / fs, (end - 1) / fs]))]
+        own = (near_s >= span_s[0]) & (near_s < span_s[1])
+        if not own.any():
+            return None
+        piece = lead[first:end][:, 0]
+        prepared = prepare(piece, fs, near_s - first / fs)
+        table = (boundaries_of(prepared, piece, fs) + first / fs).assign(r_s=near_s)
+        return table.assign(likeness=beat_likeness(prepared), **qrs_modulations(prepared))[own]
+
+    beats = pd.concat(in_pieces(measure, pairwise(edges_s), "measuring QT"), ignore_index=True)
+    start_s = max(duration_s - STRIP_S, 0) / 2
+    first = max(int((start_s - MARGIN_S) * fs), 0)
+    around = prepare(lead[first : int((start_s + MARGIN_S) * fs)][:, 0], fs, np.empty(0))
+    skipped = round((start_s - first / fs) * around.fs)
+    strip = around.signal[MARGIN:-MARGIN][skipped : skipped + round(STRIP_S * around.fs)]
+    return MeasuredLead(beats, first / fs + skipped / around.fs, around.fs, strip.copy())
