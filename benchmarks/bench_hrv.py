@@ -76,7 +76,7 @@ def whole_record():
     one, ten = (
         harness.best_seconds(lambda r=r: fdpv(r.rr_s, 300, 0.05, 1e-4), 5) for r in (day, ten_days)
     )
-    harness.show("  the paper's FDpV alone", ten / one, "x")
+    harness.show("  the paper's FDpV alone, which it says is linear", ten / one, "x", at_most=12)
     if folder := harness.real_data():
         real = read_sample(list_samples("nsr2db", folder / "physionet")[0])
         seconds = seconds_to_segments(real)

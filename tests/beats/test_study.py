@@ -14,7 +14,13 @@ from cardioclust.recordings import Annotations, Reference
 from cardioclust.studies.beats.claims import claims
 from cardioclust.studies.beats.scoring import truth
 from cardioclust.studies.beats.scoring.beats import record_agreement
-from cardioclust.studies.beats.scoring.strips import FIXED, REGULAR, cross_validate
+from cardioclust.studies.beats.scoring.strips import (
+    FIXED,
+    REGULAR,
+    cross_validate,
+    detection_effect,
+)
+from cardioclust.studies.beats.settings import BeatsSettings
 from cardioclust.studies.beats.simulation import PEOPLE, holter
 
 
@@ -169,13 +175,32 @@ def test_strip_truth_and_flutter_from_annotations():
     assert (hits, missed.tolist(), false.tolist()) == (4, [11], [11.2])
 
 
-def test_verdicts_follow_the_numbers():
-    def verdicts(se, sp):
-        row = pd.Series({"tp": 50, "fn": 50, "fp": 50, "tn": 50, "se": se, "sp": sp})
-        return [claim.holds for claim in claims(row, pd.DataFrame())]
+def test_a_claim_holds_under_its_best_convention_and_says_so():
+    def judged(*rates):
+        rows = [{"variant": f"c{i}", "se": se, "sp": sp} for i, (se, sp) in enumerate(rates)]
+        counts = dict.fromkeys(("tp", "fn", "fp", "tn"), 50)
+        table = pd.DataFrame(rows).assign(split="all", strips="no pacing", method="paper", **counts)
+        return claims(table, pd.DataFrame(), "c0")
 
-    assert verdicts(0.55, 0.94) == [True, False, True, None]
-    assert verdicts(0.80, 0.80) == [False, True, False, None]
+    assert [claim.holds for claim in judged((0.55, 0.94))] == [True, False, True, None]
+    assert [claim.holds for claim in judged((0.80, 0.80))] == [False, True, False, None]
+    specific = judged((0.80, 0.80), (0.55, 0.94))[2]
+    assert specific.holds and "c1, but not under c0" in specific.turns_on
+
+
+@pytest.mark.parametrize(
+    ("spoilt", "mended", "holds"), [(12, 1, True), (1, 12, False), (30, 27, None)]
+)
+def test_detection_errors_are_judged_on_the_same_strips(spoilt, mended, holds):
+    wrong = {"detected": [1] * spoilt + [0] * mended, "reference": [0] * spoilt + [1] * mended}
+    strips = pd.concat(
+        pd.DataFrame(
+            {"rule_singleton_1_squared": [*own, 1], "start_s": range(len(own) + 1)}
+        ).assign(positions=name)
+        for name, own in wrong.items()
+    ).assign(record="a", rhythm=truth.OTHER, ectopic=0, detection_errors=1)
+    effect = detection_effect(strips.reset_index(drop=True), BeatsSettings())
+    assert claims(None, effect, "")[-1].holds is holds
 
 
 def test_screening_of_held_out_ptb_xl_patients(physionet):

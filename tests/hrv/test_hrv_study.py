@@ -157,14 +157,13 @@ def test_unusable_input_is_refused_with_its_cause(study, intervals):
 
 
 def test_each_claim_can_hold_and_can_fail(demo):
-    def verdicts(share, exponent, k):
-        work, silhouette = demo.tables["fdpv_work"], demo.tables["silhouette"]
+    def verdicts(share, k):
+        silhouette = demo.tables["silhouette"]
         tables = demo.tables | {
             "wavelets": demo.tables["wavelets"].assign(energy_in_band=share),
-            "fdpv_work": work.assign(samples_read=work.beats**exponent),
             "silhouette": silhouette.assign(chosen=(silhouette.k == k).astype(int)),
         }
-        return {claim.verdict for claim in all_claims(tables)}
+        return [claim.verdict for claim in all_claims(tables)]
 
-    assert verdicts(0.9996, 1, 3) == {"holds"}
-    assert verdicts(0.999, 1.2, 2) == {"differs"}
+    assert verdicts(0.9996, 3) == ["holds", "untestable", "holds"]
+    assert verdicts(0.999, 2) == ["differs", "untestable", "differs"]

@@ -167,7 +167,7 @@ def test_every_data_figure_of_the_paper_is_drawn(results):
     assert {plot.table for plot in plots} <= set(results.tables)
 
 
-def test_the_visible_area_of_each_class_is_proportional_to_its_hits_and_no_edge_unit_sets_the_scale():
+def test_the_area_of_each_class_follows_its_hits_and_no_edge_unit_sets_the_scale():
     axes = Figure().subplots()
     draw_hits(
         axes, HexGrid(2, 5), np.array([[600, 200], [1, 3], *[[6, 2]] * 7, [0, 0]]), ["red", "blue"]

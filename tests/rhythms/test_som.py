@@ -84,6 +84,8 @@ def test_the_default_size_is_the_toolboxs():
     grid = default_grid(data)
     assert grid.units == pytest.approx(1204, rel=0.02)
     assert grid.rows * np.sqrt(0.75) / grid.columns == pytest.approx(2, rel=0.05)
+    rough, fine = som.default_phases(HexGrid(40, 30), 57_908, True, "paper")
+    assert (rough.first_radius, rough.last_radius, fine.epochs / rough.epochs) == (10, 2.5, 4)
     rough, fine = som.default_phases(HexGrid(16, 10), 1000, linear_start=False)
     assert (rough, fine) == (som.Phase(2, 0.5, 4, 1), som.Phase(7, 0.05, 1, 1))
 

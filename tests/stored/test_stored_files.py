@@ -65,3 +65,12 @@ def test_a_followup_model_puts_idle_patients_on_the_right(stored):
     place = results.tables["trajectories"].groupby("record").axis1.mean()
     assert np.corrcoef(place, table.rows.groupby("record").Dur_E.mean())[0, 1] < -0.8
     assert (results.tables["clusters"].cluster > 0).mean() > 0.8
+
+
+def test_a_rhythms_map_is_read_by_the_parameters_that_it_was_fitted_on(stored):
+    """The demo's own training records must fall on the units that the model has counted."""
+    recordings = [made.recording for made in arrhythmias(seed_for(0, "simulated-arrhythmias"))]
+    tables = cardioclust.analyse("rhythms", recordings, model=stored / "rhythms.npz").tables
+    saved = tables["map_units"].filter(like="hits_").sum(axis=1).to_numpy(float)
+    now = np.bincount(tables["parameters"].unit, minlength=len(saved))
+    assert np.corrcoef(saved, now)[0, 1] > 0.9

@@ -6,7 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from cardioclust.errors import InputError
 from cardioclust.io.output.atomic import atomic_path
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAX_UNPACKED_BYTES = 2**30
 
 
@@ -98,7 +98,16 @@ def load_model(path: str | Path, study: str | None) -> SavedModel:
         )
     if study not in (None, owner):
         raise InputError(f"{path}: this is a model of the {owner} study, not of {study}")
-    return SavedModel(owner, meta, arrays)
+    return _migrated(SavedModel(owner, meta, arrays), version)
+
+
+def _migrated(model: SavedModel, version: int) -> SavedModel:
+    """Before format 3, two of a rhythms map's parameters had another meaning, which it keeps."""
+    names = model.meta.get("parameters") if isinstance(model.meta, dict) else None
+    if model.study != "rhythms" or version >= 3 or not isinstance(names, list):
+        return model
+    former = {"mdl8": "slice_mean", "vdl8": "slice_sd"}
+    return replace(model, meta=model.meta | {"parameters": [former.get(str(n), n) for n in names]})
 
 
 @contextmanager

@@ -84,7 +84,7 @@ class Claim:
     """How the verdict follows from the run's tables."""
     holds: bool | None
     turns_on: str = ""
-    """A choice of ours, where the paper is silent, under which the verdict would be another."""
+    """A choice of ours on which the verdict rests, where the paper is silent."""
 
     @property
     def verdict(self) -> Literal["holds", "differs", "untestable"]:

@@ -19,6 +19,7 @@ CHOICES = {
     "kernel": training.KERNELS,
     "training": training.TRAININGS,
     "engine": ("numba", "minisom"),
+    "schedule": ("toolbox", "paper"),
 }
 
 
@@ -41,6 +42,10 @@ class SOM(ClassifierMixin, TransformerMixin, BaseEstimator):
         Move the units after each row, or after each pass over all rows.
     engine : {"numba", "minisom"}
         What trains the map. MiniSom gives the same maps, much more slowly.
+    schedule : {"toolbox", "paper"}
+        Rosado-Muñoz et al. state a first radius of a quarter of the long side, and a fine phase
+        four times as long as the rough one. The Toolbox halves that radius after a linear start,
+        and rounds each phase up to whole passes by itself.
     random_state : int, optional
         Fixes the random start and the order of the rows.
 
@@ -85,10 +90,11 @@ class SOM(ClassifierMixin, TransformerMixin, BaseEstimator):
         kernel: str = "gaussian",
         training: str = "sequential",
         engine: str = "numba",
+        schedule: str = "toolbox",
         random_state: int | None = None,
     ) -> None:
         self.shape, self.init, self.kernel, self.training = shape, init, kernel, training
-        self.engine, self.random_state = engine, random_state
+        self.engine, self.schedule, self.random_state = engine, schedule, random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
         """Train on rows by features, and on each row's class if `y` is given."""
@@ -157,7 +163,7 @@ class SOM(ClassifierMixin, TransformerMixin, BaseEstimator):
         weights = training.linear_codebook(grid, data)
         if self.init == "random":
             weights = rng.uniform(data.min(axis=0), data.max(axis=0), weights.shape)
-        for phase in training.default_phases(grid, len(data), self.init == "linear"):
+        for phase in training.default_phases(grid, len(data), self.init == "linear", self.schedule):
             if self.training == "batch":
                 weights = engine.train_batch(grid, weights, data, self.kernel, phase)
             else:

@@ -25,14 +25,15 @@ class Phase:
     last_radius: float
 
 
-def default_phases(grid: HexGrid, samples: int, linear_start: bool) -> tuple[Phase, Phase]:
+def default_phases(
+    grid: HexGrid, samples: int, linear_start: bool, schedule: str = "toolbox"
+) -> tuple[Phase, Phase]:
     """The rough and the fine phase."""
-    wide = max(1.0, max(grid.rows, grid.columns) / (8 if linear_start else 4))
-    narrow = max(1.0, wide / 4)
-    return (
-        Phase(math.ceil(10 * grid.units / samples), 0.5, wide, narrow),
-        Phase(math.ceil(40 * grid.units / samples), 0.05, narrow, 1.0),
-    )
+    by_toolbox = schedule == "toolbox"
+    wide = max(1.0, max(grid.rows, grid.columns) / (8 if linear_start and by_toolbox else 4))
+    narrow, rough = max(1.0, wide / 4), math.ceil(10 * grid.units / samples)
+    fine = math.ceil(40 * grid.units / samples) if by_toolbox else 4 * rough
+    return Phase(rough, 0.5, wide, narrow), Phase(fine, 0.05, narrow, 1.0)
 
 
 def neighbourhood(kernel: str, squared_distances: Floats, radius: float) -> Floats:

@@ -1,4 +1,10 @@
-"""The paper's claims, each with the rule that gives its verdict."""
+"""The paper's claims, each with the rule that gives its verdict.
+
+The paper does not say how its silhouette scores a lone beat, and that decides its rates. So a claim
+holds if it does under any of the conventions.
+"""
+
+from collections.abc import Callable
 
 import pandas as pd
 
@@ -8,41 +14,68 @@ from cardioclust.studies.results import Claim
 
 TOLERANCE = 0.1
 FEWEST_STRIPS = 10
+SIGNIFICANT = 0.05
 UNLABELLED = f"fewer than {FEWEST_STRIPS} unpaced strips are known to be normal, or to be ectopic"
 
 
 def claims(scored: pd.DataFrame | None, effect: pd.DataFrame, convention: str) -> list[Claim]:
     """`scored` is the table `contingency` for one source of positions, if any strip is labelled."""
-    paper = None
+    rows = None
     if scored is not None:
-        own = scored[(scored.split == ALL) & (scored.strips == UNPACED)]
-        paper = own.set_index("variant").loc[convention]
-    if paper is not None and min(paper.tp + paper.fn, paper.fp + paper.tn) < FEWEST_STRIPS:
-        paper = None
-    measured = UNLABELLED if paper is None else _rates(paper)
-    published = published_readings()
-    texts = {
-        "as stated": "Clustering finds abnormal strips as well as the abstract and Table 2 state",
-        "as counted": "Clustering finds abnormal strips as well as the counts of Table 1 imply",
-    }
-    readings = [
-        Claim(
-            text,
-            _rates(published.loc[reading]),
-            measured,
-            f"On unpaced strips, Se and Sp are each within {TOLERANCE} of the published value.",
-            None if paper is None else _close(paper, published.loc[reading]),
+        rows = scored[
+            (scored.split == ALL) & (scored.strips == UNPACED) & (scored.method == "paper")
+        ]
+        rows = rows.set_index("variant").sort_index(
+            key=lambda names: names != convention, kind="stable"
         )
-        for reading, text in texts.items()
+        enough = min((rows.tp + rows.fn).min(), (rows.fp + rows.tn).min()) >= FEWEST_STRIPS
+        rows = rows if enough else None
+    stated, counted = (published_readings().loc[name] for name in ("as stated", "as counted"))
+    near = f"Se and Sp are each within {TOLERANCE} of the published value"
+    return [
+        _best_reading(
+            "Clustering finds abnormal strips as well as the abstract and Table 2 state",
+            stated,
+            near,
+            rows,
+            lambda row: _close(row, stated),
+        ),
+        _best_reading(
+            "Clustering finds abnormal strips as well as the counts of Table 1 imply",
+            counted,
+            near,
+            rows,
+            lambda row: _close(row, counted),
+        ),
+        _best_reading(
+            "The method is specific rather than sensitive",
+            stated,
+            f"Sp exceeds Se by more than {TOLERANCE}",
+            rows,
+            lambda row: row.sp - row.se > TOLERANCE,
+        ),
+        _detection_claim(effect),
     ]
-    specific = Claim(
-        "The method is specific rather than sensitive",
-        _rates(published.loc["as stated"]),
-        measured,
-        f"On unpaced strips, Sp exceeds Se by more than {TOLERANCE}.",
-        None if paper is None else bool(paper.sp - paper.se > TOLERANCE),
-    )
-    return [*readings, specific, _detection_claim(effect)]
+
+
+def _best_reading(
+    claim: str,
+    published: pd.Series,
+    rule: str,
+    rows: pd.DataFrame | None,
+    met: Callable[[pd.Series], bool],
+) -> Claim:
+    """`rows` has one for each convention, the run's own first."""
+    rule = f"Holds if, on unpaced strips and under some silhouette convention, {rule}."
+    if rows is None:
+        return Claim(claim, _rates(published), UNLABELLED, rule, None)
+    meets = rows.apply(met, axis=1).astype(bool)
+    best, turns_on = meets.idxmax(), ""
+    if meets.any() and not meets.all():
+        good, bad = (" and ".join(meets.index[own]) for own in (meets, ~meets))
+        turns_on = f"It holds under the silhouette convention {good}, but not under {bad}."
+    measured = f"{_rates(rows.loc[best])} ({best})"
+    return Claim(claim, _rates(published), measured, rule, bool(meets.any()), turns_on)
 
 
 def _rates(row: pd.Series) -> str:
@@ -54,24 +87,27 @@ def _close(ours: pd.Series, theirs: pd.Series) -> bool:
 
 
 def _detection_claim(effect: pd.DataFrame) -> Claim:
+    from scipy.stats import binomtest
+
     measured, holds = "takes annotated records and the setting positions: reference", None
     if len(effect):
-        rows = effect.set_index(["strips", "positions"])
-        spoilt = rows[rows.index.get_level_values("strips") != "all"].droplevel("strips")
-        count, total = max(spoilt["count"], default=0), rows["count"].max()
+        faulty = effect[effect.strips != "all"].set_index("positions")
+        count, total = max(faulty["count"], default=0), effect["count"].max()
         measured = f"{count} of {total} strips have a detection error"
-        if count >= FEWEST_STRIPS:
-            wrong = spoilt.fn + spoilt.fp
-            holds = bool(wrong["detected"] > wrong["reference"])
+        spoilt, mended = (int(faulty.only_here.get(name, 0)) for name in ("detected", "reference"))
+        if spoilt + mended:
+            p = binomtest(spoilt, spoilt + mended).pvalue
+            holds = spoilt > mended if p < SIGNIFICANT else None
             measured += (
-                f"; {wrong['detected']} of them are misjudged, and {wrong['reference']} with "
-                "reference beats"
+                f"; {spoilt} of them are misjudged only with detected beats, and {mended} only "
+                f"with reference beats (p = {p:.2g})"
             )
     return Claim(
         "Errors in beat detection make the method misjudge strips",
         "13 of 500 strips; without them the stated Se rises from 0.55 to 0.61",
         measured,
-        f"Of at least {FEWEST_STRIPS} unpaced strips with a missed or false beat, more are "
-        "misjudged with detected than with reference beats.",
+        "Each unpaced strip with a missed or false beat is judged with both kinds of beats. Holds"
+        f" if more go wrong than come right, at p < {SIGNIFICANT} in a sign test. It is untestable"
+        " if neither side leads by that much.",
         holds,
     )

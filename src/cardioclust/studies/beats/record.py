@@ -24,7 +24,7 @@ from cardioclust.studies.beats.settings import BeatsSettings
 from cardioclust.studies.results import RecordResult
 
 TOO_FEW_BEATS, NO_SIGNAL = "too few beats", "no signal"
-SCORES = [*RULE_SCORES, "prematurity", "shape_change"]
+SCORES = [*RULE_SCORES, "prematurity", "shape_change", "shortest_interval"]
 
 
 def analyse_record(
@@ -139,7 +139,9 @@ def screen_strips(
             before_s = beats_s[max(0, first - 1) : first]
             early, change = beat_scores(waves[first:end], beats_s[first:end], before_s)
             by_improved = improved_verdict(early, change, settings)
+            rr_s = np.sort(np.diff(beats_s[first:end]))
             row |= {"prematurity": early.max(), "shape_change": change.max()}
+            row["shortest_interval"] = rr_s[0] / max(rr_s[len(rr_s) // 2], 1e-3)
         scores.append(row)
         by_method = {"paper": by_paper, "improved": by_improved}
         for method in settings.methods:

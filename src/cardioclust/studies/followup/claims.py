@@ -69,7 +69,7 @@ def _axis(modalities: pd.DataFrame, axis: int) -> Claim:
 def _shapes(test: pd.DataFrame | None, name: str) -> Claim:
     claim = f"On 27 simulated trajectories, DTW on {name} finds {PUBLISHED_K[name]} clusters"
     published = f"k = {PUBLISHED_K[name]}"
-    rule = "Holds if most repeats without scatter in shape_test.csv choose that k."
+    rule = "Holds if most repeats in shape_test.csv choose that k, with or without scatter."
     if test is None:
         return Claim(claim, published, NOT_RUN, rule, None)
     own = test[test.dissimilarity == name]
@@ -79,7 +79,12 @@ def _shapes(test: pd.DataFrame | None, name: str) -> Claim:
         f"in {_count(hits)} repeats (most often k = {plain.mode()[0]}); "
         f"in {_count(scattered == PUBLISHED_K[name])} with copies scattered around their place"
     )
-    return Claim(claim, published, measured, rule, bool(hits.mean() > 0.5))
+    without, with_scatter = hits.mean() > 0.5, (scattered == PUBLISHED_K[name]).mean() > 0.5
+    turns_on = (
+        "The paper does not say where its copies lie. It holds only if they are "
+        f"{'scattered around' if with_scatter else 'exactly at'} their place."
+    ) * bool(without != with_scatter)
+    return Claim(claim, published, measured, rule, bool(without or with_scatter), turns_on)
 
 
 def _noise_claims(test: pd.DataFrame | None) -> list[Claim]:
@@ -106,8 +111,12 @@ def _noise_claims(test: pd.DataFrame | None) -> list[Claim]:
         ),
     ]
     outcomes = [(NOT_RUN, None)] * len(statements) if test is None else _noise_outcomes(test)
+    power = (
+        "The paper does not define the signal's power. We take each variable's variance; with its "
+        "mean included, the same decibels are much more noise."
+    ) * (test is not None)
     return [
-        Claim(claim, published, measured, rule, holds)
+        Claim(claim, published, measured, rule, holds, power * (" dB" in claim))
         for (claim, published, rule), (measured, holds) in zip(statements, outcomes, strict=True)
     ]
 

@@ -110,7 +110,9 @@ def _call_tables(calls: Calls, cohort: RhythmsCohort, settings: RhythmsSettings)
         "events": cohort.table("events").reindex(columns=EVENT_COLUMNS),
         "quality": cohort.table("quality"),
         "windows": rows.assign(status=status)[WINDOW_COLUMNS + fold].reset_index(drop=True),
-        "segments": segments.assign(truth=truth)[SEGMENT_COLUMNS + fold].reset_index(drop=True),
+        "segments": segments.assign(truth=truth)[[*SEGMENT_COLUMNS, *fold, "kurtosis"]].reset_index(
+            drop=True
+        ),
         "episodes": found,
         "records": totals,
         "false_alarms": episodes.alarm_rates(totals),

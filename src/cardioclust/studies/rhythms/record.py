@@ -48,6 +48,7 @@ def analyse_record(
     rows["fibrillating"] = look.quality.fibrillating.any(axis=1)
     rows["start_s"] = np.arange(count) * window_s
     rows["repeat"] = tables["shape"].wave_2s_repeat.astype(np.float32)
+    rows["kurtosis"] = np.exp(tables["shape"].wave_5s_kurtosis.astype(np.float32))
     in_sinus = look.quality.window_of(named.time_s[named.in_sinus_tachycardia])
     rows["overruled"] = np.isin(np.arange(count), in_sinus)
     for first, last in look.quality.window_of(stretches_s(recording, "NSFQ")):

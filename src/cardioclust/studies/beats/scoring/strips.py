@@ -131,16 +131,23 @@ def threshold_sweep(strips: pd.DataFrame, settings: BeatsSettings) -> pd.DataFra
 
 
 def detection_effect(strips: pd.DataFrame, settings: BeatsSettings) -> pd.DataFrame:
-    """The paper's method with either positions, on unpaced strips with and without errors."""
+    """The paper's method with either positions, on unpaced strips with and without errors.
+
+    `only_here` counts the strips that are misjudged with these positions and not with the others.
+    """
     if "detection_errors" not in strips or not settings.with_paper:
         return pd.DataFrame()
     both = strips.groupby("record").positions.transform("nunique") == 2
     strips = strips[both & strips.rhythm.isin(SUBSETS[UNPACED])]
-    errors = strips.groupby(["record", "start_s"]).detection_errors.transform("max")
-    column = RULE_SCORE_OF[settings.silhouette_convention]
+    called = strips[RULE_SCORE_OF[settings.silhouette_convention]] >= settings.silhouette_threshold
+    strips = strips.assign(called=called, wrong=called != (strips.ectopic == 1))
+    pairs = strips.groupby(["record", "start_s"])
+    errors = pairs.detection_errors.transform("max")
+    strips["only_here"] = strips.wrong & (pairs.wrong.transform("sum") == 1)
     return pd.DataFrame(
         {"strips": name, "positions": positions, "count": len(part)}
-        | rates(Confusion.of(part.ectopic == 1, part[column] >= settings.silhouette_threshold))
+        | rates(Confusion.of(part.ectopic == 1, part.called))
+        | {"only_here": part.only_here.sum()}
         for name, keep in (("all", errors >= 0), ("with a detection error", errors > 0))
         for positions, part in strips[keep].groupby("positions")
     )

@@ -16,7 +16,7 @@ from cardioclust.studies.rhythms.details import RhythmsResults
 from cardioclust.studies.rhythms.figures import hexagons
 from cardioclust.studies.rhythms.figures.hexagons import CLASS_COLOURS, CLASS_NAMES
 from cardioclust.studies.rhythms.paper.maps import FOUR, MERGED, TWO, VF_VT, RhythmMap
-from cardioclust.studies.rhythms.paper.parameters import NAMED, UNITS
+from cardioclust.studies.rhythms.paper.parameters import FORMER_READINGS, NAMED, UNITS
 
 HITS_FIGURES = {
     FOUR: ("hits-four-classes", "Fig. 7"),
@@ -57,7 +57,7 @@ def component_planes(results: RhythmsResults) -> Iterator[Plot]:
     first, *rest = grid.flat
     _plane(first, own, "VF/VT (share)", own.share("VFVT"), "Greys")
     for axes, name in zip(rest, names, strict=False):
-        _plane(axes, own, f"{name} ({UNITS[name]})", planes[name], "viridis")
+        _plane(axes, own, f"{name} ({(UNITS | FORMER_READINGS)[name]})", planes[name], "viridis")
     for axes in rest[len(names) :]:
         axes.set_axis_off()
     caption = (

@@ -12,6 +12,7 @@ from cardioclust.methods.som.grid import HexGrid
 from cardioclust.studies.rhythms.features.windows import Windows
 from cardioclust.studies.rhythms.improved.detector import Detector
 from cardioclust.studies.rhythms.paper.maps import CANDIDATES, EXPERIMENTS, MERGED, RhythmMap
+from cardioclust.studies.rhythms.paper.parameters import FORMER_READINGS
 from cardioclust.studies.rhythms.scoring.protocols import (
     PROTOCOLS,
     Calls,
@@ -83,7 +84,7 @@ def read_model(path: str) -> RhythmModel:
 def _read_map(saved: SavedModel) -> RhythmMap:
     grid = HexGrid(*map(int, saved.meta["grid"]))
     parameters, classes = list(saved.meta["parameters"]), list(saved.meta["classes"])
-    known = {*CANDIDATES, *EXPERIMENTS[MERGED].values()}
+    known = {*CANDIDATES, *FORMER_READINGS, *EXPERIMENTS[MERGED].values()}
     if not known.issuperset(parameters + classes) or "VFVT" not in classes:
         raise ValueError("unknown parameters or classes")
     if min(grid.rows, grid.columns) < 2:

@@ -50,6 +50,9 @@ CURVE_READINGS = {
     "curve_occupied": "0 Hz to the highest bin with a non-zero cell",
     "curve_low_band": "every bin of 0-14 Hz",
 }
+FORMER_READINGS = {"slice_mean": "cells", "slice_sd": "cells"}
+"""What maps that were saved in formats 1 and 2 call `mdl8` and `vdl8`."""
+
 BAND_EDGES_HZ = (2, 14, 28)
 LOW_PASS_HZ = 40
 FLOOR = 0.1
@@ -71,7 +74,7 @@ def paper_windows(samples: Floats) -> Floats:
 
 
 def paper_parameters(windows: Floats) -> pd.DataFrame:
-    """One row a window: the 27 parameters, then the other readings of `curve`."""
+    """One row a window: the 27 parameters, then the other readings of some."""
     power = np.mean(windows**2, axis=1)
     unit = (windows / np.sqrt(np.where(power > 0, power, 1))[:, None]).astype(np.float32)
     by_bin = np.zeros((len(unit), 2, WINDOW), np.float32)
@@ -88,7 +91,7 @@ def paper_parameters(windows: Floats) -> pd.DataFrame:
         **_energy_parameters(by_bin[:, 1], _sliced(by_time[:, 1]), power),
         **_region_parameters(regions),
     }
-    names = list(UNITS | CURVE_READINGS)
+    names = list(UNITS | CURVE_READINGS | FORMER_READINGS)
     return pd.DataFrame(np.array([values[name] for name in names], np.float32).T, columns=names)
 
 
@@ -113,6 +116,7 @@ def _curvature(counts: Floats, bins: Ints) -> Floats:
 def _cell_parameters(counts: Floats, slices: Floats) -> dict[str, Floats]:
     total, low, high = counts.sum(1), counts[:, LOW:HIGH].sum(1), counts[:, HIGH:TOP].sum(1)
     occupied = WINDOW - (counts[:, ::-1] > 0).argmax(axis=1)
+    changes = np.abs(np.diff(slices, axis=1))
     return {
         "maximfrec": (occupied - 1) * BIN_HZ,
         "minimfrec": (counts > 0).argmax(axis=1) * BIN_HZ,
@@ -121,8 +125,10 @@ def _cell_parameters(counts: Floats, slices: Floats) -> dict[str, Floats]:
         "qtl": _share(low, total),
         "tsnzh": high,
         "qth": _share(high, total),
-        "mdl8": slices.mean(axis=1),
-        "vdl8": slices.std(axis=1, ddof=1),
+        "mdl8": changes.mean(axis=1),
+        "vdl8": changes.std(axis=1, ddof=1),
+        "slice_mean": slices.mean(axis=1),
+        "slice_sd": slices.std(axis=1, ddof=1),
         "curve": _curvature(counts[:, LOW:TOP], np.array([TOP - LOW])),
         "curve_occupied": _curvature(counts, occupied),
         "curve_low_band": _curvature(counts, np.array([HIGH])),

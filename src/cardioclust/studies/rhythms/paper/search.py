@@ -51,7 +51,9 @@ class Experiment:
 
     def fit(self, recipe: Recipe) -> SOM:
         """The map depends on the seed and the recipe only."""
-        som = SOM(kernel=recipe.kernel, training=recipe.training, engine=self.engine)
+        som = SOM(
+            kernel=recipe.kernel, training=recipe.training, engine=self.engine, schedule="paper"
+        )
         init = "linear" if recipe.start == LINEAR_START else "random"
         som.set_params(init=init, random_state=seed_for(self.seed, *recipe))
         return som.fit(self.values, self.codes)

@@ -113,7 +113,7 @@ def _segments(rows: pd.DataFrame, method: str) -> pd.DataFrame:
     segments = groups[[*KEYS, "method"]].first()[whole]
     means = groups[["score", "score_alone", "truth", "readable"]].mean()[whole]
     has = groups[["mixed", *(f"has_{label}" for label in flags)]].any()[whole]
-    middle = groups[["rate_bpm", "amplitude_mv"]].median()[whole]
+    middle = groups[["rate_bpm", "amplitude_mv", "kurtosis"]].median()[whole]
     causes = {"unreadable": means.readable < 1, "unlabelled": has.has_, "noise": has.has_NOISE}
     shock_causes = causes | {
         "transition": has.mixed | (groups.label.nunique()[whole] > 1),

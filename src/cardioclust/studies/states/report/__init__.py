@@ -121,6 +121,8 @@ def _duration_s(tables: Tables) -> float:
 def _rivals(tables: Tables) -> str:
     if "ks" not in tables or tables["ks"].p.isna().all() or not has_three_phases(tables["phases"]):
         return ""
+    if not has_second_rest(tables["phases"]):
+        return "These records have no second rest, so they cannot test how HTree times one."
     won, lost = len(wins(tables["ks"])), len(losses(tables["ks"]))
     verdict = (
         "did not beat" if won <= lost else "beat" if won >= PUBLISHED_WINS else "only partly beat"
