@@ -115,7 +115,7 @@ def test_each_exclusion_has_its_cause():
     segments = [["HP"] * 8, ["VF"] * 8, ["VF"] * 8, ["VT"] * 8, ["VT"] * 8, ["ASYS"] * 8]
     segments += [["HP"] * 4 + ["VF"] * 4, ["HP"] * 7 + ["NOISE"], ["HP"] * 3]
     rows = pd.DataFrame({"label": np.concatenate(segments), "window": range(67)}).assign(
-        record="r", dataset="d", patient="p", start_s=0.0, mixed=False, readable=True
+        record="r", dataset="d", patient="p", start_s=0.0, mixed=False, readable=True, kurtosis=3.0
     )
     rows["rhythm"] = rows.label
     rows["amplitude_mv"] = np.where(rows.window // 8 == 2, 0.15, 1.0)
@@ -129,13 +129,16 @@ def test_each_exclusion_has_its_cause():
 
 
 def test_verdicts_follow_the_tables(results):
-    def verdicts(overlap, higher):
+    def verdicts(overlap, higher, other_reading=1):
         planes = results.tables["plane_ranks"].assign(mean_under_HP=0, mean_under_VFVT=higher)
         overlaps = results.tables["overlaps"].assign(relative_overlap=overlap)
-        claims = paper_claims(results.tables | {"overlaps": overlaps, "plane_ranks": planes})
+        curves = results.tables["curve_readings"].assign(HP=0, VT=other_reading, VF=other_reading)
+        changed = {"overlaps": overlaps, "plane_ranks": planes, "curve_readings": curves}
+        claims = paper_claims(results.tables | changed)
         return [claims[index].holds for index in (0, 3, 5, 6, 7)]
 
     assert verdicts(0.9, 1) == [True, False, True, True, False]
+    assert verdicts(0.9, 1, other_reading=-1) == [True, False, True, True, True]
     assert verdicts(0.1, -1) == [False, True, False, False, True]
 
 

@@ -53,9 +53,10 @@ def with_corrections(samples: list[Sample], path: str) -> list[Sample]:
 
 
 def _from_folder(samples: list[Sample], folder: Path) -> list[Sample]:
-    files, owners = sorted(folder.glob("[!.]*.csv")), dict[str, Path]()
+    """Every file is read, so that no correction is passed over for its file's name."""
+    files, owners = sorted(filter(Path.is_file, folder.glob("[!.]*"))), dict[str, Path]()
     if not files:
-        raise InputError(f"{folder}: this folder of corrections holds no .csv file")
+        raise InputError(f"{folder}: this folder of corrections holds no file")
     for file in files:
         for record in (record for record, rows in _by_record(file).items() if rows):
             if owners.setdefault(record, file) != file:
