@@ -15,6 +15,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/rhythms.smk"
 include: "workflow/rules/studies.smk"
+include: "workflow/rules/scoreboard.smk"
 include: "workflow/rules/report.smk"
 
 

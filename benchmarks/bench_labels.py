@@ -1,4 +1,4 @@
-"""Beat labels on mitdb and svdb, with detected beats, cross-validated by patient."""
+"""The network for beat labels with one lead, in noise and on another database, by patient folds."""
 
 import harness  # isort: skip
 
@@ -23,7 +23,6 @@ TARGETS = {
     "first lead": {"V": (94, 94)},
     "em at 6 dB": {"V": (None, 90)},
     "other database": {"V": (None, None), "S": (None, None)},
-    "plain rule": {"V": (None, None), "S": (None, None)},
 }
 
 
@@ -37,18 +36,11 @@ def measure(sample):
     return training_rows(ecg, [half_of(noises[name]) for name in NOISES]), tests, marks
 
 
-def plain_rule(examples):
-    """V is a beat outside the commonest shape, and S one inside it that is 15% early."""
-    rr_s = pd.Series(examples.time_s).diff()
-    early = rr_s < 0.85 * rr_s.rolling(11, 1, center=True).median()
-    return np.where(examples.shape > 1, "V", np.where(early, "S", "N"))
-
-
-def counts(marks, examples, network=None):
+def counts(marks, examples, network):
     if examples is None:
         return label_counts(marks, np.empty(0), np.empty(0, "U1"))
-    by_network = network and classify(examples.features, examples.cluster, network)[0]
-    return label_counts(marks, examples.time_s, by_network if network else plain_rule(examples))
+    labels = classify(examples.features, examples.cluster, network)[0]
+    return label_counts(marks, examples.time_s, labels)
 
 
 def main(pool):
@@ -67,7 +59,6 @@ def main(pool):
     for row in table.itertuples():
         ways = {name: (own, networks[row.fold]) for name, own in row.tests.items()}
         ways["other database"] = row.tests["two leads"], networks[row.database]
-        ways["plain rule"] = (row.tests["two leads"],)
         paced = np.isin(row.marks.symbol, PACED).any()
         for way, given in ways.items():
             database = "paced records" if paced else row.database

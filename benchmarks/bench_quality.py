@@ -10,16 +10,13 @@ import pandas as pd
 
 import cardioclust
 from cardioclust.ecg.events import look_tables
-from cardioclust.ecg.frames import monitor_band
 from cardioclust.ecg.look import look_at
-from cardioclust.ecg.quality.examples import at_125_hz
 from cardioclust.ecg.reference import label_windows
 from cardioclust.evaluation.metrics import Confusion, event_confusion
 from cardioclust.studies.beats.scoring.truth import detection_errors
+from cardioclust.validation.alarms import unreadable_by_kurtosis
 
 CLIP_S, STANDSTILL_S = 300, (100, 130)
-LEAST_KURTOSIS = 5
-"""The plain rule of Li et al. 2008: a clean ECG is spikier than this, and noise is not."""
 
 
 def ecg_of(signal, fs):
@@ -29,15 +26,6 @@ def ecg_of(signal, fs):
 def rhythms(signal, fs):
     tables = cardioclust.analyse("rhythms", ecg_of(signal, fs)).tables
     return (tables[name].query("method == 'improved'") for name in ("windows", "episodes"))
-
-
-def unreadable_by_kurtosis(ecg):
-    """By window, where no lead is spiky over 5 s."""
-    waves = pd.DataFrame(
-        {i: monitor_band(at_125_hz(x, ecg.fs)) for i, x in enumerate(ecg.signal.T)}
-    )
-    kurtosis = 3 + waves.rolling(640, 1, center=True, step=128).kurt()
-    return ~(kurtosis > LEAST_KURTOSIS).any(axis=1).to_numpy()
 
 
 def noise_and_hum():

@@ -52,7 +52,7 @@ def start_up_of_jobs(run):
     steps = [
         f"cardioclust.pipeline.records, cardioclust.studies.{study}.record",
         f"cardioclust.pipeline.cohort, cardioclust.studies.{study}.cohort",
-        f"cardioclust.pipeline.figures, cardioclust.studies.{study}.figures",
+        f"cardioclust.pipeline.drawing, cardioclust.studies.{study}.figures",
         "cardioclust.pipeline.figure_index",
         "cardioclust.pipeline.report",
     ]
@@ -66,16 +66,17 @@ def whole_runs(folder):
         "demo, 2 cores", seconds("run", "-d", folder / "demo", "--cores", 2), "s", at_most=90
     )
     if data := harness.real_data():
-        source = ("--config", f"physionet_source={data / 'physionet'}")
-        taken = seconds(
-            "run", "-d", folder / "real", "--cores", 2, "--preset", "physionet", *source
-        )
-        harness.show("PhysioNet preset from a mirror, 2 cores", taken, "s", at_most=600)
-        size = (folder / "real/results/report.html").stat().st_size / 1e6
-        harness.show("  report", size, "MB", at_most=20)
-    harness.show(
-        "largest job of all runs", harness.peak_gb(resource.RUSAGE_CHILDREN), "GB", at_most=2
-    )
+        for preset in ("physionet", "validation"):
+            run = ("-d", folder / preset, "--cores", 2, "--preset", preset)
+            source = ("--config", f"physionet_source={data / 'physionet'}")
+            taken = seconds("run", *run, *source)
+            harness.show(f"{preset} preset from a mirror, 2 cores", taken, "s", at_most=600)
+            size = (folder / preset / "results/report.html").stat().st_size / 1e6
+            harness.show("  report", size, "MB", at_most=20)
+            harness.show("  verify, which passed", seconds("run", "verify", *run, *source), "s")
+            harness.show(
+                "  largest job so far", harness.peak_gb(resource.RUSAGE_CHILDREN), "GB", at_most=2
+            )
 
 
 if __name__ == "__main__":

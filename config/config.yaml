@@ -14,6 +14,8 @@ physionet_source: 'https://physionet.org/files'
 physionet_limits: {ptb-xl: 2000}
 # Your own datasets by name, which a study's `datasets` can then list.
 datasets: {}
+# What to score: this run's PhysioNet `cohorts`, or the shipped models on other `databases`.
+scoreboard: []
 
 figures:
   # How many records of each dataset get figures of their own. Tables always hold all.
@@ -28,7 +30,7 @@ report:
   signal: true
 
 verify:
-  # `demo`, `physionet`, or the path of a file that `snakemake expected` wrote.
+  # `demo`, `physionet`, `validation`, or the path of a file that `snakemake expected` wrote.
   expected: demo
   # A number may differ by this share of its expected value, plus `absolute_tolerance`.
   relative_tolerance: 0.01

@@ -17,6 +17,8 @@ hrv:
   write_intervals: false
 followup:
   datasets: [nsr2db, chf2db, simulated-devices]
+scoreboard: [cohorts]
+
 figures:
   max_records: 6
 verify:

@@ -1,6 +1,5 @@
 import doctest
 import inspect
-import re
 from pathlib import Path
 
 import numpy as np
@@ -29,7 +28,7 @@ def rr_file(tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", cardioclust.__all__)
 def test_a_public_name_is_in_the_manual_and_its_example_runs(name, rr_file):
     public = getattr(cardioclust, name)
-    assert f"| `{name}" in MANUAL
+    assert f"::: cardioclust.{name}\n" in MANUAL
     assert "References\n" in public.__doc__
     for parameter in inspect.signature(public).parameters if name != "InputError" else []:
         assert parameter in INTERNAL_FIELDS or parameter in public.__doc__.split("References")[0]
@@ -59,14 +58,6 @@ def test_a_patients_recordings_share_a_fold():
     ]
     folds = scores.groupby("record").fold.first().to_numpy()
     assert (folds[::2] == folds[1::2]).all() and len(set(folds)) == 3
-
-
-def test_the_manuals_examples_run(tmp_path, rr_file):
-    names = {}
-    exec("\n".join(re.findall(r"```python\n(.*?)```", MANUAL, re.S)), names)
-    assert names["segments"].rr_ms.tolist() == [pytest.approx(800, abs=5)]
-    assert names["shapes"].cluster.nunique() > 1
-    assert list(tmp_path.glob("*.pdf"))
 
 
 def test_a_bad_recording_raises_or_is_listed():

@@ -15,7 +15,7 @@ import pytest
 
 from cardioclust.errors import InputError
 from cardioclust.io.physionet import source
-from cardioclust.pipeline.download import download_dataset
+from cardioclust.pipeline.download import download_dataset, download_if_held
 from cardioclust.pipeline.manifest import read_manifest
 
 RECORDS = [f"cu{number:02}" for number in range(1, 7)]
@@ -49,8 +49,9 @@ class Handler(BaseHTTPRequestHandler):
         with server.lock:
             server.open -= 1
         fault = server.faults[name].pop(0) if server.faults.get(name) else None
-        if isinstance(fault, int):
-            self.send_error(fault)
+        file = server.root / self.path.lstrip("/")
+        if isinstance(fault, int) or not file.is_file():
+            self.send_error(fault or 404)
             return
         if isinstance(fault, tuple):
             self.send_response(429)
@@ -61,7 +62,7 @@ class Handler(BaseHTTPRequestHandler):
         if fault == "silence":
             time.sleep(1)
             return
-        content = (server.root / self.path.lstrip("/")).read_bytes()
+        content = file.read_bytes()
         self.send_response(200)
         self.send_header("Content-Length", str(len(content)))
         self.end_headers()
@@ -234,3 +235,11 @@ def test_ptb_xl_is_listed_from_its_table(tmp_path, download):
     files["RECORDS"] = b"records100/1_lr\nrecords100/2_lrrecords500/1_hr\n"
     write_database(tmp_path / "mirror/ptb-xl/1.0.1", files)
     assert [own.record for own in download(tmp_path / "mirror", "ptb-xl")] == ["1_lr", "2_lr"]
+
+
+def test_only_a_database_that_the_source_lacks_is_passed_over(server, tmp_path):
+    download_if_held("afdb", str(tmp_path / "afdb.json"), source=server.url)
+    assert read_manifest(tmp_path / "afdb.json") == []
+    server.faults["cu02.dat"] = [404]
+    with pytest.raises(InputError, match="404"):
+        download_if_held("cudb", str(tmp_path / "cudb.json"), source=server.url)

@@ -214,3 +214,11 @@ def test_verify_passes_until_an_algorithm_changes(run, tmp_path):
     module.write_text(source.replace("np.log(_block_means(", "np.log2(_block_means("), "utf-8")
     assert re.search(r"hrv/\S+: drifted: .*log_lf.*: expected", run(*verify, status=1, **options))
     assert "drifted" in set(pd.read_csv(clone / "results/verify.csv").status)
+
+
+def test_the_report_opens_with_pictures_and_gives_no_verdict_on_a_paper_from_a_simulation(demo):
+    page = (demo / "results/report.html").read_text(encoding="utf-8")
+    top = page[page.index('id="found"') : page.index('id="recordings"')]
+    assert top.count("<img") == len(PROMISED) and "simulation agrees" in top
+    assert not re.search(r'class="tag (holds|differs)"', page)
+    assert 'id="strip"' in page and list(demo.glob("results/records/sleepecg/*/0.js"))

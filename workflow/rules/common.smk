@@ -4,6 +4,7 @@ from pathlib import Path
 from snakemake.exceptions import WorkflowError
 
 from cardioclust.errors import ERROR_PREFIX, InputError
+from cardioclust.io.physionet.catalogue import DATABASES
 from cardioclust.pipeline.config import parse_config
 from cardioclust.pipeline.digest import code_digest
 from cardioclust.pipeline.interpreter import quote_interpreter
@@ -12,6 +13,7 @@ from cardioclust.pipeline.outcome import skipped_messages
 from cardioclust.pipeline.plan import DIRECT_RUN, PICKLE, Plan
 from cardioclust.pipeline.views import read_index
 from cardioclust.studies import NAMES as STUDY_NAMES, load_study
+from cardioclust.validation.jobs import COHORT_PARTS, OWN_PARTS
 
 ENVIRONMENT = "../../environment.yml"
 SHIPPED_COHORT = "vfdb-cudb"
@@ -107,6 +109,12 @@ def shipped_model_results(wildcards):
     raise WorkflowError(
         f"{ERROR_PREFIX}the shipped model is fitted on {SHIPPED_COHORT}: "
         "add --configfile config/physionet.yaml"
+    )
+
+
+def scoring_digest(part):
+    return code_digest(
+        "cardioclust.pipeline.scoring", f"cardioclust.validation.{part.function}"
     )
 
 

@@ -1,4 +1,4 @@
-VIEWS = plan.view_folders()
+VIEWS, SCORED = plan.view_folders(), plan.score_files()
 PAGES = {"pages": directory("results/records"), "records": "results/records.csv"}
 
 
@@ -30,9 +30,11 @@ rule write_report:
         figures=figure_listings,
         listing=rules.figure_index.output,
         views=VIEWS,
+        scored=SCORED,
         overwritten=OVERWRITTEN,
     output:
         **(PAGES if VIEWS else {}),
+        **({"scoreboard": "results/scoreboard.csv"} if SCORED else {}),
         page="results/report.html",
         claims=report("results/claims.csv", category="claims"),
         skipped="results/skipped.csv",
@@ -60,6 +62,7 @@ rule expected:
     """Collect this run's key numbers and verdicts, in the form that `verify.expected` takes."""
     input:
         summary_files,
+        SCORED,
     output:
         "results/expected.json",
     log:

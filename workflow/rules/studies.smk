@@ -61,7 +61,8 @@ for dataset in TOGETHER:
             "../scripts/records.py"
 
     describe_rule(
-        reading, f"Look once at each record of {dataset}, for all studies that fit it."
+        reading,
+        f"Look once at each record of {dataset}, for all studies that fit it.",
     )
 
 

@@ -9,4 +9,5 @@ with logged(snakemake.log[0]):
         snakemake.input.views,
         snakemake.params.config,
         snakemake.output.page,
+        snakemake.input.scored,
     )

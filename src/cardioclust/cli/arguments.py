@@ -64,7 +64,7 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     run = command("run", "run the workflow: the demo, a preset or your config")
     run.epilog = f"Any other argument goes to Snakemake. {EXIT_STATUS}"
     _add_run_options(run)
-    run.add_argument("--preset", choices=["demo", "physionet"], default="demo")
+    run.add_argument("--preset", choices=["demo", "physionet", "validation"], default="demo")
     run.add_argument("--configfile", nargs="+", default=[], type=Path, metavar="FILE")
 
     arguments, others = parser.parse_known_args(argv)

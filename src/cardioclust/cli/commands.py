@@ -38,7 +38,7 @@ IN_A_LINE = {
 }
 FEW_FILES = 4
 """`analyse` does so many without Snakemake."""
-PRESET_SIZE = "From PhysioNet, the first run downloads about 5,300 files and 285 MB."
+PRESET_SIZES = {"physionet": "5,300 files and 285 MB", "validation": "1,600 files and 400 MB"}
 
 
 def inspect(arguments: Namespace) -> int:
@@ -61,10 +61,11 @@ def inspect(arguments: Namespace) -> int:
 def run(arguments: Namespace) -> int:
     from cardioclust.cli.runner import run_workflow
 
-    preset = [workflow_root() / "config/physionet.yaml"] if arguments.preset == "physionet" else []
+    preset = [workflow_root() / f"config/{arguments.preset}.yaml"] * (arguments.preset != "demo")
     others = list(arguments.snakemake)
     if preset and not any("physionet_source=" in word for word in others):
-        print(PRESET_SIZE, file=sys.stderr)
+        size = PRESET_SIZES[arguments.preset]
+        print(f"From PhysioNet, the first run downloads about {size}.", file=sys.stderr)
     if arguments.strict:
         # Snakemake keeps only the last --config, so ours joins the user's.
         if "--config" not in others:
@@ -77,7 +78,19 @@ def run(arguments: Namespace) -> int:
     )
     if status != "ran" or (partial and not {"all", "report"} & set(others)):
         return FAILED if status == "failed" else DONE
-    return _conclude(arguments.directory / "results", per_cohort=1)
+    results = arguments.directory / "results"
+    if preset:
+        _tell_scoreboard(results / "scoreboard.csv")
+    return _conclude(results, per_cohort=1)
+
+
+def _tell_scoreboard(table: Path) -> None:
+    from cardioclust.validation.table import THIS_RUN, shown_rows
+
+    rows = [row for row in read_rows(table) if row["source"] == THIS_RUN]
+    for job, data, ours, *_, behind in shown_rows(rows):
+        print(f"- {job}, {data}: {ours}" + f"; behind {behind}" * bool(behind))
+    print(f"Scoreboard: {table.absolute()}\n" * bool(rows), end="")
 
 
 def study(arguments: Namespace) -> int:

@@ -10,6 +10,7 @@ import pandas as pd
 from cardioclust.io.sample import Sample
 
 ALL, DEVELOPMENT, HELD_OUT = "all", "development", "held out"
+_names = str.split
 SEEN = {
     ("beats", "mitdb"): [
         *map(str, (101, 102, 106, 107, 108, 109, 112, 114, 115, 116, 118, 119, 122, 124)),
@@ -23,6 +24,19 @@ SEEN = {
         *map(str, (859, 863, 866, 869, 873, 876, 879, 883, 886, 889, 893)),
     ],
     ("rhythms", "cudb"): [f"cu{number:02}" for number in range(1, 26) if number % 3],
+    ("rhythms", "challenge-2015"): _names(
+        """v100s v133l v154s v177l v180s v199l v201l v207l v222s v255l v262s v295l v318s v347l v354s
+        v370s v398s v403l v419l v437l v491l v532s v534s v542s v564s v573l v579l v601l v611l v616s
+        v623l v626s v630s v646s v687l v714s v724s v748s v761l v765l v769l v772s v775l v804s v811l
+        v828s v843l v846s"""
+    ),
+    ("hrv", "ltafdb"): _names(
+        "00 06 100 104 111 115 119 122 17 200 204 208 24 30 35 42 47 53 58 65 71"
+    ),
+    ("hrv", "nsr2db"): [f"nsr{number:03}" for number in range(1, 55, 2)],
+    ("hrv", "chf2db"): [f"chf{number}" for number in range(201, 230, 2)],
+    ("hrv", "nsrdb"): [str(number) for number in range(16_001, 20_000, 2)],
+    ("hrv", "actes"): [str(number) for number in range(1, 19, 2)],
     ("states", "ludb"): [str(number) for number in range(1, 200, 4)],
     ("states", "bidmc"): [f"bidmc{number:02}" for number in range(1, 12, 2)],
     ("states", "actes"): [str(number) for number in range(1, 19)],

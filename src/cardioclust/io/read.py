@@ -22,7 +22,7 @@ from cardioclust.io.tabular.text import head_lines
 from cardioclust.io.tabular.typed_rows import of_one_type
 from cardioclust.io.tabular.wide import wide_columns
 from cardioclust.io.tabular.workbook import ZIP_MAGIC, read_workbook
-from cardioclust.recordings import Recording
+from cardioclust.recordings import Ecg, Recording
 
 
 def read_sample(sample: Sample, kinds: tuple[str, ...] = ("ecg", "rr", "table")) -> Recording:
@@ -90,3 +90,10 @@ def _read_delimited(layout: Layout, sample: Sample, kinds: tuple[str, ...]) -> R
         return read_series(delimited_source(layout), sample, kinds)
     require_kind("table", kinds)
     return read_patient_table(layout, sample)
+
+
+def read_ecg(sample: Sample) -> Ecg:
+    recording = read_sample(sample)
+    if not isinstance(recording, Ecg):
+        raise InputError(f"{sample.path}: the record has no signal")
+    return recording

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from cardioclust.ecg.labels.network import KIND
 from cardioclust.io.models import SavedModel, save_model
+from cardioclust.io.read import read_ecg
 from cardioclust.io.sample import Sample
 from cardioclust.pipeline.manifest import read_manifest
-from cardioclust.pipeline.quality_model import read_ecg
 from cardioclust.studies.beats.model.training import (
     NOISES,
     Rows,

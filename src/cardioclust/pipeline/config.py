@@ -90,7 +90,7 @@ class VerifyOptions(Options):
     """How `snakemake verify` compares a run with expected values."""
 
     expected: str = "demo"
-    """`demo`, `physionet`, or the path of a file that `snakemake expected` wrote."""
+    """`demo`, `physionet`, `validation`, or the path of a file that `snakemake expected` wrote."""
     relative_tolerance: float = Field(default=0.01, ge=0)
     """A number may differ by this share of its expected value, plus `absolute_tolerance`."""
     absolute_tolerance: float = Field(default=0.005, ge=0)
@@ -114,6 +114,8 @@ class Config(Options):
     """The most records to take from a database, drawn by a hash of their names."""
     datasets: dict[str, DatasetOptions] = {}
     """Your own datasets by name, which a study's `datasets` can then list."""
+    scoreboard: list[Literal["cohorts", "databases"]] = []
+    """What to score: this run's PhysioNet `cohorts`, or the shipped models on other `databases`."""
     figures: FigureOptions = FigureOptions()
     report: ReportOptions = ReportOptions()
     verify: VerifyOptions = VerifyOptions()

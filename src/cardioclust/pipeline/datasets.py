@@ -71,7 +71,7 @@ class Datasets:
     @property
     def expected_file(self) -> Path:
         expected = self.config.verify.expected
-        shipped = expected in ("demo", "physionet")
+        shipped = expected in ("demo", "physionet", "validation")
         return resource(f"expected/{expected}.json") if shipped else self.locate(expected)
 
     def is_simulated(self, name: str) -> bool:

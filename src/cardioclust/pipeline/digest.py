@@ -71,6 +71,8 @@ def _imports(path: Path) -> list[str]:
 def _data_files(module: str) -> list[Path]:
     if module == "cardioclust.report.page":
         return [path for path in (PACKAGE / "report/templates").rglob("*") if path.is_file()]
+    if module == "cardioclust.validation.table":
+        return [resource("scoreboard.csv")]
     if module in SHIPPED_MODELS:
         return [resource(SHIPPED_MODELS[module])]
     if study := re.fullmatch(r"cardioclust\.studies\.(\w+)\.cohort", module):

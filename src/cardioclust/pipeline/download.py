@@ -2,11 +2,12 @@
 
 import time
 from pathlib import Path
+from typing import Any
 
 from cardioclust.errors import InputError
 from cardioclust.io.physionet.catalogue import DATABASES
 from cardioclust.io.physionet.listing import index_files, list_samples, select
-from cardioclust.io.physionet.source import Source
+from cardioclust.io.physionet.source import AbsentDatabaseError, Source
 from cardioclust.pipeline.job import report_progress
 from cardioclust.pipeline.manifest import write_manifest
 
@@ -48,3 +49,12 @@ def download_dataset(
 
     files.fetch(needed, progress)
     write_manifest(samples, Path(manifest))
+
+
+def download_if_held(name: str, manifest: str, **request: Any) -> None:
+    """A database that the source lacks gets an empty list."""
+    try:
+        download_dataset(name, manifest, **request)
+    except AbsentDatabaseError as error:
+        print(error)
+        write_manifest([], Path(manifest))

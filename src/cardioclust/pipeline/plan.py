@@ -11,6 +11,7 @@ from cardioclust.pipeline.digest import file_stamp
 from cardioclust.pipeline.job import BatchJob, CohortJob, Job
 from cardioclust.pipeline.views import ViewIndex
 from cardioclust.studies import NAMES, load_study
+from cardioclust.validation.jobs import COHORT_PARTS, OWN_PARTS
 
 PICKLE = ".v3.pickle"
 """Raise it when pickled classes move or change. Snakemake reruns on a change of code only while
@@ -106,6 +107,22 @@ class Plan:
             for cohort in self.cohorts
             if not self.datasets.is_together(cohort.name) or (cohort.study, cohort.name) in found
         ]
+
+    def scored_cohorts(self) -> dict[str, CohortPlan]:
+        """By the part of the scoreboard that reads each. They must be PhysioNet's own records."""
+        return {
+            name: cohort
+            for name, part in COHORT_PARTS.items()
+            for cohort in self.cohorts
+            if "cohorts" in self.config.scoreboard
+            and (cohort.study, {*cohort.datasets}) == (part.study, {*part.datasets})
+            and self.config.datasets.keys().isdisjoint(part.datasets)
+            and self.config.of_study(part.study).with_paper
+        }
+
+    def score_files(self) -> list[str]:
+        own = OWN_PARTS if "databases" in self.config.scoreboard else {}
+        return [f"work/scoreboard/{name}.json" for name in (*own, *self.scored_cohorts())]
 
     def threads(self, dataset: str) -> int:
         """Several for a user's long recording, if no other batch could use the cores."""

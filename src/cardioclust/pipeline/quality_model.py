@@ -6,14 +6,11 @@ import numpy as np
 
 from cardioclust.ecg.quality.examples import UNKNOWN, at_125_hz, heart_examples, noise_examples
 from cardioclust.ecg.quality.network import KIND
-from cardioclust.errors import InputError
 from cardioclust.evaluation.development import seen_in_development
 from cardioclust.io.models import SavedModel, save_model
-from cardioclust.io.read import read_sample
-from cardioclust.io.sample import Sample
+from cardioclust.io.read import read_ecg
 from cardioclust.methods.network import fit_network
 from cardioclust.pipeline.manifest import read_manifest
-from cardioclust.recordings import Ecg
 from cardioclust.seeds import seed_for
 
 NOISES = ("bw", "em", "em", "ma")
@@ -46,10 +43,3 @@ def fit_quality_model(manifests: list[str], output: Path) -> None:
     weights = (CLASS_SHARES / np.bincount(classes))[classes]
     network = fit_network(features, classes, weights, units=64, epochs=18, penalty=2e-4)
     save_model(SavedModel(KIND, {"records": list(seen)}, vars(network)), output)
-
-
-def read_ecg(sample: Sample) -> Ecg:
-    recording = read_sample(sample)
-    if not isinstance(recording, Ecg):
-        raise InputError(f"{sample.path}: the record has no signal")
-    return recording

@@ -3,23 +3,31 @@
 import json
 import platform
 import re
+from collections.abc import Sequence
 from importlib.metadata import requires, version
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
+from cardioclust.errors import InputError
 from cardioclust.io.output.atomic import write_text
 from cardioclust.io.output.safe_text import write_rows
 from cardioclust.pipeline.figure_index import read_listings
 from cardioclust.pipeline.pages import write_pages
 from cardioclust.pipeline.views import read_index
 from cardioclust.report.page import render_page
+from cardioclust.validation.table import COLUMNS, THIS_RUN, Row, scoreboard_rows
 
 CLAIM_COLUMNS = "study,claim,published,measured,dataset,simulated,verdict,rule,turns_on"
 
 
 def write_report(
-    summaries: list[str], listings: list[str], views: list[str], config: dict[str, Any], page: str
+    summaries: list[str],
+    listings: list[str],
+    views: list[str],
+    config: dict[str, Any],
+    page: str,
+    scored: Sequence[str] = (),
 ) -> None:
     cohorts = [json.loads(Path(path).read_text(encoding="utf-8")) for path in summaries]
     folder = Path(page).parent
@@ -35,7 +43,23 @@ def write_report(
     write_text(folder / "provenance.json", json.dumps(provenance, indent=1, ensure_ascii=False))
     rows, lone = write_pages(views, cohorts, folder)
     figures = read_listings(listings)
-    write_text(Path(page), render_page(cohorts, figures, provenance, skipped, rows, lone))
+    parts = [json.loads(Path(path).read_text(encoding="utf-8")) for path in scored]
+    board = _write_scoreboard(parts, folder) if parts else []
+    used = [name for part in parts for name in part["datasets"]]
+    write_text(
+        Path(page), render_page(cohorts, figures, provenance, skipped, rows, lone, board, used)
+    )
+
+
+def _write_scoreboard(parts: list[dict[str, Any]], folder: Path) -> list[Row]:
+    """Returns the rows of this run."""
+    measured = {job: own for part in parts for job, own in part["measured"].items()}
+    notes = {job: note for part in parts for job, note in part["notes"].items()}
+    if not any(part["datasets"] for part in parts):
+        raise InputError("physionet_source holds none of the scoreboard's databases")
+    rows = scoreboard_rows(measured, notes)
+    write_rows(folder / "scoreboard.csv", COLUMNS, rows)
+    return [row for row in rows if row["source"] == THIS_RUN]
 
 
 def _origin(cohort: dict[str, Any]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from cardioclust.evaluation.development import seen_in_development
 from cardioclust.pipeline.gather import RecordOutcome
 from cardioclust.pipeline.job import CohortJob
 from cardioclust.seeds import seed_for
@@ -24,6 +25,8 @@ def summarise(
             "record": outcome.sample.record,
             "dataset": outcome.dataset,
             "seed": seed_for(job["seed"], outcome.sample.record),
+            "patient": outcome.sample.patient or outcome.sample.record,
+            "seen": seen_in_development(study.name, outcome.dataset, outcome.sample),
             "notes": list(outcome.notes),
             "sha256": outcome.checksums,
         }

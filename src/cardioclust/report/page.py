@@ -13,6 +13,7 @@ from cardioclust.report.overview import card_of, verdict_rows, verdict_words
 from cardioclust.report.recording.facts import COLUMNS
 from cardioclust.studies import NAMES, load_study
 from cardioclust.studies.phrases import duration
+from cardioclust.validation.table import HEADINGS, Row, shown_rows
 
 # Beyond this the page links to a record's figures in place of holding them: it must stay mailable.
 EMBEDDED_BYTES = 16_000_000
@@ -28,6 +29,8 @@ def render_page(
     skipped: list[dict[str, str]],
     rows: list[dict[str, Any]],
     page: dict[str, Any] | None,
+    board: list[Row],
+    scored_datasets: list[str],
 ) -> str:
     """`rows` are those of `records.csv`. `page` is that of the only recording, if there is one."""
     figures = _within_budget([f for f in figures if not f["name"].startswith("table-")])
@@ -40,6 +43,7 @@ def render_page(
         if any(cohort["study"] == name for cohort in cohorts)
     ]
     datasets = dict.fromkeys(dataset for cohort in cohorts for dataset in cohort["datasets"])
+    datasets |= dict.fromkeys(scored_datasets)
     built_in = [d for d in datasets if d in DATABASES and d not in provenance["config"]["datasets"]]
     own = all(dataset in provenance["config"]["datasets"] for dataset in datasets)
     for section in sections:
@@ -54,6 +58,10 @@ def render_page(
             sections=sections,
             skipped=skipped,
             own=own,
+            board=list(
+                zip(shown_rows(board), {row["job"]: row for row in board}.values(), strict=True)
+            ),
+            board_headings=HEADINGS,
             rows=rows,
             columns={k: h for k, h in COLUMNS.items() if h and any(r[k] is not None for r in rows)},
             page=page,

@@ -7,11 +7,14 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from cardioclust.arrays import Bools, Floats, Ints
+from cardioclust.io.read import read_sample
+from cardioclust.io.sample import Sample
 from cardioclust.methods.network import fit_network
 from cardioclust.recordings import Annotations
 from cardioclust.rr.faults import possible
 from cardioclust.rr.features import interval_features, rhythm_features
 from cardioclust.rr.networks import RrNetworks
+from cardioclust.seeds import seed_for
 
 RHYTHM_ROWS, ROWS_OF_A_KIND, DAMPING = 4000, (800, 1500, 300, 1200), 0.7
 """Of one record. The kinds are normal or not, by without or with a large step beside it. The rows
@@ -24,9 +27,15 @@ Rows = tuple[Floats, Ints, Floats]
 """Features, classes and weights."""
 
 
-def annotated(marks: Annotations) -> tuple[Floats, Floats, Bools, Bools]:
-    """For each interval: its end, its length, whether both beats are normal, and whether in AF."""
-    beats, rhythms = marks.beats(), marks.where(np.char.startswith(marks.note.astype(str), "("))
+def annotated(
+    marks: Annotations, rhythm_marks: Annotations | None = None
+) -> tuple[Floats, Floats, Bools, Bools]:
+    """For each interval: its end, its length, whether both beats are normal, and whether in AF.
+
+    The rhythms may come from another annotator than the beats.
+    """
+    beats, rhythms = marks.beats(), rhythm_marks or marks
+    rhythms = rhythms.where(np.char.startswith(rhythms.note.astype(str), "("))
     in_af = np.append(False, rhythms.note == "(AFIB")[
         np.searchsorted(rhythms.time_s, beats.time_s, "right")
     ]
@@ -97,3 +106,8 @@ def _ectopy_rows(rr_s: Floats, normal: Bools, sinus: Bools, rng: np.random.Gener
     )[kinds]
     rows = sinus & (rng.random(len(rr_s)) < shares)
     return features[rows], 1 * ~normal[rows], shares[rows] ** -DAMPING
+
+
+def rows_of(sample: Sample) -> tuple[list[Rows], list[Rows]]:
+    marks = read_sample(sample).reference.annotations[sample.annotations]
+    return training_rows(marks, np.random.default_rng(seed_for(0, sample.record)))

@@ -72,11 +72,17 @@ class NamedBeats:
         return tables | {"events": joined_events(tables["events"], af)}
 
 
-def name_beats(look: Look, beats_s: Floats, seed: int, most: int = MOST_CLUSTERS) -> NamedBeats:
+def name_beats(
+    look: Look,
+    beats_s: Floats,
+    seed: int,
+    most: int = MOST_CLUSTERS,
+    network: Network | None = None,
+) -> NamedBeats:
     """Beats that the look did not find itself are taken to be real."""
     waves, centres_s = cut_beats(look.signal, look.ecg.fs, beats_s)
     beats = sort_beats(waves, centres_s, MOST_CLUSTERS, seed)
-    network, all_real = Network(**shipped_model().arrays), beats_s is not look.beats_s
+    network, all_real = network or Network(**shipped_model().arrays), beats_s is not look.beats_s
 
     def label_part(part: slice, own: slice) -> tuple[Strings, Floats]:
         """Against the normal beats of its own hours, since those change from day to day."""

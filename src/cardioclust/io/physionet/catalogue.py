@@ -13,6 +13,8 @@ class Database:
     options: dict[str, str] = field(default_factory=dict)
     """Sample sheet columns that hold for every record."""
     same_patient: dict[str, str] = field(default_factory=dict)
+    without: tuple[str, ...] = ()
+    """Records of its list that are not taken."""
 
 
 VFDB_PEOPLE = {"419": "418", "422": "421", "429": "428", "430": "428"}
@@ -40,6 +42,13 @@ DATABASES = {
     "ltafdb": Database(
         "ltafdb", "1.0.0", "Petrutiu et al. 2007", ("hea", "atr"), {"annotations": "atr"}
     ),
+    # Its beats come from a detector, unchecked, and its `atr` files hold only the rhythms.
+    "afdb": Database(
+        "afdb", "1.0.0", "Moody and Mark 1983", ("hea", "qrs", "atr"), {"annotations": "qrs"}
+    ),
+    # 0001 is the same half hour of marked beats, after a longer run-up.
+    "ahadb": Database("ahadb", "1.0.0", "PhysioNet", without=("0001",)),
+    "challenge-2015": Database("challenge-2015", "1.0.0", "Clifford et al. 2015", ("hea", "mat")),
     "actes": Database("actes-cycloergometer-exercise", "1.0.0", "PhysioNet", ()),
     "ludb": Database(
         "ludb",

@@ -13,11 +13,13 @@ from cardioclust.seeds import seed_for
 
 ACTES_TABLE = "test_measure.csv"
 PTBXL_TABLE = "ptbxl_database.csv"
+ALARMS_TABLE, VT_ALARM = "training/ALARMS", "Ventricular_Tachycardia"
 
 
 def index_files(name: str) -> list[str]:
     """The files that `list_samples` reads."""
-    return {"actes": [ACTES_TABLE], "ptb-xl": [PTBXL_TABLE]}.get(name, ["RECORDS"])
+    tables = {"actes": ACTES_TABLE, "ptb-xl": PTBXL_TABLE, "challenge-2015": ALARMS_TABLE}
+    return [tables.get(name, "RECORDS")]
 
 
 def list_samples(name: str, mirror: Path) -> list[Sample]:
@@ -33,8 +35,15 @@ def list_samples(name: str, mirror: Path) -> list[Sample]:
         held = read_sums(folder / SUMS)
         rows = (row for row in _rows(folder / PTBXL_TABLE) if f"{row['filename_lr']}.hea" in held)
         return [_with_diagnoses(_sample(database, folder, row["filename_lr"]), row) for row in rows]
+    if name == "challenge-2015":
+        alarms = (line.split(",") for line in (folder / ALARMS_TABLE).read_text().split())
+        return [
+            replace(_sample(database, folder, f"training/{stem}"), labels={"true_alarm": verdict})
+            for stem, kind, verdict in alarms
+            if kind == VT_ALARM
+        ]
     stems = dict.fromkeys((folder / "RECORDS").read_text().split())
-    return [_sample(database, folder, stem) for stem in stems]
+    return [_sample(database, folder, stem) for stem in stems if stem not in database.without]
 
 
 def _sample(database: Database, folder: Path, stem: str) -> Sample:

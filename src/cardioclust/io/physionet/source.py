@@ -29,6 +29,10 @@ WAY_OUT = (
 )
 
 
+class AbsentDatabaseError(InputError):
+    """The source answers, but has no such database."""
+
+
 class BadCopyError(Exception):
     """What arrived is not the file that was asked for."""
 
@@ -48,7 +52,7 @@ class Source:
         if remote:
             self._download_sums()
         elif not (self.folder / SUMS).is_file():
-            raise InputError(
+            raise AbsentDatabaseError(
                 f"{self.folder / SUMS}: no such file. physionet_source must be a URL or a folder "
                 f"that holds {database.folder}/{database.version}/."
             )
@@ -121,7 +125,8 @@ class Source:
                     check(copy)
                 return
             except (_url.NetFileNotFoundError, _url.NetFilePermissionError) as error:
-                raise InputError(
+                absent = name == SUMS and isinstance(error, _url.NetFileNotFoundError)
+                raise (AbsentDatabaseError if absent else InputError)(
                     f"{url}: the server answers {error.status_code}. Check physionet_source."
                 ) from None
             except BadCopyError as error:

@@ -1,0 +1,69 @@
+# The jobs of the scoreboard: on databases of their own, or read off a study's results.
+
+
+rule download_if_held:
+    """Fetch a PhysioNet database as `download` does, but pass over one that the source lacks."""
+    output:
+        "resources/physionet/{dataset}.if-held.json",
+    log:
+        "logs/data/{dataset}.if-held.log",
+    wildcard_constraints:
+        dataset=any_of(DATABASES),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=500,
+        downloads=1,
+    params:
+        request=lambda wildcards: plan.datasets.download_request(wildcards.dataset),
+        code=code_digest("cardioclust.pipeline.download"),
+    script:
+        "../scripts/download_if_held.py"
+
+
+rule score_databases:
+    """Score the shipped models on a database, refitted without each person that they have seen."""
+    input:
+        lambda wildcards: expand(
+            "resources/physionet/{dataset}.if-held.json",
+            dataset=OWN_PARTS[wildcards.part].datasets,
+        ),
+    output:
+        "work/scoreboard/{part}.json",
+    log:
+        "logs/scoreboard/{part}.log",
+    wildcard_constraints:
+        part=any_of(OWN_PARTS),
+    conda:
+        ENVIRONMENT
+    threads: lambda wildcards: OWN_PARTS[wildcards.part].threads
+    resources:
+        mem_mb=4000,
+    params:
+        code=lambda wildcards: scoring_digest(OWN_PARTS[wildcards.part]),
+    script:
+        "../scripts/score_databases.py"
+
+
+rule score_cohort:
+    """Score a study's results on the people that its design did not see, beside a plain rule."""
+    input:
+        results=lambda wildcards: plan.scored_cohorts()[wildcards.part].results_file,
+        summary=lambda wildcards: plan.scored_cohorts()[wildcards.part].summary_file,
+    output:
+        "work/scoreboard/{part}.json",
+    log:
+        "logs/scoreboard/{part}.log",
+    wildcard_constraints:
+        part=any_of(plan.scored_cohorts()),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+    params:
+        code=lambda wildcards: scoring_digest(COHORT_PARTS[wildcards.part]),
+    script:
+        "../scripts/score_cohort.py"
