@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet -c constraints.txt
 
-.PHONY: demo test lint verify bench formats config rulegraph
+.PHONY: demo test lint verify docs bench formats config scoreboard pictures rulegraph
 
 demo: .venv  ## all five studies, with no network: results/report.html
 	$(BIN)/cardioclust run --cores $(CORES)
@@ -22,6 +22,9 @@ lint: .venv/lint
 verify: .venv  ## compare the demo with its expected values
 	$(BIN)/cardioclust run --cores $(CORES) verify
 
+docs: .venv/docs  ## build the manual: site/index.html
+	$(BIN)/mkdocs build --strict
+
 bench: .venv/bench  ## every benchmark beside its peer; run it on a quiet machine
 	@for script in benchmarks/bench_*.py; do echo "== $$script"; $(BIN)/python $$script || exit 1; done
 
@@ -30,6 +33,12 @@ formats: .venv  ## add the readers of Parquet, MATLAB 7.3 and SPSS
 
 config: .venv  ## rewrite the default config, the schemas and docs/configuration.md from the code
 	$(BIN)/python -m cardioclust.pipeline.config_files
+
+scoreboard: .venv  ## put resources/scoreboard.csv into the README and docs/validation.md
+	$(BIN)/python -m cardioclust.validation.table
+
+pictures: demo .venv/test  ## remake the manual's pictures of simulated records; it needs Chromium
+	$(BIN)/python docs/pictures.py
 
 rulegraph: .venv  ## redraw docs/images/rules.svg; it needs Graphviz
 	$(BIN)/snakemake --rulegraph --config 'beats={datasets: [mitdb]}' \
@@ -52,9 +61,13 @@ rulegraph: .venv  ## redraw docs/images/rules.svg; it needs Graphviz
 
 # tftb asks for NumPy 1, but works on 2.
 .venv/test: .venv/installed
-	$(INSTALL) build dtaidistance h5py hypothesis neurokit2 prince pyarrow pyreadstat pytest \
-		pytest-xdist snakemake-executor-plugin-slurm
+	$(INSTALL) build dtaidistance h5py hypothesis neurokit2 playwright prince pyarrow pyreadstat \
+		pytest pytest-xdist snakemake-executor-plugin-slurm
 	$(INSTALL) --no-deps tftb
+	touch $@
+
+.venv/docs: .venv/installed
+	$(INSTALL) mkdocs mkdocstrings-python
 	touch $@
 
 .venv/bench: .venv/test

@@ -16,6 +16,6 @@ jobs:
           python-version: ${{ matrix.python }}
           cache: pip
           cache-dependency-path: constraints.txt
-      - run: make lint
-      - run: make verify
-      - run: make test
+      - run: bash .ci/run
+        env:
+          CARDIOCLUST_BROWSER: /usr/bin/google-chrome

@@ -31,5 +31,8 @@ def test_an_install_runs_outside_the_clone(python, origin, run, write_rr, tmp_pa
     subprocess.run([venv / "bin/cardioclust", "run"], cwd=empty, check=True)
     subprocess.run([venv / "bin/cardioclust", "run", "verify"], cwd=empty, check=True)
     rr = write_rr(tmp_path / "rr.txt")
-    subprocess.run([venv / "bin/cardioclust", "hrv", rr], cwd=empty, check=True)
-    assert "Your records" in (empty / "results/report.html").read_text(encoding="utf-8")
+    ecg = empty / "work/data/sleepecg"
+    subprocess.run([venv / "bin/cardioclust", "analyse", ecg, "-d", "ecg"], cwd=empty, check=True)
+    assert list(empty.glob("ecg/results/records/input/*/0.js"))
+    subprocess.run([venv / "bin/cardioclust", "analyse", rr], cwd=empty, check=True)
+    assert 'id="strip"' in (empty / "results/report.html").read_text(encoding="utf-8")
