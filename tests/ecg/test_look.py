@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 from sleepecg import get_toy_ecg
 
 import cardioclust
@@ -51,6 +52,27 @@ def test_an_unreadable_stretch_has_its_cause_and_no_beat(cause):
     assert (event.start_s, event.end_s) == pytest.approx((40, 80), abs=3)
     assert not ((look.beats_s > event.start_s) & (look.beats_s < event.end_s)).any()
     assert errors(*(own[np.abs(own - 60) > 21] for own in (BEATS_S, look.beats_s))) == (0, 0)
+
+
+@pytest.mark.parametrize("fs", [128, 250, 1000])
+@pytest.mark.parametrize(("hz", "duty"), [(2, 0.5), (1, 0.1), (1, 0.2), (2.5, 0.5)])
+def test_calibration_pulses_are_neither_beats_nor_vt(fs, hz, duty):
+    lead = sinus(fs)
+    pulses = (np.arange(40 * fs) / fs * hz % 1 < duty) - duty
+    drooping = lfilter([1, -1], [1, -np.exp(-2 * np.pi * 0.05 / fs)], pulses)
+    lead[: 40 * fs] = drooping + np.random.default_rng(0).normal(0, 0.005, 40 * fs)
+    look = look_at(ecg(lead, fs))
+    (event,) = look_tables(look)["events"].itertuples()
+    assert (event.kind, event.cause) == ("unreadable", "calibration")
+    assert (event.start_s, event.end_s) == pytest.approx((0, 40), abs=2)
+    assert look.beats_s[0] > 39.9
+    assert (cardioclust.analyse("rhythms", ecg(lead, fs)).tables["episodes"].kind != "VF/VT").all()
+
+
+def test_ventricular_flutter_is_not_taken_for_calibration():
+    lead = sinus()
+    lead[FAULT] = hum(250, 4.5, 1, 40) + 0.1 * hum(250, 13.5, 1, 40) + 0.1 * lead[FAULT]
+    assert look_at(ecg(lead)).quality.readable.all()
 
 
 def test_a_gap_that_hides_one_beat_is_no_pause_and_no_interval():

@@ -16,6 +16,7 @@ COLOURS = {
     "flat": plotting.SKY,
     "hum": plotting.GREEN,
     "saturation": plotting.PURPLE,
+    "calibration": plotting.YELLOW,
     "noise": plotting.ORANGE,
     "correction": plotting.BLUE,
     "unreadable": plotting.INK,

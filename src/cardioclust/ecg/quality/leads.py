@@ -11,6 +11,7 @@ from scipy import ndimage
 from cardioclust.arrays import Bools, Floats, Ints
 from cardioclust.ecg.frames import LONG_FRAME, above_wander, monitor_band
 from cardioclust.ecg.gaps import unusable
+from cardioclust.ecg.quality.calibration import rectangular
 from cardioclust.ecg.quality.network import BEATS, FIBRILLATION, NOISE, content_log_odds
 from cardioclust.ecg.windowing import (
     CELLS,
@@ -50,7 +51,7 @@ SHORTEST_GAP_CELLS = 2
 class Cause(IntEnum):
     """Why a lead cannot be read. Where leads differ, the highest names the stretch."""
 
-    NONE, MISSING, FLAT, SATURATION, HUM, NOISE, CORRECTION = range(7)
+    NONE, MISSING, FLAT, SATURATION, CALIBRATION, HUM, NOISE, CORRECTION = range(8)
 
 
 @dataclass(frozen=True)
@@ -181,8 +182,13 @@ def _measure(block: Block) -> tuple[Ints, Floats, Floats, Floats, Bools, Floats]
         wander = np.ptp(frames(above_wander(wave), WINDOW), axis=1) <= WANDER_ALONE * swing
         flat = dead | ndimage.binary_opening(wander, np.ones(SHORTEST_RUN))
     fault = np.select(
-        [block.clipped > FAULTY_SHARE, dead & (missing >= constant), flat],
-        [Cause.SATURATION, Cause.MISSING, Cause.FLAT],
+        [
+            block.clipped > FAULTY_SHARE,
+            dead & (missing >= constant),
+            flat,
+            rectangular(block.samples),
+        ],
+        [Cause.SATURATION, Cause.MISSING, Cause.FLAT, Cause.CALIBRATION],
         Cause.NONE,
     )
     slopes = np.abs(frames(np.gradient(wave), WINDOW)).reshape(-1, WINDOW // CELLS)
