@@ -35,7 +35,7 @@ hrv:
 
 Pass it to `snakemake` or `cardioclust run` with `--configfile`. `cardioclust STUDY` takes single
 keys as `--set key=value`: a key of that study, or any other by its full name (`figures.dpi`).
-`cardioclust analyse` takes full names only (`--set report.signal=false`).
+`cardioclust analyse` gives a study's key to every study that has it; `hrv.cleaning` names one.
 A relative path starts from the working folder (`-d`), or else from where you ran the command.
 """
 SHEET_COLUMNS = {
