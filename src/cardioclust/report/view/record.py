@@ -67,7 +67,7 @@ def _of_ecg(named: NamedBeats) -> dict[str, Any]:
         "leads": ecg.leads,
         "unit": ecg.unit,
         "heights": _plain(pd.Series(heights), digits=12),
-        "clusters": _clusters(named, np.flatnonzero(heights > 0)[:PORTRAIT_LEADS]),
+        "clusters": _clusters(named, heights),
     }
 
 
@@ -135,16 +135,18 @@ def _heights(named: NamedBeats) -> Floats:
     return row_medians(np.ptp(waves[:, :, QRS], axis=2).T)
 
 
-def _clusters(named: NamedBeats, leads: Ints) -> list[dict[str, Any]]:
+def _clusters(named: NamedBeats, heights: Floats) -> list[dict[str, Any]]:
     """With each one's median wave, in hundredths of the usual height."""
-    table, heights = cluster_table(named), _heights(named)[leads, None]
+    table, leads = cluster_table(named), np.flatnonzero(heights > 0)[:PORTRAIT_LEADS]
     rows: list[dict[str, Any]] = _plain(
         table[["cluster", "description", "beats", "example_s", "label"]]
     )
     for row in rows:
         members = thinned(np.flatnonzero(named.sorted.cluster == row["cluster"]), PORTRAIT_BEATS)
         median = row_medians(gathered(named.waves, members)[:, leads].transpose(1, 2, 0))
-        row["waves"] = np.nan_to_num(100 * median / heights).round().astype(int).tolist()
+        row["waves"] = (
+            np.nan_to_num(100 * median / heights[leads, None]).round().astype(int).tolist()
+        )
     return rows
 
 

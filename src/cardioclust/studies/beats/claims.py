@@ -30,7 +30,8 @@ def claims(scored: pd.DataFrame | None, effect: pd.DataFrame, convention: str) -
         )
         enough = min((rows.tp + rows.fn).min(), (rows.fp + rows.tn).min()) >= FEWEST_STRIPS
         rows = rows if enough else None
-    stated, counted = (published_readings().loc[name] for name in ("as stated", "as counted"))
+    published = published_readings()
+    stated, counted = published.loc["as stated"], published.loc["as counted"]
     near = f"Se and Sp are each within {TOLERANCE} of the published value"
     return [
         _best_reading(
