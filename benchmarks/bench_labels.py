@@ -45,7 +45,7 @@ def counts(marks, examples, network):
 
 def main(pool):
     table = pd.DataFrame(
-        (name, sample, sample.patient or sample.record, seen_in_development("beats", name, sample))
+        (name, sample, sample.person, seen_in_development("beats", name, sample))
         for name in ("mitdb", "svdb")
         for sample in list_samples(name, harness.real_data() / "physionet")
     ).set_axis(["database", "recording", "patient", "seen"], axis=1)

@@ -35,3 +35,8 @@ class Sample:
     """Comma-separated numbers that stand for a missing value in a table."""
     labels: dict[str, str] = field(default_factory=dict)
     """The sheet's `label_*` columns."""
+
+    @property
+    def person(self) -> str:
+        """A record that names no patient counts as a patient of its own."""
+        return self.patient or self.record

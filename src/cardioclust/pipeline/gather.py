@@ -41,7 +41,7 @@ def gather(
     usable = sorted((o for o in outcomes if o.result), key=lambda o: o.sample.record)
     records = {o.sample.record: o.result for o in usable if o.result}
     samples = pd.DataFrame(
-        [(o.dataset, o.sample.patient or o.sample.record, o.sample.group) for o in usable],
+        [(o.dataset, o.sample.person, o.sample.group) for o in usable],
         index=pd.Index(records, name="record"),
         columns=["dataset", "patient", "group"],
     )

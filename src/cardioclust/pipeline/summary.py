@@ -25,7 +25,7 @@ def summarise(
             "record": outcome.sample.record,
             "dataset": outcome.dataset,
             "seed": seed_for(job["seed"], outcome.sample.record),
-            "patient": outcome.sample.patient or outcome.sample.record,
+            "patient": outcome.sample.person,
             "seen": seen_in_development(study.name, outcome.dataset, outcome.sample),
             "notes": list(outcome.notes),
             "sha256": outcome.checksums,

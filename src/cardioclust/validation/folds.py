@@ -7,7 +7,6 @@ from cardioclust.checks import require
 from cardioclust.evaluation.folds import patient_folds
 from cardioclust.io.sample import Sample
 from cardioclust.parallel import in_pieces
-from cardioclust.validation.scores import patient_of
 
 FOLDS = 3
 """Of the scored people only. Those that the design saw are in every fit."""
@@ -22,12 +21,12 @@ def refits(
     fit: Callable[[Iterable[Rows]], Model],
 ) -> dict[str, Model]:
     """For each scored patient who is in the shipped fit, a model that has not seen them."""
-    people = sorted({*map(patient_of, scored)} & {*map(patient_of, fitted_on)})
+    people = sorted({s.person for s in scored} & {s.person for s in fitted_on})
     if not people:
         return {}
     fold_of = dict(zip(people, patient_folds(people, FOLDS, 0).tolist(), strict=True))
     rows = list(in_pieces(rows_of, fitted_on, "preparing the refits"))
-    folds = [fold_of.get(patient_of(sample)) for sample in fitted_on]
+    folds = [fold_of.get(sample.person) for sample in fitted_on]
 
     def without(fold: int) -> Model:
         others = [own for own, its in zip(rows, folds, strict=True) if its != fold]

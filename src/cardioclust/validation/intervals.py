@@ -16,15 +16,7 @@ from cardioclust.rr.fibrillation import AF, irregular_rhythm
 from cardioclust.rr.networks import KIND, SHIPPED, RrNetworks
 from cardioclust.rr.training import annotated, fit_networks, rows_of
 from cardioclust.validation.folds import refits
-from cardioclust.validation.scores import (
-    BASELINE,
-    OURS,
-    Datasets,
-    Scores,
-    patient_of,
-    ratio_score,
-    se_and_sp,
-)
+from cardioclust.validation.scores import BASELINE, OURS, Datasets, Scores, ratio_score, se_and_sp
 
 WINDOW_S, FEWEST_STEPS, TOLERANCE = 300, 100, 0.05
 AF_STEP, AF_BEATS, FAULTY_STEP = 0.08, 61, 0.2
@@ -46,7 +38,7 @@ def fibrillation_and_cleaning(datasets: Datasets) -> Scores:
         return {}
     networks = refits(fitted_on, [sample for _, sample in scored], rows_of, fit_networks)
     counts = pd.concat(
-        interval_counts(sample, networks.get(patient_of(sample))).assign(database=name)
+        interval_counts(sample, networks.get(sample.person)).assign(database=name)
         for name, sample in scored
     )
     scores = {f"af-{name}": se_and_sp(own) for name, own in counts.groupby("database")}
@@ -77,7 +69,7 @@ def interval_counts(sample: Sample, networks: RrNetworks | None) -> pd.DataFrame
         ratios = np.sqrt(_squared_steps(time_s, rr_s, kept)["mean"] / truth["mean"])[sinus]
         close = {"windows": len(ratios), "close": ((ratios - 1).abs() <= TOLERANCE).sum()}
         rows.append({"method": method} | vars(Confusion.of(in_af, called)) | close)
-    return pd.DataFrame(rows).assign(patient=patient_of(sample))
+    return pd.DataFrame(rows).assign(patient=sample.person)
 
 
 def _squared_steps(time_s: Floats, rr_s: Floats, kept: Bools) -> pd.DataFrame:

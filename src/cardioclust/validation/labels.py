@@ -25,7 +25,7 @@ from cardioclust.studies.beats.model.training import (
 from cardioclust.studies.beats.scoring.labels import label_counts
 from cardioclust.studies.beats.scoring.truth import MATCH_S, PACED, detection_errors
 from cardioclust.validation.folds import refits
-from cardioclust.validation.scores import BASELINE, OURS, Datasets, Scores, patient_of, se_and_ppv
+from cardioclust.validation.scores import BASELINE, OURS, Datasets, Scores, se_and_ppv
 
 EARLY = 0.85
 IN_THE_FIT = ("mitdb", "svdb")
@@ -51,9 +51,7 @@ def beats_and_labels(datasets: Datasets) -> Scores:
         return {}
     counts = pd.concat(
         in_pieces(
-            lambda pair: _counts(pair[1], networks.get(patient_of(pair[1]))).assign(
-                database=pair[0]
-            ),
+            lambda pair: _counts(pair[1], networks.get(pair[1].person)).assign(database=pair[0]),
             scored,
             "scoring labels",
         )
@@ -83,7 +81,7 @@ def _counts(sample: Sample, network: Network | None) -> pd.DataFrame:
         if not np.isin(marks.symbol, PACED).any():
             marked = named.time_s > from_s
             own = pd.concat([own, label_counts(marks, named.time_s[marked], labels[marked])])
-        rows.append(own.assign(method=method, patient=patient_of(sample)))
+        rows.append(own.assign(method=method, patient=sample.person))
     return pd.concat(rows)
 
 

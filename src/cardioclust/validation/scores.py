@@ -28,10 +28,6 @@ Scores = dict[str, list[Score]]
 """By job, one for each of its measures."""
 
 
-def patient_of(sample: Sample) -> str:
-    return sample.patient or sample.record
-
-
 def ratio_score(rows: pd.DataFrame, part: pd.Series, whole: pd.Series, scale: float = 100) -> Score:
     """The sum of `part` over that of `whole`. `rows` give each one's `patient` and `method`."""
     keys = [rows.method.to_numpy(), rows.patient.to_numpy()]
