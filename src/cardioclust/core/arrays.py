@@ -1,5 +1,6 @@
 """Array aliases for type annotations, and small array helpers."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -36,3 +37,13 @@ def group_means(values: Floats, groups: Ints, weights: Floats | None = None) -> 
     weights = np.ones(len(groups)) if weights is None else weights
     sums = np.column_stack([np.bincount(groups, weights * column) for column in values.T])
     return sums / np.bincount(groups, weights)[:, None]
+
+
+def every_nth(count: int, most: int) -> slice:
+    """Return the slice with the smallest step that leaves at most `most` of `count` rows."""
+    return slice(None, None, max(math.ceil(count / most), 1))
+
+
+def evenly_spaced(count: int, most: int) -> Ints:
+    """Return min(`count`, `most`) row indices, spread evenly from the first row to the last."""
+    return np.linspace(0, count - 1, min(count, most)).astype(int)
