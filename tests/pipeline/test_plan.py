@@ -19,7 +19,7 @@ def hrv_plan(folder, **hrv):
 
 def jobs(folder):
     plan = hrv_plan(folder, datasets=["own"])
-    return {number: plan.batch_job("hrv", "own", number) for number in plan.datasets.batches("own")}
+    return {batch.number: plan.batch_jobs(batch) for batch in plan.batches}
 
 
 def test_adding_or_editing_a_record_changes_one_batch(tmp_path):

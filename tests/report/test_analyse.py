@@ -13,7 +13,8 @@ from cardioclust.cli import main
 from cardioclust.cli.arguments import parse_arguments
 from cardioclust.cli.study_config import write_study_config
 from cardioclust.ecg import examination
-from cardioclust.pipeline.records import analyse_batch
+from cardioclust.pipeline.gather import load_outcomes
+from cardioclust.pipeline.steps import first_steps
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("analyse")]
 ECG_STUDIES = ("beats", "rhythms", "states", "hrv")
@@ -129,8 +130,11 @@ def test_the_beats_are_found_and_labelled_once(mixed, tmp_path, monkeypatch):
         real = getattr(examination, name)
         monkeypatch.setattr(examination, name, lambda *a, f=real: calls.append(f.__name__) or f(*a))
     arguments = parse_arguments(["analyse", str(mixed / "data/holter.hea"), "-d", str(tmp_path)])
-    outcomes = analyse_batch(write_study_config(arguments)[1].batch_jobs("input", 0), [], tmp_path)
-    assert all(outcomes[study][0].result for study in ECG_STUDIES)
+    monkeypatch.chdir(tmp_path)
+    (step,) = first_steps(write_study_config(arguments)[1])
+    step.run()
+    outcomes = load_outcomes(step.output["batches"])
+    assert len(outcomes) == len(ECG_STUDIES) and all(outcome.result for outcome in outcomes)
     assert calls == ["scan_ecg", "annotate"]
 
 

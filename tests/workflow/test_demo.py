@@ -22,14 +22,10 @@ from snakemake.utils import update_config
 from threadpoolctl import threadpool_limits
 
 from cardioclust.core.locations import workflow_root
-from cardioclust.pipeline.cohort import publish_cohort
 from cardioclust.pipeline.config import parse_config
-from cardioclust.pipeline.figure_index import write_figure_index
-from cardioclust.pipeline.figures import draw_figures
+from cardioclust.pipeline.direct import run_steps
 from cardioclust.pipeline.generate import generate_dataset
 from cardioclust.pipeline.plan import Plan
-from cardioclust.pipeline.records import analyse_batch
-from cardioclust.pipeline.report import write_report
 
 pytestmark = pytest.mark.xdist_group("demo")
 WORKFLOW = ("--configfile", "config.yaml", "--snakefile", workflow_root() / "Snakefile")
@@ -91,20 +87,7 @@ def run_in_this_process():
     plan = Plan(parse_config(config), Path.cwd())
     for name, generator in plan.datasets.generated.items():
         generate_dataset(generator, plan.config.seed, *plan.datasets.manifest(name))
-    for cohort in plan.cohorts:
-        saved = cohort.results_file, cohort.summary_file
-        job = plan.batch_job(cohort.study, cohort.name, 0)
-        views = Path(f"work/{cohort.study}/{cohort.name}/batch-0.views")
-        outcomes = analyse_batch([job], plan.datasets.manifest(cohort.name), views)[cohort.study]
-        publish_cohort(plan.cohort_job(cohort), outcomes, [], cohort.tables, *saved)
-        folders = [f"{folder}/figures" for folder in cohort.folders]
-        draw_figures(*saved, folders, cohort.figures_file, **CONFIG["figures"])
-    listings = [cohort.figures_file for cohort in plan.cohorts]
-    write_figure_index(listings, "results/figures.csv")
-    summaries = [cohort.summary_file for cohort in plan.cohorts]
-    write_report(
-        summaries, listings, plan.view_folders(), plan.config.model_dump(), "results/report.html"
-    )
+    run_steps(plan, print)
 
 
 def planned_rules(run, folder, *arguments):

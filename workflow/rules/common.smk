@@ -5,18 +5,19 @@ from snakemake.exceptions import WorkflowError
 
 from cardioclust.core.errors import ERROR_PREFIX, PROGRESS_PREFIX, InputError
 from cardioclust.io.physionet.catalogue import DATABASES
+from cardioclust.pipeline import steps
 from cardioclust.pipeline.config import parse_config
 from cardioclust.pipeline.digest import code_digest
 from cardioclust.pipeline.interpreter import quote_interpreter
 from cardioclust.pipeline.job_sizes import of_cohort
 from cardioclust.pipeline.lock import lock_folder
 from cardioclust.pipeline.outcome import STALE_REPORT, is_older, skipped_messages
-from cardioclust.pipeline.plan import DIRECT_RUN, PICKLE, Plan
-from cardioclust.pipeline.views import read_index
+from cardioclust.pipeline.plan import DIRECT_RUN, PICKLE, BatchPlan, Plan
 from cardioclust.studies import NAMES as STUDY_NAMES, load_study
 from cardioclust.evaluation.scoreboard.jobs import VALIDATION_PARTS, jobs_of
 
 ENVIRONMENT = "../envs/jobs.yaml"
+BATCH_WILDCARD = r"{batch,\d+}"
 SHIPPED_COHORT = "vfdb-cudb"
 RR_DATABASES = ("ltafdb", "nsr2db", "chf2db", "nsrdb")
 TRAINING_DATABASES = (
@@ -53,20 +54,29 @@ def cohorts_to_run():
         for dataset in TOGETHER
         for number in plan.datasets.batches(dataset)
     ]
-    return plan.cohorts_with_records([read_index(job.output.views) for job in readings])
+    return plan.cohorts_with_records([job.output.views for job in readings])
 
 
 def summary_files(wildcards):
     return [cohort.summary_file for cohort in cohorts_to_run()]
 
 
-def figure_listings(wildcards):
-    return [cohort.figures_file for cohort in cohorts_to_run()]
+def study_batch(study, wildcards):
+    batch = BatchPlan(wildcards.dataset, wildcards.batch, (study,))
+    return steps.records_step(plan, batch)
 
 
-def published_files(wildcards):
-    """Naming every published file lets Snakemake remake one that was deleted."""
-    return [path for cohort in cohorts_to_run() for path in cohort.published]
+def shared_batch(dataset, wildcards):
+    batch = BatchPlan(dataset, wildcards.batch, plan.studies_of(dataset), together=True)
+    return steps.records_step(plan, batch)
+
+
+def with_report_flags(output):
+    """Tell Snakemake which output is a folder, and which belongs in its own report."""
+    flagged = output | {"claims": report(output["claims"], category="claims")}
+    if "pages" in output:
+        flagged["pages"] = directory(output["pages"])
+    return flagged
 
 
 def any_of(names):
@@ -117,6 +127,18 @@ def extra_steps(cohort):
     if jobs == 1 or not trains_rhythms(cohort):
         return []
     return [f"work/rhythms/{cohort.name}/search-{part}{PICKLE}" for part in range(jobs)]
+
+
+def search_step(wildcards):
+    """The parameter of a job that trains one share of a large map search."""
+    training = "cardioclust.studies.rhythms.model.training"
+    options = {
+        "job": plan.cohort_job(plan.cohort("rhythms", wildcards.cohort)),
+        "function": f"{training}:search_part",
+        "arguments": {"part": int(wildcards.part)},
+    }
+    function = "cardioclust.pipeline.gather:run_extra_step"
+    return steps.Step(function, {}, {}, options, (training,)).params
 
 
 def shipped_model_results(wildcards):

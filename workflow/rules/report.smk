@@ -1,17 +1,13 @@
-VIEWS, SCORED = plan.view_folders(), plan.score_files()
-TABLES = ("records", "events", "headlines", "ec57")
-PAGES = {"pages": directory("results/records")} | {
-    n: f"results/{n}.csv" for n in TABLES
-}
+INDEX = steps.index_step(plan.cohorts)
+REPORT = steps.report_step(plan, plan.cohorts)
 
 
 rule figure_index:
     """List every figure under the paper and the figure number that it regenerates."""
     input:
-        figures=figure_listings,
-        published=published_files,
+        unpack(lambda wildcards: steps.index_step(cohorts_to_run()).input),
     output:
-        "results/figures.csv",
+        **INDEX.output,
     log:
         "logs/figure_index.log",
     localrule: True
@@ -21,28 +17,18 @@ rule figure_index:
     resources:
         mem_mb=500,
     params:
-        code=code_digest("cardioclust.pipeline.figure_index"),
+        step=literal(INDEX.params),
     script:
-        "../scripts/figure_index.py"
+        "../scripts/step.py"
 
 
 rule write_report:
     """Join the findings, verdicts, figures and provenance of all cohorts in one page."""
     input:
-        summaries=summary_files,
-        figures=figure_listings,
-        listing=rules.figure_index.output,
-        views=VIEWS,
-        scored=SCORED,
+        unpack(lambda wildcards: steps.report_step(plan, cohorts_to_run()).input),
         overwritten=OVERWRITTEN,
     output:
-        **(PAGES if VIEWS else {}),
-        **({"scoreboard": "results/scoreboard.csv"} if SCORED else {}),
-        page="results/report.html",
-        claims=report("results/claims.csv", category="claims"),
-        skipped="results/skipped.csv",
-        provenance="results/provenance.json",
-        findings="results/findings.csv",
+        **with_report_flags(REPORT.output),
     log:
         "logs/report.log",
     localrule: True
@@ -52,20 +38,16 @@ rule write_report:
     resources:
         mem_mb=500,
     params:
-        config=literal(plan.config.model_dump()),
-        code=code_digest(
-            "cardioclust.pipeline.report",
-            *(f"cardioclust.studies.{study}" for study in STUDY_NAMES),
-        ),
+        step=literal(REPORT.params),
     script:
-        "../scripts/report.py"
+        "../scripts/step.py"
 
 
 rule expected:
     """Collect this run's key numbers and verdicts, in the form that `verify.expected` takes."""
     input:
         summary_files,
-        SCORED,
+        plan.score_files(),
     output:
         "results/expected.json",
     log:

@@ -8,7 +8,7 @@ rule rhythms_search:
             plan.cohort("rhythms", wildcards.cohort)
         ),
     output:
-        f"work/rhythms/{{cohort}}/search-{{part,\\d+}}{PICKLE}",
+        result=f"work/rhythms/{{cohort}}/search-{{part,\\d+}}{PICKLE}",
     log:
         "logs/rhythms/{cohort}/search-{part}.log",
     conda:
@@ -18,12 +18,7 @@ rule rhythms_search:
         mem_mb=by_input("mem_mb"),
         runtime=by_input("runtime"),
     params:
-        job=lambda wildcards: plan.cohort_job(plan.cohort("rhythms", wildcards.cohort)),
-        function="cardioclust.studies.rhythms.model.training:search_part",
-        arguments=lambda wildcards: {"part": int(wildcards.part)},
-        code=code_digest(
-            "cardioclust.pipeline.gather", "cardioclust.studies.rhythms.model.training"
-        ),
+        step=search_step,
     script:
         "../scripts/step.py"
 

@@ -1,15 +1,17 @@
 # Every study takes the same three steps: records in batches, then each cohort, then its figures.
+# cardioclust.pipeline.steps has each step's function and files.
 
 for study in STUDY_NAMES:
+    pattern = BatchPlan("{dataset}", BATCH_WILDCARD, (study,)).output
 
     rule:
         name:
             f"{study}_records"
         input:
-            lambda wildcards: plan.datasets.manifest(wildcards.dataset),
+            unpack(lambda wildcards, study=study: study_batch(study, wildcards).input),
         output:
-            batches=[f"work/{study}/{{dataset}}/batch-{{batch,\\d+}}{PICKLE}"],
-            views=directory(f"work/{study}/{{dataset}}/batch-{{batch,\\d+}}.views"),
+            batches=pattern["batches"],
+            views=directory(pattern["views"]),
         log:
             f"logs/{study}/{{dataset}}/batch-{{batch}}.log",
         conda:
@@ -19,30 +21,25 @@ for study in STUDY_NAMES:
             mem_mb=by_batch("mem_mb"),
             runtime=by_batch("runtime"),
         params:
-            jobs=lambda wildcards, study=study: [
-                plan.batch_job(study, wildcards.dataset, int(wildcards.batch))
-            ],
-            code=code_digest(
-                "cardioclust.pipeline.records", f"cardioclust.studies.{study}.record"
-            ),
+            step=lambda wildcards, study=study: study_batch(study, wildcards).params,
         script:
-            "../scripts/records.py"
+            "../scripts/step.py"
 
     describe_rule(f"{study}_records", load_study(study).record_step)
 
 
 for dataset in TOGETHER:
     reading = rule_name("records", dataset)
+    pattern = BatchPlan(dataset, BATCH_WILDCARD, plan.studies_of(dataset), True).output
 
     checkpoint:
         name:
             reading
+        input:
+            manifests=[],
         output:
-            batches=[
-                f"work/together/{dataset}/batch-{{batch,\\d+}}.{study}{PICKLE}"
-                for study in plan.studies_of(dataset)
-            ],
-            views=directory(f"work/together/{dataset}/batch-{{batch,\\d+}}.views"),
+            batches=pattern["batches"],
+            views=directory(pattern["views"]),
         log:
             f"logs/together/{dataset}/batch-{{batch}}.log",
         conda:
@@ -52,37 +49,29 @@ for dataset in TOGETHER:
             mem_mb=by_batch("mem_mb", dataset),
             runtime=by_batch("runtime", dataset),
         params:
-            jobs=lambda wildcards, dataset=dataset: plan.batch_jobs(
-                dataset, int(wildcards.batch)
-            ),
-            code=code_digest(
-                "cardioclust.pipeline.records",
-                *(f"cardioclust.studies.{study}.record" for study in STUDY_NAMES),
-            ),
+            step=lambda wildcards, name=dataset: shared_batch(name, wildcards).params,
         script:
-            "../scripts/records.py"
+            "../scripts/step.py"
 
     describe_rule(
         reading,
-        f"Look once at each record of {dataset}, for all studies that fit it.",
+        f"Read each record of {dataset} once, and run all studies that fit it.",
     )
 
 
 for cohort in plan.cohorts:
     analysis = rule_name(cohort.study, "cohort", cohort.name)
-    drawing = rule_name(cohort.study, "figures", cohort.name)
+    step = steps.cohort_step(plan, cohort)
 
     rule:
         name:
             analysis
         input:
-            batches=plan.batch_files(cohort),
+            **step.input,
             steps=extra_steps(cohort),
             overwritten=OVERWRITTEN,
         output:
-            tables=cohort.tables,
-            results=cohort.results_file,
-            summary=cohort.summary_file,
+            **step.output,
         log:
             f"logs/{cohort.study}/{cohort.name}/cohort.log",
         conda:
@@ -92,34 +81,34 @@ for cohort in plan.cohorts:
             mem_mb=by_input("mem_mb"),
             runtime=by_input("runtime"),
         params:
-            job=literal(plan.cohort_job(cohort)),
-            code=code_digest(
-                "cardioclust.pipeline.cohort",
-                f"cardioclust.studies.{cohort.study}.cohort",
-            ),
+            step=literal(step.params),
         script:
-            "../scripts/cohort.py"
+            "../scripts/step.py"
 
     describe_rule(analysis, load_study(cohort.study).cohort_step)
+
+
+for cohort in plan.cohorts:
+    drawing = rule_name(cohort.study, "figures", cohort.name)
+    step = steps.figures_step(plan, cohort)
 
     rule:
         name:
             drawing
         input:
-            results=cohort.results_file,
-            summary=cohort.summary_file,
+            **step.input,
         output:
             folders=[
                 report(
-                    directory(f"{folder}/figures"),
+                    directory(folder),
                     patterns=["{figure}.png"],
                     caption="../report/figure.rst",
                     category=cohort.study,
                     subcategory=cohort.label,
                 )
-                for folder in cohort.folders
+                for folder in step.output["folders"]
             ],
-            listing=cohort.figures_file,
+            listing_file=step.output["listing_file"],
         log:
             f"logs/{cohort.study}/{cohort.name}/figures.log",
         conda:
@@ -131,12 +120,8 @@ for cohort in plan.cohorts:
         params:
             study=cohort.study,
             label=cohort.label,
-            options=plan.config.figures.model_dump(),
-            code=code_digest(
-                "cardioclust.pipeline.figures",
-                f"cardioclust.studies.{cohort.study}.figures",
-            ),
+            step=literal(step.params),
         script:
-            "../scripts/figures.py"
+            "../scripts/step.py"
 
     describe_rule(drawing, f"Draw the {cohort.study} figures of {cohort.label}.")

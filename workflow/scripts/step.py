@@ -1,13 +1,5 @@
-from cardioclust.pipeline.job import logged
+from cardioclust.pipeline.job import call_with, logged
 
-with logged(snakemake.log[0]):
-    from cardioclust.pipeline.gather import run_step
-
-    run_step(
-        snakemake.params.job,
-        snakemake.params.function,
-        snakemake.params.arguments,
-        snakemake.input.batches,
-        snakemake.input.get("steps", []),
-        snakemake.output[0],
-    )
+with logged(snakemake.log[0], snakemake.threads):
+    step, files = snakemake.params.step, [*snakemake.input.items(), *snakemake.output.items()]
+    call_with(step["function"], dict(files) | step["options"])

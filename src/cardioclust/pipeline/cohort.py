@@ -1,6 +1,7 @@
 """The `<study>_cohort_<name>` rule: analyse a cohort and publish its tables."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,8 @@ from cardioclust.io.models import save_model
 from cardioclust.io.output.atomic import write_text
 from cardioclust.io.output.safe_text import file_name
 from cardioclust.io.output.tables import write_table
-from cardioclust.pipeline.gather import RecordOutcome, cohort_of_job
-from cardioclust.pipeline.job import CohortJob, import_function, save_work
+from cardioclust.pipeline.gather import cohort_of_job, load_outcomes
+from cardioclust.pipeline.job import CohortJob, import_function, read_json, save_work
 from cardioclust.pipeline.summary import summarise
 from cardioclust.studies import load_study
 from cardioclust.studies.results import Cohort, Results
@@ -23,15 +24,17 @@ SILHOUETTE_COLUMNS = ("record", "method", "k", "silhouette", "chosen")
 
 def publish_cohort(
     job: CohortJob,
-    outcomes: list[RecordOutcome],
-    steps: list[str],
+    batches: list[str],
     tables: list[str],
     results_file: str,
     summary_file: str,
+    steps: Sequence[str] = (),
 ) -> None:
-    """Analyse a cohort, write its tables under `results/`, and save its results and summary."""
-    study = load_study(job["study"])
-    outcomes = sorted(outcomes, key=lambda outcome: outcome.sample.record)
+    """Analyse a cohort, write its tables under `results/`, and save its results and summary.
+
+    `steps` are the files that a study's extra rules have saved.
+    """
+    study, outcomes = load_study(job["study"]), load_outcomes(batches)
     cohort = cohort_of_job(job, outcomes, steps)
     results = analyse_gathered(study, cohort, study.settings(**job["settings"]))
     summary = summarise(job, study, outcomes, results)
@@ -47,9 +50,8 @@ def publish_cohort(
             others = cohort.samples.index[cohort.samples.dataset != dataset]
             published += _publish(_without(results, others), root / dataset)
     write_text(ledger, json.dumps([str(path.relative_to(root)) for path in published]))
-    save_work(
-        results if study.draws(results.with_paper) or results.comparison else None, results_file
-    )
+    has_figures = study.draws(results.with_paper) or results.comparison
+    save_work(results if has_figures else None, results_file)
     write_text(Path(summary_file), json.dumps(summary))
 
 
@@ -106,5 +108,5 @@ def _publish(results: Results[Any], folder: Path) -> list[Path]:
 def _remove_published(ledger: Path, root: Path) -> None:
     """Delete the last run's files, so that a stale table cannot pass for a new result."""
     if ledger.is_file():
-        for name in json.loads(ledger.read_text(encoding="utf-8")):
+        for name in read_json(ledger):
             (root / name).unlink(missing_ok=True)

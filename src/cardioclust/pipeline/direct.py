@@ -1,13 +1,10 @@
-"""The workflow's steps in one process, for a few files: a job's start costs more than they do.
-
-Each step is the function that the rule of the same name calls, with the files that `Plan` names.
-"""
+"""Run a plan's steps in one process, which for a few files is faster than starting Snakemake."""
 
 import json
 import os
 import shutil
 from collections.abc import Callable
-from contextlib import chdir
+from contextlib import chdir, suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,33 +12,36 @@ from cardioclust.core.parallel import using_cores
 from cardioclust.io.output.atomic import write_text
 from cardioclust.pipeline.config import Config
 from cardioclust.pipeline.digest import code_digest, file_stamp
-from cardioclust.pipeline.job import Throttled, as_a_job
+from cardioclust.pipeline.job import Throttled, as_a_job, kept_in_memory, read_json
 from cardioclust.pipeline.lock import lock_folder
-from cardioclust.pipeline.plan import DIRECT_RUN, CohortPlan, Plan
+from cardioclust.pipeline.plan import DIRECT_RUN, TOGETHER_FOLDER, Plan
+from cardioclust.pipeline.steps import cohort_step, first_steps, later_steps
 from cardioclust.pipeline.views import read_index
-from cardioclust.studies import NAMES
 
 LOG = "logs/analyse.log"
-STEPS = ("record", "cohort", "figures")
 
 
 def run_directly(config: Config, folder: Path, cores: int, show: Callable[[str], None]) -> None:
-    """Analyse a config's one dataset in `folder`, unless nothing has changed since the last run.
+    """Analyse a config's records in `folder`, unless nothing has changed since the last run.
 
-    The dataset must have `together` set. `show` is given each message of progress.
+    `show` is given each message of progress.
     """
     launch_folder = Path.cwd()
     with chdir(folder):
         lock = lock_folder(Path(".snakemake"))
         try:
-            Path(LOG).parent.mkdir(exist_ok=True)
             plan = Plan(config, launch_folder)
-            wanted = _fingerprint(plan)
-            if _last_run() != {"of": wanted, "files": _stamps()}:
-                with as_a_job(LOG), using_cores(cores, Throttled(show)):
-                    write_text(Path(DIRECT_RUN), "{}")
-                    _run(plan, show)
-                    write_text(Path(DIRECT_RUN), json.dumps({"of": wanted, "files": _stamps()}))
+            fingerprint = _fingerprint(plan)
+            if _last_run() == {"of": fingerprint, "files": _result_stamps()}:
+                return
+            Path(LOG).parent.mkdir(exist_ok=True)
+            with as_a_job(LOG), using_cores(cores, Throttled(show)):
+                write_text(Path(DIRECT_RUN), "{}")
+                # An earlier run's report must not pass for that of a failed one.
+                Path("results/report.html").unlink(missing_ok=True)
+                run_steps(plan, show)
+                finished = {"of": fingerprint, "files": _result_stamps()}
+                write_text(Path(DIRECT_RUN), json.dumps(finished))
         finally:
             os.close(lock)
 
@@ -50,70 +50,43 @@ def write_tables(plan: Plan) -> list[dict[str, str]]:
     """Write a run's tables without its figures and pages, and return the rows of `skipped.csv`."""
     from cardioclust.pipeline.record_tables import write_record_tables
 
-    folders, cohorts = _analyse(plan, print)
-    summaries = [json.loads(Path(c.summary_file).read_text(encoding="utf-8")) for c in cohorts]
-    write_record_tables(folders, summaries, plan.config.model_dump(), Path("results"))
-    return [row for part in (*map(read_index, folders), *summaries) for row in part["skipped"]]
+    run_steps(plan, print, with_report=False)
+    views = plan.view_folders()
+    summaries = [read_json(cohort.summary_file) for cohort in plan.cohorts_with_records()]
+    write_record_tables(views, summaries, plan.config.model_dump(), Path("results"))
+    return [row for part in (*map(read_index, views), *summaries) for row in part["skipped"]]
 
 
-def _run(plan: Plan, show: Callable[[str], None]) -> None:
-    # These load NumPy, which must see the job's limit on threads.
-    from cardioclust.pipeline.figure_index import write_figure_index
-    from cardioclust.pipeline.figures import draw_figures
-    from cardioclust.pipeline.report import write_report
+def run_steps(plan: Plan, show: Callable[[str], None], with_report: bool = True) -> None:
+    """Run the steps one after another, and hand on the batches' results in memory.
 
-    # As Snakemake does: an earlier run's report must not pass for that of a failed one.
-    Path("results/report.html").unlink(missing_ok=True)
-    folders, cohorts = _analyse(plan, show)
-    for cohort in cohorts:
-        saved = cohort.results_file, cohort.summary_file
-        figures = f"{cohort.folders[0]}/figures"
-        shutil.rmtree(figures, ignore_errors=True)
-        draw_figures(*saved, [figures], cohort.figures_file, **plan.config.figures.model_dump())
-    listings = [cohort.figures_file for cohort in cohorts]
-    write_figure_index(listings, "results/figures.csv")
-    summaries = [cohort.summary_file for cohort in cohorts]
-    write_report(summaries, listings, folders, plan.config.model_dump(), "results/report.html")
-
-
-def _analyse(plan: Plan, show: Callable[[str], None]) -> tuple[list[str], list[CohortPlan]]:
-    """Analyse the records and publish each study's tables.
-
-    Returns the folders of the views, and the cohorts.
+    Without `with_report`, it stops once the studies' tables are written.
     """
-    from cardioclust.pipeline.cohort import publish_cohort
-    from cardioclust.pipeline.records import analyse_batch
-
-    (dataset,) = plan.config.datasets
-    views = Path(DIRECT_RUN).with_name("views")
-    shutil.rmtree(views, ignore_errors=True)
-    folders, batches = [], []
-    for number in plan.datasets.batches(dataset):
-        folders.append(str(views / str(number)))
-        batches.append(analyse_batch(plan.batch_jobs(dataset, number), [], Path(folders[-1])))
-    cohorts = plan.cohorts_with_records(list(map(read_index, folders)))
-    for cohort in cohorts:
-        show(f"writing the results of {cohort.study}")
-        saved = cohort.results_file, cohort.summary_file
-        outcomes = [outcome for batch in batches for outcome in batch.pop(cohort.study)]
-        publish_cohort(plan.cohort_job(cohort), outcomes, [], cohort.tables, *saved)
-    return folders, cohorts
+    # A later Snakemake run must not pair its own cached batches with this run's views.
+    shutil.rmtree(TOGETHER_FOLDER, ignore_errors=True)
+    with kept_in_memory(path for batch in plan.batches for path in batch.output["batches"]):
+        for step in first_steps(plan):
+            step.run()
+        cohorts = plan.cohorts_with_records()
+        tables_only = [cohort_step(plan, cohort) for cohort in cohorts]
+        for step in later_steps(plan, cohorts) if with_report else tables_only:
+            if step.activity:
+                show(step.activity)
+            step.run()
 
 
 def _fingerprint(plan: Plan) -> str:
-    (dataset,) = plan.config.datasets
-    jobs = [plan.batch_jobs(dataset, number) for number in plan.datasets.batches(dataset)]
-    steps = (f"cardioclust.studies.{study}.{step}" for study in NAMES for step in STEPS)
-    cohorts = [plan.cohort_job(cohort) for cohort in plan.cohorts]
-    return json.dumps([code_digest(__name__, *steps), plan.config.model_dump(), jobs, cohorts])
+    """Return a text that changes with the code, the config or an input file."""
+    planned = first_steps(plan) + later_steps(plan, plan.cohorts)
+    modules = [module for step in planned for module in (step.function, *step.modules)]
+    return json.dumps([code_digest(__name__, *modules), [step.options for step in planned]])
 
 
-def _stamps() -> dict[str, str]:
+def _result_stamps() -> dict[str, str]:
     return {str(path): file_stamp(path) for path in Path("results").rglob("*") if path.is_file()}
 
 
 def _last_run() -> Any:
-    try:
-        return json.loads(Path(DIRECT_RUN).read_text(encoding="utf-8"))
-    except (OSError, ValueError):
-        return None
+    with suppress(OSError, ValueError):
+        return read_json(DIRECT_RUN)
+    return None

@@ -1,10 +1,11 @@
 """The `<study>_figures_<name>` rule."""
 
 import json
+import shutil
 from pathlib import Path
 
 from cardioclust.io.output.atomic import write_text
-from cardioclust.pipeline.job import load_work
+from cardioclust.pipeline.job import load_work, read_json
 from cardioclust.studies import load_study
 
 
@@ -16,10 +17,12 @@ def draw_figures(
     max_records: int,
     dpi: int,
 ) -> None:
-    summary = json.loads(Path(summary_file).read_text(encoding="utf-8"))
+    """Draw a cohort's figures into the emptied `folders`, and list them in `listing_file`."""
+    summary = read_json(summary_file)
     folder_of = {Path(folder).parent.name: Path(folder) for folder in folders}
     for folder in folder_of.values():
-        folder.mkdir(parents=True, exist_ok=True)
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir(parents=True)
     listing = []
     draws = load_study(summary["study"]).draws(summary["with_paper"])
     if summary["analysed"] and (draws or summary["comparison"]):

@@ -1,6 +1,7 @@
 """From the outcomes of single records to the cohort that a study analyses."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -29,16 +30,18 @@ class RecordOutcome:
 
 
 def load_outcomes(batches: list[str]) -> list[RecordOutcome]:
-    return [outcome for batch in batches for outcome in load_work(batch)]
+    """Load the outcomes that the batches saved, sorted by record."""
+    outcomes = [outcome for batch in batches for outcome in load_work(batch)]
+    return sorted(outcomes, key=lambda outcome: outcome.sample.record)
 
 
 def gather(
     study: str, outcomes: list[RecordOutcome], name: str, seed: int, simulated: bool = False
 ) -> Cohort[Any]:
     """Build a cohort from the records that have a result. Duplicate names raise InputError."""
-    for record, count in Counter(outcome.sample.record for outcome in outcomes).most_common(1):
-        if count > 1:
-            raise InputError(f"{name}: two records are named '{record}'; rename one")
+    counts = Counter(outcome.sample.record for outcome in outcomes)
+    if repeated := [record for record, count in counts.most_common(1) if count > 1]:
+        raise InputError(f"{name}: two records are named '{repeated[0]}'; rename one")
     usable = sorted((o for o in outcomes if o.result), key=lambda o: o.sample.record)
     records = {o.sample.record: o.result for o in usable if o.result}
     samples = pd.DataFrame(
@@ -52,22 +55,19 @@ def gather(
     return cohort
 
 
-def cohort_of_job(job: CohortJob, outcomes: list[RecordOutcome], steps: list[str]) -> Cohort[Any]:
+def cohort_of_job(
+    job: CohortJob, outcomes: list[RecordOutcome], steps: Sequence[str]
+) -> Cohort[Any]:
     """Build a job's cohort, with the saved results of the study's extra `steps`."""
     cohort = gather(job["study"], outcomes, job["name"], job["seed"], job["simulated"])
     cohort.steps = {Path(step).stem: load_work(step) for step in steps}
     return cohort
 
 
-def run_step(
-    job: CohortJob,
-    function: str,
-    arguments: dict[str, Any],
-    batches: list[str],
-    steps: list[str],
-    output: str,
+def run_extra_step(
+    job: CohortJob, function: str, arguments: dict[str, Any], batches: list[str], result: str
 ) -> None:
     """Call one of a study's functions on the cohort and save the result, for an extra rule."""
-    cohort = cohort_of_job(job, load_outcomes(batches), steps)
+    cohort = cohort_of_job(job, load_outcomes(batches), ())
     settings = load_study(job["study"]).settings(**job["settings"])
-    save_work(import_function(function)(cohort, settings, **arguments), output)
+    save_work(import_function(function)(cohort, settings, **arguments), result)

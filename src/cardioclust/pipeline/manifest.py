@@ -8,6 +8,7 @@ from pathlib import Path
 from cardioclust.core.seeds import seed_for
 from cardioclust.io.output.atomic import write_text
 from cardioclust.io.sample import TABLES, Sample
+from cardioclust.pipeline.job import read_json
 
 FILES = ("path", *TABLES)
 
@@ -34,8 +35,7 @@ def write_manifest(samples: list[Sample], path: Path) -> None:
 
 def read_manifest(path: Path) -> list[Sample]:
     """Read the samples of a manifest, resolving their paths against its folder."""
-    rows = json.loads(path.read_text(encoding="utf-8"))
     return [
         Sample(**row | {key: str(path.parent / row[key]) for key in FILES if row[key]})
-        for row in rows
+        for row in read_json(path)
     ]

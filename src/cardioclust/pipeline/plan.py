@@ -1,7 +1,9 @@
 """What a config asks for: its cohorts, their files, and the parameters of each job."""
 
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from cardioclust.core.errors import InputError
 from cardioclust.evaluation.scoreboard.jobs import COHORT_PARTS, VALIDATION_PARTS
@@ -10,8 +12,8 @@ from cardioclust.pipeline import job_sizes
 from cardioclust.pipeline.config import Config
 from cardioclust.pipeline.datasets import Datasets, check_name
 from cardioclust.pipeline.digest import file_stamp
-from cardioclust.pipeline.job import BatchJob, CohortJob, Job
-from cardioclust.pipeline.views import ViewIndex
+from cardioclust.pipeline.job import BatchJob, CohortJob, Job, Viewer
+from cardioclust.pipeline.views import read_index
 from cardioclust.studies import NAMES, load_study
 
 PICKLE = ".v5.pickle"
@@ -25,6 +27,27 @@ LONG_RECORD_MB = 8
 """A dataset's only batch gets `THREADS` threads if its files are at least this large."""
 DIRECT_RUN = "work/direct/run.json"
 """Left by a run in one process. It tells Snakemake that its results were overwritten."""
+TOGETHER_FOLDER = "work/together"
+
+
+@dataclass(frozen=True)
+class BatchPlan:
+    """The records of a dataset that one job reads, and the paths of its outputs."""
+
+    dataset: str
+    number: int | str
+    """From 0. For a rule's pattern of outputs, it is a Snakemake wildcard."""
+    studies: tuple[str, ...]
+    together: bool = False
+    """Whether each record is read once for all of `studies`. Otherwise there is only one study."""
+
+    @property
+    def output(self) -> dict[str, Any]:
+        """The cached results for each of `studies`, and the folder of what the pages need."""
+        folder = TOGETHER_FOLDER if self.together else f"work/{self.studies[0]}"
+        stem = f"{folder}/{self.dataset}/batch-{self.number}"
+        stems = [f"{stem}.{study}" for study in self.studies] if self.together else [stem]
+        return {"batches": [stem + PICKLE for stem in stems], "views": f"{stem}.views"}
 
 
 @dataclass(frozen=True)
@@ -52,8 +75,12 @@ class CohortPlan:
         return [f"{folder}/{name}.csv" for folder in self.folders for name in dict.fromkeys(names)]
 
     @property
+    def figure_folders(self) -> list[str]:
+        return [f"{folder}/figures" for folder in self.folders]
+
+    @property
     def published(self) -> list[str]:
-        return [*self.tables, *(f"{folder}/figures" for folder in self.folders)]
+        return [*self.tables, *self.figure_folders]
 
     @property
     def results_file(self) -> str:
@@ -88,35 +115,44 @@ class Plan:
         """Return the paths of the tables and figure folders that a study publishes."""
         return [path for c in self.cohorts if c.study == study for path in c.published]
 
+    def studies_of(self, dataset: str) -> tuple[str, ...]:
+        return tuple(cohort.study for cohort in self.cohorts if dataset in cohort.datasets)
+
+    @cached_property
+    def batches(self) -> list[BatchPlan]:
+        """Every batch of records that the cohorts need."""
+        batches = []
+        for dataset in dict.fromkeys(name for cohort in self.cohorts for name in cohort.datasets):
+            studies, together = self.studies_of(dataset), self.datasets.is_together(dataset)
+            for job_studies in [studies] if together else [(study,) for study in studies]:
+                numbers = self.datasets.batches(dataset)
+                batches += [BatchPlan(dataset, n, job_studies, together) for n in numbers]
+        return batches
+
     def batch_files(self, cohort: CohortPlan) -> list[str]:
         """Return the paths of the cached results of a cohort's batches."""
         return [
-            f"work/together/{dataset}/batch-{number}.{cohort.study}{PICKLE}"
-            if self.datasets.is_together(dataset)
-            else f"work/{cohort.study}/{dataset}/batch-{number}{PICKLE}"
-            for dataset in cohort.datasets
-            for number in self.datasets.batches(dataset)
+            batch.output["batches"][batch.studies.index(cohort.study)]
+            for batch in self.batches
+            if batch.dataset in cohort.datasets and cohort.study in batch.studies
         ]
-
-    def studies_of(self, dataset: str) -> list[str]:
-        return [cohort.study for cohort in self.cohorts if dataset in cohort.datasets]
 
     def view_folders(self) -> list[str]:
         """Return the batches' folders of record views, which the report reads."""
-        datasets = dict.fromkeys(name for cohort in self.cohorts for name in cohort.datasets)
-        owners = {n: self.studies_of(n)[0] for n in datasets if self.datasets.has_pages(n)}
-        owners |= {name: "together" for name in datasets if self.datasets.is_together(name)}
         return [
-            f"work/{owner}/{name}/batch-{number}.views"
-            for name, owner in owners.items()
-            for number in self.datasets.batches(name)
+            batch.output["views"]
+            for batch in self.batches
+            if batch.together or self._writes_views(batch.studies[0], batch.dataset)
         ]
 
-    def cohorts_with_records(self, indices: list[ViewIndex]) -> list[CohortPlan]:
+    def cohorts_with_records(self, views: list[str] | None = None) -> list[CohortPlan]:
         """Return the cohorts, less those of `together` datasets that got no record.
 
-        Which studies a dataset with `together` fits is known only once it has been read.
+        Which studies such a dataset fits is known only once it has been read. `views` are the
+        folders that its batches left, if a workflow has put them elsewhere than planned.
         """
+        views = views or [batch.output["views"] for batch in self.batches if batch.together]
+        indices = map(read_index, views)
         found = {(study, index["dataset"]) for index in indices for study in index["studies"]}
         return [
             cohort
@@ -153,34 +189,39 @@ class Plan:
         """Return the memory and time to request for a batch."""
         return job_sizes.of_records(list(map(size_mb, self.datasets.user_samples(dataset, number))))
 
-    def batch_job(self, study: str, dataset: str, number: int) -> BatchJob:
-        """Return the parameters of one study's job on one batch.
+    def batch_jobs(self, batch: BatchPlan) -> list[BatchJob]:
+        """Return the parameters of each study's work on a batch.
 
         A user's files are stamped and not made inputs of the rule. A missing file then skips its
         record and not the run, and Snakemake never reads braces in a path as wildcards.
         """
-        job = self._job(study, leave_out=load_study(study).cohort_only)
+        dataset, number = batch.dataset, int(batch.number)
         samples = self.datasets.user_samples(dataset, number)
-        job["stamps"] += [file_stamp(path) for sample in samples for path in input_files(sample)]
-        batch = None if samples else (number, len(self.datasets.batches(dataset)))
-        shows = self.datasets.has_pages(dataset) and self.studies_of(dataset)[:1] == [study]
-        signal = self.config.report.signal
-        return {
-            **job,
-            "dataset": dataset,
-            "batch": batch,
-            "samples": list(map(asdict, samples)),
-            "together": self.datasets.is_together(dataset),
-            "viewer": "" if not shows else "with signal" if signal else "without signal",
-        }
-
-    def batch_jobs(self, dataset: str, number: int) -> list[BatchJob]:
-        """Return a batch's job for each study that lists the dataset."""
-        return [self.batch_job(study, dataset, number) for study in self.studies_of(dataset)]
+        stamps = [file_stamp(path) for sample in samples for path in input_files(sample)]
+        viewer: Viewer = "with signal" if self.config.report.signal else "without signal"
+        jobs: list[BatchJob] = []
+        for study in batch.studies:
+            job = self._job(study, leave_out=load_study(study).cohort_only)
+            job["stamps"] += stamps
+            jobs.append(
+                {
+                    **job,
+                    "dataset": dataset,
+                    "batch": None if samples else (number, len(self.datasets.batches(dataset))),
+                    "samples": list(map(asdict, samples)),
+                    "together": batch.together,
+                    "viewer": viewer if self._writes_views(study, dataset) else "",
+                }
+            )
+        return jobs
 
     def cohort_job(self, cohort: CohortPlan) -> CohortJob:
         job, datasets = self._job(cohort.study), list(cohort.datasets)
         return {**job, "name": cohort.name, "datasets": datasets, "simulated": cohort.simulated}
+
+    def _writes_views(self, study: str, dataset: str) -> bool:
+        """Return whether this study's jobs leave what the pages of a dataset's records need."""
+        return self.datasets.has_pages(dataset) and self.studies_of(dataset)[:1] == (study,)
 
     def _job(self, study: str, leave_out: tuple[str, ...] = ()) -> Job:
         settings = self.config.of_study(study).model_dump(exclude={"datasets", "pools", *leave_out})

@@ -1,6 +1,5 @@
 """What a shipped model stores of the records that it was fitted on."""
 
-import json
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +9,7 @@ from cardioclust.io.checksum import sha256
 from cardioclust.io.discovery import input_files
 from cardioclust.io.models import SavedModel, load_model, save_model
 from cardioclust.io.sample import Sample
+from cardioclust.pipeline.job import read_json
 
 
 def record_rows(datasets: Mapping[str, list[Sample]]) -> list[dict[str, Any]]:
@@ -37,5 +37,5 @@ def with_inputs(model: SavedModel, rows: list[dict[str, Any]]) -> SavedModel:
 
 def ship_model(fitted: str, summary: str, shipped: Path) -> None:
     """Copy the model that a cohort fitted, and add that cohort's records to it."""
-    rows = json.loads(Path(summary).read_text(encoding="utf-8"))["records"]
+    rows = read_json(summary)["records"]
     save_model(with_inputs(load_model(fitted, None), rows), shipped)

@@ -1,9 +1,8 @@
 """The rules that read and analyse one batch of records, for one study or for all that fit."""
 
-import json
 import traceback
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,7 +15,6 @@ from cardioclust.core.saved_work import saving_work_in
 from cardioclust.core.seeds import seed_for
 from cardioclust.io.checksum import sha256
 from cardioclust.io.discovery import input_files
-from cardioclust.io.output.atomic import write_text
 from cardioclust.io.output.safe_text import file_name
 from cardioclust.io.read import read_sample
 from cardioclust.io.sample import Sample
@@ -32,8 +30,6 @@ from cardioclust.studies.spec import Study, StudySettings
 if TYPE_CHECKING:
     from cardioclust.ecg.examination import Examination
 
-Outcomes = dict[str, list[RecordOutcome]]
-"""By study."""
 UNEXPECTED = "unexpected "
 """The prefix of a cause that comes from an exception other than InputError."""
 SAVED_WORK = "work/saved"
@@ -41,33 +37,27 @@ SAVED_FROM_S = 600
 """A shorter ECG is read again as fast as its saved steps would be loaded."""
 
 
-def save_batch(jobs: list[BatchJob], manifests: list[str], outputs: list[str], views: str) -> None:
-    """Analyse a batch of records, and save each job's outcomes to its file in `outputs`."""
-    outcomes = analyse_batch(jobs, manifests, Path(views))
-    for job, output in zip(jobs, outputs, strict=True):
-        save_work(outcomes[job["study"]], output)
-
-
-def analyse_batch(jobs: list[BatchJob], manifests: list[str], views: Path) -> Outcomes:
-    """Read and analyse each record of a batch, and return the outcomes by study.
+def analyse_batch(
+    jobs: list[BatchJob], manifests: list[str], batches: list[str], views: str
+) -> None:
+    """Read and analyse each record of a batch, and save each job's outcomes to one of `batches`.
 
     The jobs differ only in their study. What the records' pages need is left in `views`.
     """
-    outcomes: Outcomes = {job["study"]: [] for job in jobs}
+    outcomes: dict[str, list[RecordOutcome]] = {job["study"]: [] for job in jobs}
     index = ViewIndex(dataset=jobs[0]["dataset"], views={}, studies=[], skipped=[])
     reuse_freed_memory()
-    with spilling_to(views):
+    with spilling_to(Path(views)):
         samples = _samples(jobs[0], manifests)
         for done, sample in enumerate(samples, start=1):
-            with ExitStack() as contexts:
-                found = _analyse_sample(sample, jobs, views, index, contexts)
-            for study, outcome in found.items():
+            for study, outcome in _outcomes_of(sample, jobs, Path(views), index).items():
                 print(sample.record, study, outcome.cause or "done")
                 outcomes[study].append(outcome)
             report_done("analysing the records", done, len(samples))
     index["studies"] = [study for study, study_outcomes in outcomes.items() if study_outcomes]
-    write_index(views, index)
-    return outcomes
+    write_index(Path(views), index)
+    for study_outcomes, path in zip(outcomes.values(), batches, strict=True):
+        save_work(study_outcomes, path)
 
 
 def analyse_recording(
@@ -86,55 +76,77 @@ def analyse_recording(
     return result
 
 
-def _analyse_sample(
-    sample: Sample, jobs: list[BatchJob], views: Path, index: ViewIndex, contexts: ExitStack
+def _outcomes_of(
+    sample: Sample, jobs: list[BatchJob], views: Path, index: ViewIndex
 ) -> dict[str, RecordOutcome]:
-    """Read one record and return its outcomes by study. Its view, or failure, goes in `index`."""
-    first, together = jobs[0], jobs[0]["together"]
-    read = RecordOutcome(sample, first["dataset"])
-    with _noting_failure(read, first["strict"]):
-        kinds = ("ecg", "rr", "table") if together else load_study(first["study"]).kinds
+    """Read and analyse one record, and return its outcomes by study.
+
+    If the studies share the record and none can use it, it goes to the index's `skipped` instead.
+    """
+    job, outcomes = jobs[0], {}
+    read = RecordOutcome(sample, job["dataset"])
+    with _noting_failure(read, job["strict"]):
+        kinds = ("ecg", "rr", "table") if job["together"] else load_study(job["study"]).kinds
         recording = read_sample(sample, kinds)
         read.notes = recording.notes
         read.checksums = {path.name: sha256(path) for path in input_files(sample)}
+    if not read.cause:
+        with _saving_work(recording, job):
+            outcomes = _analyse_and_view(recording, read, jobs, views, index)
     if read.cause:
-        outcomes = {first["study"]: read}
-    else:
-        if first["viewer"] and isinstance(recording, Ecg) and recording.duration_s >= SAVED_FROM_S:
-            contexts.enter_context(saving_work_in(_saved_work_folder(recording, first["dataset"])))
-        examination = _examination(recording, first["seed"])
-        fitting = [j for j in jobs if not together or load_study(j["study"]).fits(recording.kind)]
-        outcomes = {job["study"]: _outcome(job, recording, examination, read) for job in fitting}
-        read.cause = "" if fitting else f"no study of this run takes {recording.kind}"
-    done = any(outcome.result for outcome in outcomes.values())
-    # A recording may well be too short for one study and fine for the rest.
-    unfit = {
-        study: outcome.cause
-        for study, outcome in outcomes.items()
-        if done and outcome.cause and not outcome.cause.startswith(UNEXPECTED)
-    }
-    outcomes = {study: outcome for study, outcome in outcomes.items() if study not in unfit}
-    if done and first["viewer"] and examination:
-        with _noting_failure(read, first["strict"]):
-            index["views"][sample.record] = _write_view(examination, outcomes, unfit, first, views)
-        if read.cause:
-            outcomes, done = {first["study"]: read}, False
-    for result in filter(None, (outcome.result for outcome in outcomes.values())):
-        result.for_page = None
-    failed = [outcome for outcome in (read, *outcomes.values()) if outcome.cause]
-    if failed and first["strict"]:
-        raise InputError(f"{sample.path}: {failed[0].cause}")
-    if together and not done:
+        outcomes = {job["study"]: read}
+    causes = [outcome.cause for outcome in outcomes.values() if outcome.cause]
+    if causes and job["strict"]:
+        raise InputError(f"{sample.path}: {causes[0]}")
+    if job["together"] and not any(outcome.result for outcome in outcomes.values()):
         row = {"study": "", "dataset": read.dataset, "record": sample.record}
-        index["skipped"].append(row | {"file": Path(sample.path).name, "cause": failed[0].cause})
+        index["skipped"].append(row | {"file": Path(sample.path).name, "cause": causes[0]})
         return {}
     return outcomes
 
 
-def _saved_work_folder(ecg: Ecg, dataset: str) -> Path:
+def _analyse_and_view(
+    recording: Recording, read: RecordOutcome, jobs: list[BatchJob], views: Path, index: ViewIndex
+) -> dict[str, RecordOutcome]:
+    """Run the studies that fit a recording, and write its view for the report.
+
+    A failure that is no single study's becomes the cause of `read`.
+    """
+    job = jobs[0]
+    examination = _examination(recording, job["seed"])
+    if job["together"]:
+        jobs = [each for each in jobs if load_study(each["study"]).fits(recording.kind)]
+    if not jobs:
+        read.cause = f"no study of this run takes {recording.kind}"
+    outcomes = {each["study"]: _outcome(each, recording, examination, read) for each in jobs}
+    results = [outcome.result for outcome in outcomes.values() if outcome.result]
+    if not results:
+        return outcomes
+    # A recording may well be too short for one study and fine for the rest.
+    unfit = {
+        study: outcome.cause
+        for study, outcome in outcomes.items()
+        if outcome.cause and not outcome.cause.startswith(UNEXPECTED)
+    }
+    outcomes = {study: outcome for study, outcome in outcomes.items() if study not in unfit}
+    if job["viewer"] and examination:
+        from cardioclust.pipeline.record_views import write_view
+
+        with _noting_failure(read, job["strict"]):
+            stem = write_view(examination, outcomes, unfit, job["viewer"] == "with signal", views)
+            index["views"][read.sample.record] = stem
+    for result in results:
+        result.for_page = None
+    return outcomes
+
+
+def _saving_work(recording: Recording, job: BatchJob) -> AbstractContextManager[object]:
+    """Keep the costly parts of a long ECG's analysis, for a rerun with corrections."""
+    if not (job["viewer"] and isinstance(recording, Ecg) and recording.duration_s >= SAVED_FROM_S):
+        return nullcontext()
     code = code_digest(__name__, *(f"cardioclust.studies.{study}.record" for study in NAMES))
-    version = f"{ecg.checksum}-{ecg.signal.shape[1]}x{ecg.fs!r}-{code}"
-    return Path(SAVED_WORK, dataset, file_name(ecg.name), version)
+    version = f"{recording.checksum}-{recording.signal.shape[1]}x{recording.fs!r}-{code}"
+    return saving_work_in(Path(SAVED_WORK, job["dataset"], file_name(recording.name), version))
 
 
 def _examination(recording: Recording, seed: int) -> "Examination | None":
@@ -172,36 +184,6 @@ def _noting_failure(outcome: RecordOutcome, strict: bool) -> Iterator[None]:
             raise
         traceback.print_exc()
         outcome.cause = f"{UNEXPECTED}{type(error).__name__}: {error} (traceback under logs/)"
-
-
-def _write_view(
-    examination: "Examination",
-    outcomes: dict[str, RecordOutcome],
-    unfit: dict[str, str],
-    job: BatchJob,
-    views: Path,
-) -> str:
-    from cardioclust.pipeline.marked_records import save_reference
-    from cardioclust.report.view.record import view_of
-    from cardioclust.report.view.signal import write_signal
-    from cardioclust.report.view.sinus import sinus_view
-
-    stem = views / "records" / file_name(examination.recording.name)
-    hrv, states = (
-        outcomes[name].result if name in outcomes else None for name in ("hrv", "states")
-    )
-    fiducials = states.tables.get("fiducials") if states else None
-    view = view_of(examination, hrv.tables["events"] if hrv else None, fiducials)
-    view["sinus"] = sinus_view(examination.recording, *(hrv.for_page if hrv else ()))
-    view |= {"file": Path(next(iter(outcomes.values())).sample.path).name, "unfit": unfit}
-    view["signal"] = None
-    if isinstance(examination.recording, Ecg) and job["viewer"] == "with signal":
-        view["signal"] = write_signal(examination.recording, stem)
-    if isinstance(examination.recording, Ecg):
-        checksums = next(iter(outcomes.values())).checksums.values()
-        save_reference(examination.recording, job["dataset"], checksums, stem)
-    write_text(Path(f"{stem}.json"), json.dumps(view))
-    return stem.name
 
 
 def _samples(job: BatchJob, manifests: list[str]) -> list[Sample]:

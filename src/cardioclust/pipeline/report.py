@@ -14,6 +14,7 @@ from cardioclust.evaluation.scoreboard.table import COLUMNS, THIS_RUN, Row, scor
 from cardioclust.io.output.atomic import write_text
 from cardioclust.io.output.safe_text import write_rows
 from cardioclust.pipeline.figure_index import read_listings
+from cardioclust.pipeline.job import read_json
 from cardioclust.pipeline.pages import write_pages
 from cardioclust.pipeline.record_tables import write_record_tables
 from cardioclust.pipeline.study_page import write_study
@@ -28,7 +29,7 @@ CLAIM_COLUMNS = (
 
 def write_report(
     summaries: list[str],
-    listings: list[str],
+    figures: list[str],
     views: list[str],
     config: dict[str, Any],
     page: str,
@@ -39,7 +40,7 @@ def write_report(
     The lists name the cohorts' summaries, their listings of figures, the folders that the
     batches left for the records' pages, and the parts of the scoreboard.
     """
-    cohorts = [json.loads(Path(path).read_text(encoding="utf-8")) for path in summaries]
+    cohorts = list(map(read_json, summaries))
     folder = Path(page).parent
     claims = [_origin(cohort) | claim for cohort in cohorts for claim in cohort["claims"]]
     findings = [_origin(c) | {"finding": finding} for c in cohorts for finding in c["findings"]]
@@ -51,16 +52,17 @@ def write_report(
     write_rows(folder / "findings.csv", ("study", "dataset", "simulated", "finding"), findings)
     write_rows(folder / "skipped.csv", ("study", "dataset", "record", "file", "cause"), skipped)
     write_text(folder / "provenance.json", json.dumps(provenance, indent=1, ensure_ascii=False))
-    records = write_record_tables(views, cohorts, config, folder) if views else None
-    rows, lone = (
-        ([], None) if records is None else write_pages(records, folder, config["report"]["pdf"])
-    )
-    figures = read_listings(listings)
-    write_study(cohorts, figures, skipped, folder)
-    parts = [json.loads(Path(path).read_text(encoding="utf-8")) for path in scored]
+    rows: list[dict[str, Any]] = []
+    only_page = None
+    if views:
+        records = write_record_tables(views, cohorts, config, folder)
+        rows, only_page = write_pages(records, folder, config["report"]["pdf"])
+    drawn = read_listings(figures)
+    write_study(cohorts, drawn, skipped, folder)
+    parts = list(map(read_json, scored))
     board = _write_scoreboard(parts, folder) if parts else []
     used = [name for part in parts for name in part["datasets"]]
-    pages = render_report(cohorts, figures, provenance, skipped, rows, lone, board, used)
+    pages = render_report(cohorts, drawn, provenance, skipped, rows, only_page, board, used)
     for study in NAMES:
         (folder / f"{study}.html").unlink(missing_ok=True)
     for name, html in pages.items():

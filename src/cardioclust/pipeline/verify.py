@@ -9,7 +9,7 @@ from typing import Any
 from cardioclust.core.errors import InputError
 from cardioclust.io.output.atomic import write_text
 from cardioclust.io.output.safe_text import write_rows
-from cardioclust.pipeline.job import report_progress
+from cardioclust.pipeline.job import read_json, report_progress
 
 FORMAT_VERSION = 1
 COLUMNS = ("cohort", "quantity", "expected", "measured", "status")
@@ -25,7 +25,7 @@ def write_expected(summaries: list[str], output: str) -> None:
     """Write the values, verdicts and input checksums of a run's summaries as expected values."""
     datasets, cohorts = {}, {}
     for path in summaries:
-        summary = json.loads(Path(path).read_text(encoding="utf-8"))
+        summary = read_json(path)
         verdicts = {f"verdict: {claim['claim']}": claim["verdict"] for claim in summary["claims"]}
         values = summary["values"] | verdicts
         if summary["study"] != SCOREBOARD:
@@ -78,7 +78,7 @@ def verify(measured_file: str, expected_file: str, options: dict[str, Any], tabl
 def read_expected(path: str | Path) -> dict[str, Any]:
     """Read a file that `write_expected` wrote, or raise InputError."""
     try:
-        content: dict[str, Any] = json.loads(Path(path).read_text(encoding="utf-8"))
+        content: dict[str, Any] = read_json(path)
         if content["format_version"] > FORMAT_VERSION:
             raise ValueError("a newer release wrote it")
     except (OSError, ValueError, KeyError, TypeError) as error:

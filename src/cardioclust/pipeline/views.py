@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from cardioclust.io.output.atomic import write_text
+from cardioclust.pipeline.job import read_json
 
 INDEX = "index.json"
 
@@ -27,7 +28,7 @@ def write_index(folder: Path, index: ViewIndex) -> None:
 
 
 def read_index(folder: str | Path) -> ViewIndex:
-    index: ViewIndex = json.loads(Path(folder, INDEX).read_text(encoding="utf-8"))
+    index: ViewIndex = read_json(Path(folder, INDEX))
     return index
 
 
@@ -42,5 +43,5 @@ def stored_views(folders: list[str]) -> Iterator[tuple[str, str, Path]]:
 
 
 def read_view(stem: Path) -> dict[str, Any]:
-    view: dict[str, Any] = json.loads(Path(f"{stem}.json").read_text(encoding="utf-8"))
+    view: dict[str, Any] = read_json(f"{stem}.json")
     return view
