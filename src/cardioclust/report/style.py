@@ -15,7 +15,8 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
 
 from cardioclust.io.output.atomic import atomic_path
-from cardioclust.studies.plotting import INK, PALETTE, RED, UNLETTERED
+from cardioclust.studies.colours import INK, PALETTE, RED
+from cardioclust.studies.plotting import UNLETTERED
 
 STAMP_HEIGHT_IN = 0.14
 PREVIEW_WIDTH_PX = 1500

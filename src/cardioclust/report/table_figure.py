@@ -7,7 +7,8 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.textpath import text_to_path
 
-from cardioclust.studies.plotting import INK, PAGE_WIDTH_IN
+from cardioclust.studies.colours import INK
+from cardioclust.studies.plotting import PAGE_WIDTH_IN
 
 FONT_PT = 7
 SMALLEST_FONT_PT = 6

@@ -24,7 +24,8 @@ from cardioclust.report.recording.wording import (
 )
 from cardioclust.report.style import figure_style
 from cardioclust.report.view.strips import STRIP_S
-from cardioclust.studies.plotting import BLUE, INK, time_unit
+from cardioclust.studies.colours import BLUE, INK
+from cardioclust.studies.plotting import time_unit
 
 PAGE_MM = np.array([210, 297])
 MARGIN_MM = 17.5

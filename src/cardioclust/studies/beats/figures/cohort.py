@@ -10,15 +10,12 @@ from cardioclust.evaluation.development import ALL
 from cardioclust.studies.beats.details import BeatsResults
 from cardioclust.studies.beats.scoring.strips import FIXED, REGULAR, UNPACED, published_readings
 from cardioclust.studies.beats.settings import BeatsSettings
+from cardioclust.studies.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from cardioclust.studies.plotting import (
-    BLUE,
-    GREEN,
-    GREY,
-    INK,
-    ORANGE,
-    PURPLE,
-    RED,
     Plot,
+    keys_of,
+    legend_above,
+    legend_below,
     marker_key,
     panels,
 )
@@ -61,12 +58,10 @@ def _sweep(sweep: pd.DataFrame, contingency: pd.DataFrame) -> Plot:
             ax.plot(1 - point.sp, point.se, "o", color=shade, markeredgecolor="white", ms=6)
         ax.set(title=title, xlabel="1 − specificity", xlim=(-0.02, 1), ylim=(0, 1.02))
     for (reading, row), marker in zip(published_readings().iterrows(), "sD", strict=True):
-        axes[0].plot(
-            1 - row.sp, row.se, marker, color=INK, mfc="none", label=f"published, {reading}"
-        )
+        label = f"published, {reading}"
+        axes[0].plot(1 - row.sp, row.se, marker, color=INK, mfc="none", label=label)
     axes[0].set_ylabel("Sensitivity")
-    keys = [*axes[0].get_legend_handles_labels()[0], marker_key("set threshold", GREY, ms=5)]
-    figure.legend(handles=keys, loc="outside lower center", ncols=4)
+    legend_below(figure, *keys_of(axes[0]), marker_key("set threshold", GREY, ms=5), columns=4)
     caption = (
         "Finding strips with an ectopic beat as the threshold varies, among (a) unpaced strips "
         "and (b) those without AF, flutter or pacing. The silhouette runs from 0.5 to 1 for the "
@@ -94,7 +89,7 @@ def _scores(scores: pd.DataFrame, settings: BeatsSettings) -> Plot:
     corner = [0, 100 * prematurity, 100 * prematurity], [shape, shape, 1e-4]
     ax.plot(*corner, color=INK, linestyle="--", label="thresholds")
     ax.set(xlabel="Prematurity (%)", ylabel="Shape change (1 − correlation)", yscale="log")
-    figure.legend(loc="outside upper center", ncols=4)
+    legend_above(figure, *keys_of(ax))
     caption = (
         "Every strip by its most premature beat and its most changed QRS complex. The improved "
         "method clears the strips inside the dashed corner and flags the rest."
@@ -128,4 +123,5 @@ def _agreement(agreement: pd.DataFrame, positions: str) -> Plot:
 def _name_records(ax: Axes, names: list[str]) -> None:
     if len(names) <= MOST_NAMED_RECORDS:
         crowded = len(names) * max(map(len, names)) > 80
-        ax.set_xticks(range(len(names)), [name[-20:] for name in names], rotation=90 * crowded)
+        shortened = [name[-20:] for name in names]
+        ax.set_xticks(range(len(names)), shortened, rotation=90 if crowded else 0)

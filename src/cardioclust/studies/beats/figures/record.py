@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.patches import Patch
 
-from cardioclust.core.arrays import Floats
+from cardioclust.core.arrays import Floats, every_nth
 from cardioclust.ecg.shapes.cutting import OFFSETS_S
 from cardioclust.studies.beats.details import (
     EXAMPLE_OFFSETS_S,
@@ -17,15 +16,15 @@ from cardioclust.studies.beats.details import (
     Portraits,
 )
 from cardioclust.studies.beats.figures.ectopy import ectopy_figure
+from cardioclust.studies.colours import GREY, INK, LIGHT_GREY, line_colour
 from cardioclust.studies.phrases import LABEL_NAMES, counted
 from cardioclust.studies.plotting import (
-    GREY,
-    INK,
-    LIGHT_GREY,
     Plot,
-    line_colour,
+    area_key,
+    mosaic,
     omit_letters,
     panels,
+    shade_unreadable,
     time_unit,
 )
 
@@ -40,14 +39,14 @@ def record_figures(results: BeatsResults, record: str) -> Iterator[Plot]:
     details = results.details.records[record]
     if not details.portraits:
         return
-    lost = results.rows("events", record).query("kind == 'unreadable'")
+    unreadable = results.rows("events", record).query("kind == 'unreadable'")
     clusters, beats = results.rows("clusters", record), results.rows("beats", record)
     for page, first in enumerate(range(0, len(clusters), ROWS_A_PAGE), start=1):
         # A row's place is its number, unless the reader has merged clusters.
         rows = clusters.assign(place=np.arange(len(clusters)) + 1).iloc[first : first + ROWS_A_PAGE]
         placed = beats.assign(cluster=beats.cluster.map(rows.set_index("cluster").place))
         name = "gallery" if page == 1 else f"gallery-page{page}"
-        yield _gallery(name, record, rows, placed, lost, details.portraits)
+        yield _gallery(name, record, rows, placed, unreadable, details.portraits)
     yield from ectopy_figure(results, record)
     if details.example:
         yield _cycles(record, details.example, details.portraits.unit)
@@ -58,7 +57,7 @@ def _gallery(
     record: str,
     clusters: pd.DataFrame,
     beats: pd.DataFrame,
-    lost: pd.DataFrame,
+    unreadable: pd.DataFrame,
     portraits: Portraits,
 ) -> Plot:
     """Each column is one axes in which cluster c lies at height -c: far faster than a grid."""
@@ -77,7 +76,7 @@ def _gallery(
         _draw_medians(ax, numbers, portraits.quantiles[:, :, lead] / per_row)
         ax.set(title=portraits.leads[lead][:12], xlabel="Time (ms)", xticks=[-200, 0, 300])
     _draw_examples(axes[-2], clusters, portraits, per_row)
-    _draw_occurrence(axes[-1], numbers, beats, lost, portraits.duration_s)
+    _draw_occurrence(axes[-1], numbers, beats, unreadable, portraits.duration_s)
     labels = [
         f"{row.cluster}: {LABEL_NAMES[row.label]} "
         f"({row.label})\n{row.description}\n{counted(row.beats, 'beat')}, "
@@ -89,13 +88,13 @@ def _gallery(
     for ax in axes:
         ax.spines["left"].set_visible(False)
         ax.tick_params(left=False)
-    bar = 10 ** np.floor(np.log10(per_row))
-    bar *= 0.5 if bar > 0.75 * per_row else 5 if 5 * bar < 0.75 * per_row else 1
+    decade = 10 ** np.floor(np.log10(per_row))
+    bar = max(size for size in decade * np.array([0.5, 1, 5]) if size <= 0.75 * per_row)
     axes[-2].plot([2.12, 2.12], -numbers[0] + np.array([-0.5, 0.5]) * bar / per_row, color=INK)
     axes[-2].text(2.2, -numbers[0], f"{bar:g} {portraits.unit}", rotation=90, va="center", size=6)
     figure.suptitle(f"Record {record}", x=0.01, ha="left")
-    if len(lost):
-        figure.legend(handles=[Patch(color=LIGHT_GREY, label="unreadable (c)")], loc="upper right")
+    if len(unreadable):
+        figure.legend(handles=[area_key("unreadable (c)", LIGHT_GREY)], loc="upper right")
     caption = (
         f"Clusters of record {record}, one a row with the label of most of its beats: (a) the "
         "median beat with its 10th to 90th percentile, (b) four seconds around the most typical "
@@ -118,9 +117,7 @@ def _draw_medians(ax: Axes, numbers: list[int], quantiles: Floats) -> None:
     for number in numbers:
         waves = quantiles[number - 1]
         low, median, high = _in_row(waves - _middle(waves[1]), number)
-        ax.fill_between(
-            1000 * OFFSETS_S, low, high, color=line_colour(number), alpha=0.3, linewidth=0
-        )
+        ax.fill_between(1000 * OFFSETS_S, low, high, color=line_colour(number), alpha=0.3, lw=0)
         ax.plot(1000 * OFFSETS_S, median, color=line_colour(number))
 
 
@@ -134,46 +131,37 @@ def _draw_examples(ax: Axes, clusters: pd.DataFrame, portraits: Portraits, per_r
 
 
 def _draw_occurrence(
-    ax: Axes, numbers: list[int], beats: pd.DataFrame, lost: pd.DataFrame, duration_s: float
+    ax: Axes, numbers: list[int], beats: pd.DataFrame, unreadable: pd.DataFrame, duration_s: float
 ) -> None:
-    unit, seconds = time_unit(duration_s)
+    unit, unit_s = time_unit(duration_s)
     # A bin holds several beats, or else so few that each is a tick of its own.
     bins = TIME_BINS if len(beats) < TIME_BINS / 2 else min(TIME_BINS, len(beats) // 10)
-    edges = np.linspace(0, duration_s / seconds, bins + 1)
+    edges = np.linspace(0, duration_s / unit_s, bins + 1)
     for number in numbers:
-        counts = np.histogram(beats.time_s[beats.cluster == number] / seconds, edges)[0]
+        counts = np.histogram(beats.time_s[beats.cluster == number] / unit_s, edges)[0]
         floor = -number - 0.35
         ax.axhline(floor, color=LIGHT_GREY, linewidth=0.5, zorder=0)
         top = floor + 0.7 * counts / max(counts.max(), 1)
         ax.stairs(top, edges, baseline=floor, fill=True, color=line_colour(number), linewidth=0)
-    spans = np.column_stack([lost.start_s, lost.end_s - lost.start_s]).astype(float) / seconds
-    ax.broken_barh(
-        spans.tolist(), (0, 1), transform=ax.get_xaxis_transform(), color=LIGHT_GREY, zorder=0
-    )
+    shade_unreadable(ax, unreadable, unit_s)
     ax.set(title="When", xlabel=f"Time ({unit})", xlim=(0, edges[-1]))
 
 
 def _cycles(record: str, example: ExampleStrip, unit: str) -> Plot:
-    figure, grid = panels(height=3.8)
-    grid.remove()
-    axes = figure.subplot_mosaic("SS;CK", width_ratios=[3, 2])
+    figure, axes = mosaic("SS;CK", height=3.8, width_ratios=[3, 2])
     strip, cycles, by_k = axes["S"], axes["C"], axes["K"]
     time_s = example.start_s + np.arange(len(example.signal)) / example.fs
     half = example.cycles.shape[1] // 2
     offsets_s = np.arange(-half, half + 1) / example.fs
     strip.plot(time_s, example.signal, color=GREY, linewidth=0.6)
     for cluster in range(1, example.labels.max() + 1):
-        in_cluster = example.labels == cluster
+        in_cluster, shade = example.labels == cluster, line_colour(cluster)
         lines = np.stack(np.broadcast_arrays(offsets_s, example.cycles[in_cluster]), axis=2)
         in_place = lines + np.multiply.outer(time_s[example.peaks[in_cluster]], [1, 0])[:, None]
-        strip.add_collection(
-            LineCollection(list(in_place), color=line_colour(cluster), linewidth=1)
-        )
+        strip.add_collection(LineCollection(list(in_place), color=shade, lw=1))
         label = f"cluster {cluster} (n = {in_cluster.sum()})"
         overlaid = list(lines * [1000, 1])
-        cycles.add_collection(
-            LineCollection(overlaid, color=line_colour(cluster), lw=0.7, label=label)
-        )
+        cycles.add_collection(LineCollection(overlaid, color=shade, lw=0.7, label=label))
     template = example.cycles.mean(axis=0)
     cycles.plot(1000 * offsets_s, template, color=INK, linestyle="--", label="template")
     cycles.legend(loc="upper left", bbox_to_anchor=(1, 1))
@@ -185,9 +173,8 @@ def _cycles(record: str, example: ExampleStrip, unit: str) -> Plot:
     by_k.plot(scored.k, scored.silhouette, "o-", color=INK)
     by_k.axhline(example.threshold, color=GREY, linestyle=":", label="threshold")
     by_k.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, handlelength=1.5)
-    by_k.set(
-        ylabel="Mean silhouette", xlabel="Clusters, k", xticks=scored.k[:: len(scored) // 9 + 1]
-    )
+    ticks = scored.k[every_nth(len(scored), 8)]
+    by_k.set(ylabel="Mean silhouette", xlabel="Clusters, k", xticks=ticks)
     caption = (
         f"The paper's method on the strip of record {record} that it splits most clearly: (a) the "
         "cycles coloured by cluster, (b) the same cycles overlaid on their mean, and (c) the "

@@ -1,5 +1,6 @@
 """The dendrogram, the silhouette curve and a panel for each cluster."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,16 +9,10 @@ from matplotlib.figure import Figure
 
 from cardioclust.core.arrays import Ints
 from cardioclust.methods.ragged import Ragged
+from cardioclust.studies.colours import LIGHT_GREY, line_colour
 from cardioclust.studies.followup.details import DRAWN_PER_CLUSTER, FollowupResults
 from cardioclust.studies.followup.figures import parts
-from cardioclust.studies.plotting import (
-    LIGHT_GREY,
-    PAGE_WIDTH_IN,
-    Plot,
-    line_colour,
-    line_key,
-    omit_letters,
-)
+from cardioclust.studies.plotting import Plot, blank_figure, legend_above, line_key, omit_letters
 
 MOST_PANELS = 20
 TOP_IN = 1.8
@@ -66,8 +61,8 @@ def clustering_figure(
 ) -> Figure:
     """Draw the `tree`, `silhouettes` and `k` of `found` over a panel for each title's cluster."""
     columns = min(len(titles), 3 if len(titles) in (5, 6, 9) else 4)
-    height = -(-len(titles) // columns) * (min(5.6 / columns, 2.6) + 0.15) + 0.3
-    figure = Figure(figsize=(PAGE_WIDTH_IN, TOP_IN + height), layout="constrained")
+    height = math.ceil(len(titles) / columns) * (min(5.6 / columns, 2.6) + 0.15) + 0.3
+    figure = blank_figure(TOP_IN + height)
     grid = figure.add_gridspec(2, height_ratios=[TOP_IN, height])
     top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     tree, curve = top.subplots(1, 2, width_ratios=[2, 1])
@@ -76,8 +71,7 @@ def clustering_figure(
     planes = parts.small_planes(bottom, len(titles), columns, names)
     omit_letters(planes[1:])
     cut = parts.cut_keys() if found.k > 1 else []
-    keys = [*cut, line_key("all records", LIGHT_GREY), parts.start_key()]
-    figure.legend(handles=keys, loc="outside upper center", ncols=len(keys))
+    legend_above(figure, *cut, line_key("all records", LIGHT_GREY), parts.start_key())
     for axes, (cluster, title) in zip(planes, titles.items(), strict=True):
         axes.update_datalim(np.r_[paths.points, background.points])
         parts.draw_background(axes, background)

@@ -1,5 +1,6 @@
 """What the followup figures share: paths on the plane, dendrograms and silhouette curves."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,10 +11,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from scipy.cluster.hierarchy import dendrogram
 
-from cardioclust.core.arrays import Floats
+from cardioclust.core.arrays import Floats, evenly_spaced
 from cardioclust.methods.ragged import Ragged
+from cardioclust.studies.colours import GREY, INK, LIGHT_GREY, RED
 from cardioclust.studies.followup.details import FollowupResults
-from cardioclust.studies.plotting import GREY, INK, LIGHT_GREY, RED, line_key, marker_key
+from cardioclust.studies.plotting import line_key, marker_key
 
 MOST_LEAVES = 80
 MOST_BACKGROUND_PATHS = 150
@@ -34,7 +36,7 @@ def draw_paths(
 
 def draw_background(axes: Axes, paths: Ragged) -> None:
     """Draw the reference cohort in grey, thinned if it is large."""
-    shown = np.linspace(0, len(paths) - 1, min(len(paths), MOST_BACKGROUND_PATHS)).astype(int)
+    shown = evenly_spaced(len(paths), MOST_BACKGROUND_PATHS)
     draw_paths(axes, paths.take(shown), LIGHT_GREY, 0.5, size=0)
 
 
@@ -55,7 +57,7 @@ def as_plane(axes: Axes, names: Sequence[str] = ("", "")) -> None:
 
 def small_planes(figure: Any, count: int, columns: int, names: Sequence[str]) -> list[Axes]:
     """Add a grid of planes. The caller gives them the same limits by drawing one background."""
-    rows = -(-count // columns)
+    rows = math.ceil(count / columns)
     grid = figure.add_gridspec(rows, columns)
     planes = [figure.add_subplot(grid[divmod(index, columns)]) for index in range(count)]
     for index, axes in enumerate(planes):

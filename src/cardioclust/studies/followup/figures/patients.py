@@ -2,26 +2,24 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from sklearn.metrics import roc_curve
 
+from cardioclust.core.arrays import every_nth
+from cardioclust.studies.colours import BLUE, GREY, INK, LIGHT_GREY, METHOD_COLOURS, ORANGE, RED
 from cardioclust.studies.followup.details import FollowupResults, History
 from cardioclust.studies.followup.features.variables import with_unit
 from cardioclust.studies.followup.figures import parts
 from cardioclust.studies.followup.scoring.separation import SCORES
 from cardioclust.studies.plotting import (
-    BLUE,
     COLUMN_WIDTH_IN,
-    GREY,
-    INK,
-    LIGHT_GREY,
-    METHOD_COLOURS,
-    ORANGE,
-    PAGE_WIDTH_IN,
-    RED,
     Plot,
+    blank_figure,
+    keys_of,
+    legend_above,
     line_key,
     marker_key,
+    mosaic,
     panels,
 )
 
@@ -33,14 +31,13 @@ def events(results: FollowupResults) -> Plot:
     """Draw the trajectories of up to three records with an adverse event."""
     histories = [(r, s) for r, s in results.details.histories.items() if len(s.events)]
     shown = histories[:EVENT_PANELS]
-    figure = Figure(figsize=(PAGE_WIDTH_IN, 2.9), layout="constrained")
+    figure = blank_figure(2.9)
     planes = parts.small_planes(figure, len(shown), len(shown), parts.axis_names(results))
     for axes, (record, course) in zip(planes, shown, strict=True):
         axes.update_datalim(np.concatenate([other.trajectory for _, other in shown]))
         _draw_history(axes, results, course)
         axes.set_title(record)
-    keys = _history_keys([course for _, course in shown])
-    figure.legend(handles=keys, loc="outside upper center", ncols=len(keys))
+    legend_above(figure, *_history_keys([course for _, course in shown]))
     caption = (
         "The records with an adverse event that move most. A circle marks the start, an arrow the "
         "event, and a triangle an alarm. These smoothed paths look three windows ahead, so they "
@@ -52,13 +49,12 @@ def events(results: FollowupResults) -> Plot:
 def history(results: FollowupResults, record: str) -> Plot:
     """Draw a record's trajectory, one of its variables, and its alarm score if it has one."""
     course, model = results.details.histories[record], results.details.model
-    figure = Figure(figsize=(PAGE_WIDTH_IN, 3.2), layout="constrained")
-    axes = figure.subplot_mosaic("pv" if course.scores is None else "pv;ps", width_ratios=[1, 1.2])
+    layout = "pv" if course.scores is None else "pv;ps"
+    figure, axes = mosaic(layout, height=3.2, width_ratios=[1, 1.2])
     _draw_history(axes["p"], results, course)
     parts.as_plane(axes["p"], parts.axis_names(results))
-    axes["p"].set_title(
-        f"{record}: cluster {course.clusters['paper'] or 'none'} by the paper's method"
-    )
+    cluster = course.clusters["paper"] or "none"
+    axes["p"].set_title(f"{record}: cluster {cluster} by the paper's method")
     name = model.variables[results.details.shown_variable]
     axes["v"].plot(course.times, course.values, ".-", color=INK, lw=0.5, ms=2)
     axes["v"].set_ylabel(with_unit(name))
@@ -73,9 +69,7 @@ def history(results: FollowupResults, record: str) -> Plot:
         axes["s"].sharex(axes["v"])
         axes["s"].plot(course.times, course.scores, color=BLUE)
         axes["s"].axhline(threshold, color=GREY, ls="--", lw=0.6)
-        axes["s"].plot(
-            course.alarms, np.full(len(course.alarms), threshold), "^", color=ORANGE, ms=6
-        )
+        axes["s"].plot(course.alarms, [threshold] * len(course.alarms), "^", color=ORANGE, ms=6)
         axes["s"].set_ylabel("Alarm score (SD)")
         keys.append(line_key("alarm threshold", GREY, "--", lw=0.6))
         caption += " (c) The alarm score; a triangle is an alarm, where it passes the threshold."
@@ -83,7 +77,7 @@ def history(results: FollowupResults, record: str) -> Plot:
         for time in course.events:
             timeline.axvline(time, color=RED, lw=0.8)
     timelines[-1].set_xlabel(f"Time ({model.time_unit}s)")
-    figure.legend(handles=keys, loc="outside upper center", ncols=len(keys))
+    legend_above(figure, *keys)
     caption += " Red marks an adverse event." if len(course.events) else ""
     return Plot("patient", figure, caption, "trajectories")
 
@@ -111,19 +105,12 @@ def alarm_curve(results: FollowupResults) -> Plot:
         axes.plot(ours[x], ours.chance_sensitivity, ":", color=GREY, label="chance")
     if "best_variable" in ours:
         rates = ours[x] * ours.best_variable_false_alarms / ours.false_alarms
-        axes.plot(
-            rates,
-            ours.best_variable_sensitivity,
-            "x",
-            color=INK,
-            label="best variable",
-            clip_on=False,
-        )
+        warned = ours.best_variable_sensitivity
+        axes.plot(rates, warned, "x", color=INK, label="best variable", clip_on=False)
     axes.set(xlabel=names[x], ylabel=names[y])
     axes.set_ylim(0, 1.03 if y == "sensitivity" else None)
     ring = marker_key("threshold in use", GREY, mfc="none", ms=8)
-    keys = [*axes.get_legend_handles_labels()[0], ring]
-    figure.legend(handles=keys, loc="outside upper center", ncols=3)
+    legend_above(figure, *keys_of(axes), ring, columns=3)
     caption = (
         "The alarm at several thresholds, beside the same rule on one variable. Rings mark the "
         "threshold in use. Each patient is watched with weights fitted on other patients."
@@ -135,7 +122,7 @@ def separation(results: FollowupResults) -> Plot:
     """Draw the records' held-out places on the plane, and ROC curves for the known groups."""
     positions, areas = results.tables["held_out"], results.tables["separation"].set_index("method")
     figure, (plane, curve) = panels(1, 2, height=3.0, width_ratios=[1.5, 1])
-    shown = positions.iloc[:: -(-len(positions) // MOST_POINTS)]
+    shown = positions.iloc[every_nth(len(positions), MOST_POINTS)]
     size = 14 if len(shown) < 200 else 3
     for unwell, members in shown.groupby("unwell"):
         shade, marker = (RED, "^") if unwell else (BLUE, "o")
@@ -144,8 +131,7 @@ def separation(results: FollowupResults) -> Plot:
     parts.as_plane(plane, ("Mean axis 1", "Mean axis 2"))
     plane.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
     for (method, column), line in zip(SCORES.items(), ("--", "-", "-."), strict=True):
-        ranked = positions.sort_values(column, ascending=False).unwell.to_numpy()
-        rates = [np.r_[0, np.cumsum(hits) / hits.sum()] for hits in (1 - ranked, ranked)]
+        rates = roc_curve(positions.unwell, positions[column])[:2]
         label = f"{method}: AUC {areas.auc[method]:.2f}"
         curve.plot(*rates, line, color=METHOD_COLOURS.get(method, GREY), label=label)
     curve.plot([0, 1], [0, 1], ":", color=GREY, lw=0.6, label="chance")

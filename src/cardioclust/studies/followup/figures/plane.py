@@ -4,27 +4,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 
-from cardioclust.core.arrays import Floats
+from cardioclust.core.arrays import Floats, evenly_spaced
 from cardioclust.methods.ragged import Ragged
 from cardioclust.methods.smca.coding import code, memberships
+from cardioclust.studies.colours import BLUE, GREY, INK, LIGHT_GREY, RED, line_colour
 from cardioclust.studies.followup.details import FollowupResults
 from cardioclust.studies.followup.features.variables import with_unit
 from cardioclust.studies.followup.figures import parts
 from cardioclust.studies.followup.report.axes import WORDS
-from cardioclust.studies.plotting import (
-    BLUE,
-    GREY,
-    INK,
-    LIGHT_GREY,
-    PAGE_WIDTH_IN,
-    RED,
-    Plot,
-    line_colour,
-    line_key,
-    panels,
-)
+from cardioclust.studies.plotting import Plot, keys_of, legend_above, line_key, mosaic, panels
 
 LEVEL_STYLES = {"L": (BLUE, "v"), "M": (GREY, "s"), "H": (RED, "^")}
 MOST_LABELS = 40
@@ -44,10 +33,8 @@ def coding(results: FollowupResults) -> Plot:
     coded = code(series, knots[None], window).windows
     centres = coded.times * window
 
-    figure = Figure(figsize=(PAGE_WIDTH_IN, 4.2), layout="constrained")
-    axes = figure.subplot_mosaic(
-        "t.;sa;c.", width_ratios=[5, 1], height_ratios=[1, 3, 1.6], gridspec_kw={"hspace": 0}
-    )
+    grid = {"width_ratios": [5, 1], "height_ratios": [1, 3, 1.6], "hspace": 0}
+    figure, axes = mosaic("t.;sa;c.", height=4.2, gridspec_kw=grid)
     triangles = [[(c - window, 0), (c, 1), (c + window, 0)] for c in centres]
     axes["t"].add_collection(LineCollection(triangles, colors=[INK, GREY], linewidths=0.6))
     axes["t"].set(ylim=(0, 1.05), ylabel="Time\nwindows")
@@ -63,10 +50,8 @@ def coding(results: FollowupResults) -> Plot:
         bottom += share
     axes["a"].set(ylim=axes["s"].get_ylim(), yticks=[], xlabel="Membership")
     axes["c"].set(xlabel=f"Time ({model.time_unit}s)", ylabel="Coded")
-    # The legend lies in the mosaic's empty corner, so the layout need make no room for it.
-    axes["c"].legend(loc="center left", bbox_to_anchor=(1.04, 0.5), reverse=True).set_in_layout(
-        False
-    )
+    legend = axes["c"].legend(loc="center left", bbox_to_anchor=(1.04, 0.5), reverse=True)
+    legend.set_in_layout(False)  # It lies in the mosaic's empty corner, and needs no room.
     for key in "tsc":
         axes[key].set_xlim(-window / 2, centres[-1] + window / 2)
         axes[key].tick_params(labelbottom=key == "c")
@@ -91,7 +76,7 @@ def modalities(results: FollowupResults) -> Plot:
     labelled = table.loc[weight[table.level != "M"].nlargest(MOST_LABELS).index]
     _label_in_margins(axes, labelled, points)
     parts.as_plane(axes, parts.axis_names(results))
-    figure.legend(loc="outside upper center", ncols=3)
+    legend_above(figure, *keys_of(axes))
     meanings = results.tables["axes"].Meaning
     caption = (
         "The variables' levels on the plane; larger marks contribute more. A patient lies near the "
@@ -103,8 +88,7 @@ def modalities(results: FollowupResults) -> Plot:
 def trajectories(results: FollowupResults) -> Plot:
     """Draw the records' trajectories on the plane, coloured by the paper's clusters."""
     drawn = results.details.drawn["paper"]
-    count = min(len(drawn.labels), MOST_TRAJECTORIES)
-    shown = np.linspace(0, len(drawn.labels) - 1, count).astype(int)
+    shown = evenly_spaced(len(drawn.labels), MOST_TRAJECTORIES)
     figure, axes = panels(height=4.2)
     if results.details.settings.model:
         parts.draw_background(axes, results.details.model.clusters["paper"].members)
@@ -117,10 +101,10 @@ def trajectories(results: FollowupResults) -> Plot:
     ]
     if results.details.settings.model:
         keys.append(line_key("the model's records", LIGHT_GREY))
-    figure.legend(handles=[*keys, parts.start_key()], loc="outside upper center", ncols=6)
-    total = len(results.tables["clusters"]) // 2
+    legend_above(figure, *keys, parts.start_key(), columns=6)
+    total = results.tables["clusters"].record.nunique()
     caption = (
-        f"The trajectories of {count} of {total} records, coloured by the paper's clusters. "
+        f"The trajectories of {len(shown)} of {total} records, coloured by the paper's clusters. "
         f"{parts.STARTS}"
     )
     if results.details.settings.model:

@@ -2,11 +2,19 @@
 
 import numpy as np
 
+from cardioclust.studies.colours import BLUE, INK, ORANGE, SKY
 from cardioclust.studies.followup.claims import PUBLISHED_K, runs_of
 from cardioclust.studies.followup.details import FollowupResults
 from cardioclust.studies.followup.figures import parts
 from cardioclust.studies.followup.figures.clusters import MOST_PANELS, clustering_figure
-from cardioclust.studies.plotting import BLUE, COLUMN_WIDTH_IN, INK, ORANGE, SKY, Plot, panels
+from cardioclust.studies.plotting import (
+    COLUMN_WIDTH_IN,
+    Plot,
+    keys_of,
+    legend_above,
+    legend_below,
+    panels,
+)
 
 COURSES = {"first": (SKY, 3.0), "second": (ORANGE, 0.8), "first, reversed": (INK, 0.4)}
 """Colours and line widths; the reversed course lies on top of the first."""
@@ -21,10 +29,7 @@ def shape_set(results: FollowupResults) -> Plot:
         parts.draw_paths(axes, copies, shade, width, size=16)
         axes.plot([], [], color=shade, label=name)
     parts.as_plane(axes, ("Axis 1", "Axis 2"))
-    keys = [*axes.get_legend_handles_labels()[0], parts.start_key()]
-    figure.legend(
-        handles=keys, loc="outside upper center", ncols=4, title="27 simulated trajectories"
-    )
+    legend_above(figure, *keys_of(axes), parts.start_key(), title="27 simulated trajectories")
     caption = (
         "27 simulated trajectories: noisy copies of two of this cohort's trajectories, and of the "
         f"first run backwards, at three places. {parts.STARTS}"
@@ -42,7 +47,7 @@ def shape_trees(results: FollowupResults) -> Plot:
         parts.draw_silhouettes(curve, found.silhouettes, found.k)
         tree.set_title(f"DTW on {name}\nk = {found.k} (published: {published})", size=7)
     figure.suptitle("27 simulated trajectories")
-    figure.legend(handles=parts.cut_keys(), loc="outside lower center", ncols=2)
+    legend_below(figure, *parts.cut_keys())
     caption = (
         "The 27 simulated trajectories under three dissimilarities, in the first repeat. Each "
         "dendrogram (a to c) is cut where its silhouette (d to f) is highest."
@@ -82,7 +87,7 @@ def noise_sweeps(results: FollowupResults) -> Plot:
         axes.plot(x, means.silhouette, "s-", color=ORANGE, label="mean silhouette")
         axes.set(xlabel=name, xticks=list(x), ylim=(-0.05, 1.05), xmargin=0.15)
     grid[0].set_ylabel("Share, or silhouette")
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    legend_above(figure, *keys_of(grid[0]))
     caption = (
         f"The test on 77 simulated trajectories over {test.repeat.max()} repeats, changing one "
         "thing at a time: (a) the noise from 3 dB, (b) the window from the usual one, and (c) "

@@ -1,11 +1,11 @@
 """Kaplan-Meier curves of the clusters that were formed up to the landmark."""
 
 import numpy as np
-from matplotlib.patches import Patch
 
+from cardioclust.studies.colours import GREY, line_colour
 from cardioclust.studies.followup.details import FollowupResults
 from cardioclust.studies.followup.report.outcomes import length_of
-from cardioclust.studies.plotting import GREY, Plot, line_colour, marker_key, panels
+from cardioclust.studies.plotting import Plot, band_key, legend_below, marker_key, panels
 
 MOST_CLUSTERS_WITH_BANDS = 4
 
@@ -26,17 +26,12 @@ def survival(results: FollowupResults) -> Plot:
             ends = curve[curve.time.isin(members.time_after[among & (members.event == 0)])]
             ax.plot(ends.time, ends.event_free, "|", color=shade, ms=4)
         verdict = f"log-rank p = {test.p:.2g}" if np.isfinite(test.p) else "no groups to compare"
-        ax.set(
-            title=f"{test.method}: {verdict}",
-            xlabel=f"Time after the landmark ({unit}s)",
-            ylim=(0, 1.03),
-        )
+        ax.set_title(f"{test.method}: {verdict}")
+        ax.set(xlabel=f"Time after the landmark ({unit}s)", ylim=(0, 1.03))
         ax.legend(loc="lower left", ncols=1 + test.k // 5, title="Cluster", alignment="left")
     axes[0].set_ylabel("Share free of events")
-    keys = [marker_key("censored", GREY, "|")]
-    has_bands = any(ax.collections for ax in axes)
-    bands = [Patch(color=GREY, alpha=0.25, lw=0, label="95% interval")] if has_bands else []
-    figure.legend(handles=[*keys, *bands], loc="outside lower center", ncols=2)
+    bands = [band_key("95% interval")] if any(ax.collections for ax in axes) else []
+    legend_below(figure, marker_key("censored", GREY, "|"), *bands)
     caption = (
         "Kaplan-Meier curves of the clusters formed from the first"
         f" {length_of(tests.landmark.iloc[0], unit)}"

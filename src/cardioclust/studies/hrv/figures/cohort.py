@@ -4,17 +4,18 @@ import textwrap
 
 import numpy as np
 import pandas as pd
-from matplotlib.patches import Patch
 
+from cardioclust.core.units import DAY_S
+from cardioclust.studies.colours import INK, LIGHT_GREY, METHOD_COLOURS, colour
 from cardioclust.studies.hrv.details import NIGHT_HOURS, PHASE_TOLERANCE_S, HrvResults
-from cardioclust.studies.hrv.features.tracks import DAY_S
 from cardioclust.studies.hrv.figures.record import cluster_keys
 from cardioclust.studies.plotting import (
-    INK,
-    LIGHT_GREY,
-    METHOD_COLOURS,
+    PAGE_WIDTH_IN,
     Plot,
-    colour,
+    area_key,
+    keys_of,
+    legend_above,
+    legend_below,
     line_key,
     panels,
 )
@@ -35,27 +36,25 @@ def shared_states(results: HrvResults) -> Plot:
     keys = pd.DataFrame({"group": groups, "mean_state": shares @ shares.columns.to_numpy()})
     order = keys.sort_values(["group", "mean_state"], kind="stable").index
     shares, groups = 100 * shares.loc[order], groups[order]
-    figure, axis = panels(height=3.2)
+    figure, ax = panels(height=3.2)
     edges, bottom = np.arange(len(shares) + 1) - 0.5, np.zeros(len(shares))
     for state in states.state:
         top = bottom + shares[state].to_numpy()
-        axis.stairs(top, edges, baseline=bottom, fill=True, color=colour(state), lw=0)
+        ax.stairs(top, edges, baseline=bottom, fill=True, color=colour(state), lw=0)
         bottom = top
     if len(shares) <= 4 * MOST_ROWS:
-        axis.vlines(edges, 0, 100, "white", lw=0.6)
+        ax.vlines(edges, 0, 100, "white", lw=0.6)
     for group in groups.unique():
         places = np.flatnonzero(groups == group)
-        axis.text(places.mean(), 101.5, f"{group} ({len(places)})", ha="center", va="bottom")
+        ax.text(places.mean(), 101.5, f"{group} ({len(places)})", ha="center", va="bottom")
         if places[0]:
-            axis.axvline(places[0] - 0.5, color=INK, lw=1.5)
+            ax.axvline(places[0] - 0.5, color=INK, lw=1.5)
     named = shares.index if len(shares) <= MOST_ROWS else []
     crowded = len(named) * max(map(len, named), default=0) > LABEL_CHARACTERS
-    axis.set_xticks(range(len(named)), named, rotation=90 if crowded else 0)
-    axis.set(xlim=edges[[0, -1]], ylim=(0, 100), xlabel="Record", ylabel="Time (%)")
-    handles = [
-        Patch(color=colour(s.state), label=f"{s.state}: {s.name}") for s in states.itertuples()
-    ]
-    figure.legend(handles=handles, loc="outside lower center", ncols=2)
+    ax.set_xticks(range(len(named)), named, rotation=90 if crowded else 0)
+    ax.set(xlim=edges[[0, -1]], ylim=(0, 100), xlabel="Record", ylabel="Time (%)")
+    entries = [area_key(f"{s.state}: {s.name}", colour(s.state)) for s in states.itertuples()]
+    legend_below(figure, *entries, columns=2)
     caption = "Each subject's time in the states that the whole cohort shares, one column a record."
     return Plot("shared_states", figure, caption, "state_time")
 
@@ -69,22 +68,21 @@ def transitions(results: HrvResults) -> Plot:
     for group, members in groups.groupby(groups):
         group_moves = moves[moves.record.isin(members.index)]
         counts = np.zeros((len(states), len(states)))
-        np.add.at(
-            counts, (group_moves.from_state - 1, group_moves.to_state - 1), group_moves["count"]
-        )
+        cells = group_moves.from_state - 1, group_moves.to_state - 1
+        np.add.at(counts, cells, group_moves["count"])
         rates[group] = counts / days[members.index].sum()
     largest = max(max(rate.max() for rate in rates.values()), 1)
-    width = min(7.2, 1 + 2.6 * len(rates))
+    width = min(PAGE_WIDTH_IN, 1 + 2.6 * len(rates))
     figure, axes = panels(1, len(rates), height=2.6, width=width, squeeze=False)
-    for axis, (group, rate) in zip(axes[0], rates.items(), strict=True):
-        image = axis.imshow(rate, cmap="Blues", vmin=0, vmax=largest)
+    for ax, (group, rate) in zip(axes[0], rates.items(), strict=True):
+        image = ax.imshow(rate, cmap="Blues", vmin=0, vmax=largest)
         for (row, column), value in np.ndenumerate(rate):
             if row != column and len(states) * len(rates) <= 12:
                 ink = "white" if value > 0.6 * largest else INK
-                axis.text(column, row, f"{value:.1f}", ha="center", va="center", color=ink)
-        axis.set_xticks(states - 1, states)
-        axis.set_yticks(states - 1, states)
-        axis.set(title=group, xlabel="To state", ylabel="From state")
+                ax.text(column, row, f"{value:.1f}", ha="center", va="center", color=ink)
+        ax.set_xticks(states - 1, states)
+        ax.set_yticks(states - 1, states)
+        ax.set(title=group, xlabel="To state", ylabel="From state")
     figure.colorbar(image, ax=axes[0], label="Changes per 24 h")
     caption = "How often one shared state gives way to another, per 24 hours of recording."
     return Plot("transitions", figure, caption, "state_transitions")
@@ -96,7 +94,7 @@ def day_and_night(results: HrvResults) -> Plot:
     segments = results.tables["segments"]
     segments = segments[segments.record.isin(records)]
     figure, axes = panels(1, 2, height=1.3 + 0.2 * len(records), sharey=True)
-    for axis, method in zip(axes, METHODS, strict=True):
+    for ax, method in zip(axes, METHODS, strict=True):
         for row, record in enumerate(records):
             shown = segments[(segments.record == record) & (segments.method == method)]
             shown = shown[shown.start_s < DAY_S]
@@ -105,14 +103,13 @@ def day_and_night(results: HrvResults) -> Plot:
             hours = (shown.end_s.clip(upper=DAY_S) - shown.start_s) / 3600
             spans = np.column_stack([np.r_[begins, begins - 24], np.r_[hours, hours]])
             colours = 2 * [colour(cluster) for cluster in shown.cluster]
-            axis.broken_barh(spans, (row - 0.4, 0.8), fc=colours, lw=0, antialiased=False)
-        axis.plot(np.add(NIGHT_HOURS, 12), [-0.75, -0.75], color=INK, lw=3, solid_capstyle="butt")
-        axis.set_xticks(range(0, 25, 6), ["12:00", "18:00", "00:00", "06:00", "12:00"])
-        axis.set(title=method, xlabel="Clock time (h:min)", xlim=(0, 24))
+            ax.broken_barh(spans, (row - 0.4, 0.8), fc=colours, lw=0, antialiased=False)
+        ax.plot(np.add(NIGHT_HOURS, 12), [-0.75, -0.75], color=INK, lw=3, solid_capstyle="butt")
+        ax.set_xticks(range(0, 25, 6), ["12:00", "18:00", "00:00", "06:00", "12:00"])
+        ax.set(title=method, xlabel="Clock time (h:min)", xlim=(0, 24))
     axes[0].set_yticks(range(len(records)), records)
     axes[0].set_ylim(len(records) - 0.4, -1)
-    keys = [*cluster_keys(segments.cluster), line_key("Night", INK, lw=3)]
-    figure.legend(handles=keys, loc="outside lower center", ncols=6)
+    legend_below(figure, *cluster_keys(segments.cluster), line_key("Night", INK, lw=3), columns=6)
     caption = (
         "Each record's clusters over its first 24 hours, by clock time. Cluster 1 has the slowest"
         " heart. The black bar marks the night. The methods never see the clock."
@@ -124,8 +121,8 @@ def phase_errors(results: HrvResults) -> Plot:
     """Draw how far the nearest change point lies from each known change of phase."""
     boundaries = results.tables["phase_boundaries"]
     names = sorted(boundaries.boundary.value_counts().index[:MOST_BOUNDARIES])
-    figure, axis = panels(height=1.2 + 0.55 * len(names))
-    band = axis.axvspan(-PHASE_TOLERANCE_S, PHASE_TOLERANCE_S, color=LIGHT_GREY, alpha=0.6, lw=0)
+    figure, ax = panels(height=1.2 + 0.55 * len(names))
+    band = ax.axvspan(-PHASE_TOLERANCE_S, PHASE_TOLERANCE_S, color=LIGHT_GREY, alpha=0.6, lw=0)
     band.set_label(f"within ±{PHASE_TOLERANCE_S} s")
     for method, offset, marker in zip(METHODS, (-0.2, 0.2), "so", strict=True):
         nearest = boundaries[(boundaries.method == method) & boundaries.boundary.isin(names)]
@@ -133,11 +130,11 @@ def phase_errors(results: HrvResults) -> Plot:
         spread = 0.3 * ((by_name.cumcount() + 0.5) / by_name.found.transform("size") - 0.5)
         rows = nearest.boundary.map(names.index) + offset + spread
         errors = nearest.error_s.fillna(ERROR_RANGE_S).clip(-ERROR_RANGE_S, ERROR_RANGE_S)
-        axis.scatter(errors, rows, 9, METHOD_COLOURS[method], marker=marker, lw=0, label=method)
-    axis.set_yticks(range(len(names)), [textwrap.fill(name, 24) for name in names])
-    axis.set(xlabel="Nearest change point, less the true time (s)", ylim=(len(names) - 0.5, -0.5))
-    axis.set_xlim(-1.05 * ERROR_RANGE_S, 1.05 * ERROR_RANGE_S)
-    figure.legend(loc="outside upper center", ncols=3)
+        ax.scatter(errors, rows, 9, METHOD_COLOURS[method], marker=marker, lw=0, label=method)
+    ax.set_yticks(range(len(names)), [textwrap.fill(name, 24) for name in names])
+    ax.set(xlabel="Nearest change point, less the true time (s)", ylim=(len(names) - 0.5, -0.5))
+    ax.set_xlim(-1.05 * ERROR_RANGE_S, 1.05 * ERROR_RANGE_S)
+    legend_above(figure, *keys_of(ax))
     caption = (
         "The nearest change point, of any series, to each known change of phase. The band is"
         f" ±{PHASE_TOLERANCE_S} s. Marks at ±{ERROR_RANGE_S} s are farther off, or have none."

@@ -1,12 +1,12 @@
 """Figures of how the methods work."""
 
 import numpy as np
-from matplotlib.patches import Patch
 
+from cardioclust.studies.colours import GREEN, GREY, METHOD_COLOURS, PURPLE
 from cardioclust.studies.hrv.details import HrvResults
 from cardioclust.studies.hrv.features.tracks import VARIABLE_NAMES
 from cardioclust.studies.hrv.paper.wavelets import INTEGRATION_HZ
-from cardioclust.studies.plotting import GREEN, GREY, METHOD_COLOURS, PURPLE, Plot, line_key, panels
+from cardioclust.studies.plotting import Plot, band_key, keys_of, legend_above, line_key, panels
 from cardioclust.studies.spec import METHODS
 
 
@@ -23,12 +23,8 @@ def wavelets(results: HrvResults) -> Plot:
         in_frequency.plot(hz, shares / (hz[1] - hz[0]), color=tint, lw=1)
         in_frequency.axvspan(wavelet.low_hz, wavelet.high_hz, color=tint, alpha=0.15, lw=0)
     in_time.set(xlabel="Time (s)", ylabel="Wavelet (1/√s)")
-    keys = [
-        *in_time.get_legend_handles_labels()[0],
-        line_key("envelope", GREY, ":", lw=0.8),
-        Patch(color=GREY, alpha=0.25, lw=0, label="band"),
-    ]
-    figure.legend(handles=keys, loc="outside upper center", ncols=len(keys))
+    envelope = line_key("envelope", GREY, ":", lw=0.8)
+    legend_above(figure, *keys_of(in_time), envelope, band_key("band"))
     in_frequency.set(xlabel="Frequency (Hz)", ylabel="Energy density (1/Hz)")
     in_frequency.set_xlim(0, 1.1 * bands["hf"].high_hz)
     caption = (
@@ -60,9 +56,7 @@ def separation(results: HrvResults) -> Plot:
     chosen.locator_params(axis="y", integer=True)
     by_variable.set_yticks(range(len(medians)), [VARIABLE_NAMES[name] for name in medians.index])
     by_variable.set(xlabel="Separation, η² (0 to 1)", xlim=(0, 1))
-    spread = Patch(color=GREY, alpha=0.25, lw=0, label="quartiles")
-    keys = [*by_k.get_legend_handles_labels()[0], spread]
-    figure.legend(handles=keys, loc="outside upper center", ncols=len(keys))
+    legend_above(figure, *keys_of(by_k), band_key("quartiles"))
     caption = (
         "(a) The silhouette for each number of clusters (median and quartiles over records). (b) "
         "The number chosen. (c) The variables ranked by the share of their variance that lies "

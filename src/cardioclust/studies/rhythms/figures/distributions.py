@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from cardioclust.core.arrays import Floats
-from cardioclust.studies.plotting import GREY, INK, PAGE_WIDTH_IN, Plot
+from cardioclust.studies.colours import GREY, INK
+from cardioclust.studies.plotting import PAGE_WIDTH_IN, Plot, mosaic
 from cardioclust.studies.rhythms.details import RhythmsResults
 from cardioclust.studies.rhythms.features.windowing import FS, WINDOW
 from cardioclust.studies.rhythms.paper.parameters import BAND_EDGES_HZ, BIN_HZ, FLOOR, ROWS
@@ -34,16 +35,15 @@ def example_windows(results: RhythmsResults) -> Iterator[Plot]:
 
 
 def _draw(samples: Floats, title: str, unit: str) -> Figure:
-    figure = Figure(figsize=(0.75 * PAGE_WIDTH_IN, 3.6), layout="constrained")
-    axes = figure.subplot_mosaic(".S;FD", width_ratios=[1, 4], height_ratios=[1, 2.4])
+    grid = {"width_ratios": [1, 4], "height_ratios": [1, 2.4]}
+    figure, axes = mosaic(".S;FD", height=3.6, width=0.75 * PAGE_WIDTH_IN, gridspec_kw=grid)
     duration_s, top_hz = WINDOW / FS, (ROWS - 0.5) * BIN_HZ
     axes["S"].plot(np.arange(WINDOW) / FS, samples, color=INK)
     axes["S"].set(xlim=(0, duration_s), ylabel=f"ECG ({unit})", title=title)
     power = np.abs(np.fft.rfft(samples, 2 * WINDOW))[:ROWS] ** 2
     axes["F"].plot(power / power.max(), np.arange(ROWS) * BIN_HZ, color=INK)
-    axes["F"].set(
-        xlim=(1.05, 0), ylim=(0, top_hz), xlabel="Power (of peak)", ylabel="Frequency (Hz)"
-    )
+    axes["F"].set(xlabel="Power (of peak)", xlim=(1.05, 0))
+    axes["F"].set(ylabel="Frequency (Hz)", ylim=(0, top_hz))
     cells = pseudo_wigner_ville(samples[None])[0, :ROWS]
     image = axes["D"].imshow(
         np.ma.masked_less(cells / cells.max(), FLOOR),

@@ -8,7 +8,7 @@ from matplotlib.collections import PolyCollection
 
 from cardioclust.core.arrays import Floats, Ints
 from cardioclust.methods.som.grid import HexGrid
-from cardioclust.studies.plotting import BLUE, GREEN, INK, LIGHT_GREY, RED
+from cardioclust.studies.colours import BLUE, GREEN, INK, LIGHT_GREY, RED
 
 CLASS_COLOURS = {"HP": GREEN, "AHR": BLUE, "VT": INK, "VF": RED, "VFVT": RED}
 CLASS_NAMES = {
@@ -62,9 +62,7 @@ def draw_hits(axes: Axes, grid: HexGrid, hits: Ints, colours: list[str]) -> None
     draw_sheet(axes, grid, facecolors="white", edgecolors=LIGHT_GREY, linewidths=0.3)
     within = np.cumsum(hits[:, ::-1], axis=1)[:, ::-1]
     sides = np.sqrt(within / np.maximum(within[:, :1], full_count(hits)))
-    for column, colour in enumerate(colours):
+    for column, shade in enumerate(colours):
         hit = hits[:, column] > 0
         outlines = centres(grid)[hit, None] + sides[hit, column, None, None] * CORNERS
-        axes.add_collection(
-            PolyCollection(list(outlines), facecolors=colour, linewidths=0), autolim=False
-        )
+        axes.add_collection(PolyCollection(list(outlines), fc=shade, lw=0), autolim=False)

@@ -6,17 +6,16 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from cardioclust.core.arrays import Floats
 from cardioclust.methods.som.grid import u_matrix
+from cardioclust.studies.colours import INK, RED
 from cardioclust.studies.plotting import (
-    INK,
     PAGE_WIDTH_IN,
-    RED,
     Plot,
+    area_key,
+    legend_below,
     line_key,
     omit_letters,
     panels,
@@ -44,11 +43,9 @@ def hits_maps(results: RhythmsResults) -> Iterator[Plot]:
         colours = [CLASS_COLOURS[name] for name in som.classes]
         hexagons.draw_hits(axes, som.grid, som.hits, colours)
         axes.set_title(f"Hits map: {experiment}")
-        keys = [
-            Patch(color=colour, label=f"{CLASS_NAMES[name]}: {count:,}")
-            for name, colour, count in zip(som.classes, colours, som.hits.sum(axis=0), strict=True)
-        ]
-        figure.legend(handles=keys, loc="outside lower center", ncols=len(keys))
+        counts = zip(som.classes, som.hits.sum(axis=0), strict=True)
+        keys = [area_key(f"{CLASS_NAMES[name]}: {n:,}", CLASS_COLOURS[name]) for name, n in counts]
+        legend_below(figure, *keys)
         caption = (
             f"Where the training windows fall on the map ({experiment}), by their parameters "
             "alone. Similar windows share a hexagon. Each colour's area is proportional to its "
@@ -65,7 +62,7 @@ def component_planes(results: RhythmsResults) -> Iterator[Plot]:
     row_height = 0.8 * PAGE_WIDTH_IN / PLANE_COLUMNS * hexagons.aspect(som.grid) + 0.3
     figure, grid = panels(rows, PLANE_COLUMNS, height=rows * row_height + 0.2, squeeze=False)
     omit_letters(grid.flat)
-    _outline_legend(figure)
+    legend_below(figure, line_key(OUTLINE_LABEL, RED))
     planes = dict(zip(som.parameters, (som.planes * som.scale + som.centre).T, strict=True))
     names = sorted(planes, key=lambda name: name not in NAMED)
     first, *rest = grid.flat
@@ -87,7 +84,7 @@ def u_matrix_and_hits(results: RhythmsResults) -> Plot:
     som = results.details.map
     height = 0.45 * PAGE_WIDTH_IN * hexagons.aspect(som.grid) + 0.6
     figure, (left, right) = panels(1, 2, height=height)
-    _outline_legend(figure)
+    legend_below(figure, line_key(OUTLINE_LABEL, RED))
     hexagons.draw_hits(left, som.grid, som.hits.sum(axis=1, keepdims=True), [INK])
     left.set_title("Hits of all classes")
     _plane(right, som, "U-matrix (SD of the parameters)", u_matrix(som.grid, som.planes), "Greys")
@@ -106,13 +103,8 @@ def outline_ventricular(axes: Axes, som: RhythmMap) -> None:
     here, there = hexagons.centres(som.grid)[unit], hexagons.centres(som.grid)[neighbour]
     along = (there - here)[:, ::-1] * [1, -1] / (2 * np.sqrt(3))
     edges = np.stack([(here + there) / 2 - along, (here + there) / 2 + along], axis=1)
-    axes.add_collection(
-        LineCollection(list(edges), colors=RED, linewidths=0.9, capstyle="round"), autolim=False
-    )
-
-
-def _outline_legend(figure: Figure) -> None:
-    figure.legend(handles=[line_key(OUTLINE_LABEL, RED)], loc="outside lower center")
+    border = LineCollection(list(edges), colors=RED, linewidths=0.9, capstyle="round")
+    axes.add_collection(border, autolim=False)
 
 
 def _plane(axes: Axes, som: RhythmMap, title: str, values: Floats, colours: str) -> None:

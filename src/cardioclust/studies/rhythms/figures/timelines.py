@@ -5,21 +5,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
 from cardioclust.core.arrays import Floats
 from cardioclust.ecg.reference import VENTRICULAR as VENTRICULAR_LABELS
 from cardioclust.methods.filters import runs
+from cardioclust.studies.colours import BLUE, GREY, INK, LIGHT_GREY, METHOD_COLOURS, RED
 from cardioclust.studies.plotting import (
-    BLUE,
-    GREY,
-    INK,
-    LIGHT_GREY,
-    METHOD_COLOURS,
-    PAGE_WIDTH_IN,
-    RED,
     Plot,
+    area_key,
+    blank_figure,
+    legend_above,
     line_key,
     omit_letters,
     panels,
@@ -45,24 +40,22 @@ def overview(results: RhythmsResults) -> Iterator[Plot]:
         return
     totals = results.tables["records"]
     durations = totals[totals.method == "improved"].set_index("record").duration_s[records]
-    unit, seconds = time_unit(durations.max())
+    unit, unit_s = time_unit(durations.max())
     windows = results.tables["windows"]
     by_record = windows[windows.method == "improved"].groupby("record")
     figure, axes = panels(height=0.9 + 0.135 * len(records))
-    axes.barh(range(len(records)), durations / seconds, height=0.8, color="#F0F0F0")
+    axes.barh(range(len(records)), durations / unit_s, height=0.8, color="#F0F0F0")
     for row, record in enumerate(records):
-        marked = _marked(
-            results, record, by_record.get_group(record).label.isin(VENTRICULAR_LABELS)
-        )
-        _bars(axes, _found(results, record, "improved", UNREADABLE), seconds, row - 0.4, 0.8, GREY)
-        _bars(axes, marked, seconds, row - 0.4, 0.4, RED)
-        _bars(axes, _found(results, record, "improved", VENTRICULAR), seconds, row, 0.4, BLUE)
+        labels = by_record.get_group(record).label
+        marked = _marked(results, record, labels.isin(VENTRICULAR_LABELS))
+        _bars(axes, _found(results, record, "improved", UNREADABLE), unit_s, row - 0.4, 0.8, GREY)
+        _bars(axes, marked, unit_s, row - 0.4, 0.4, RED)
+        _bars(axes, _found(results, record, "improved", VENTRICULAR), unit_s, row, 0.4, BLUE)
     axes.set(yticks=range(len(records)), yticklabels=[name[-30:] for name in records])
     axes.set(ylim=(len(records) - 0.4, -0.6), xlabel=f"Time ({unit})", ylabel="Record")
     keys = {"VF/VT in the reference": RED} if totals.reference_vfvt_s.any() else {}
     keys |= {"VF/VT found": BLUE, "unreadable": GREY}
-    handles = [Patch(color=colour, label=name) for name, colour in keys.items()]
-    figure.legend(handles=handles, loc="outside upper center", ncols=len(keys))
+    legend_above(figure, *(area_key(name, shade) for name, shade in keys.items()))
     caption = (
         f"Episodes found by the improved detector in {len(records)} of "
         f"{totals.record.nunique()} records, under those of the reference where there is one."
@@ -75,14 +68,14 @@ def timeline(results: RhythmsResults, record: str) -> Plot:
     by_method = dict(list(results.rows("windows", record).groupby("method")))
     details = results.details.records[record]
     duration_s = len(by_method["improved"]) * details.window_s
-    unit, seconds = time_unit(duration_s)
-    figure = Figure(figsize=(PAGE_WIDTH_IN, 5.3), layout="constrained")
+    unit, unit_s = time_unit(duration_s)
+    figure = blank_figure(5.3)
     upper, lower = figure.subfigures(2, height_ratios=[1, 1.05], squeeze=False).flat
     scores, bands = upper.subplots(2, sharex=True, height_ratios=[2, 1])
-    _draw_scores(scores, by_method, seconds)
+    _draw_scores(scores, by_method, unit_s)
     scores.set_title(f"Record {record[-40:]}, lead {details.lead}")
-    _draw_bands(bands, results, record, by_method["improved"].label, seconds)
-    bands.set(xlim=(0, duration_s / seconds), xlabel=f"Time ({unit})")
+    _draw_bands(bands, results, record, by_method["improved"].label, unit_s)
+    bands.set(xlim=(0, duration_s / unit_s), xlabel=f"Time ({unit})")
     left, right = lower.subfigures(1, 2, squeeze=False).flat
     strips = left.subplots(2)
     omit_letters([bands, strips[1]])
@@ -116,35 +109,31 @@ def _marked(results: RhythmsResults, record: str, mask: pd.Series) -> Floats:
     return np.column_stack([starts, ends - starts]) * results.details.records[record].window_s
 
 
-def _bars(
-    axes: Axes, spans: Floats, seconds: float, base: float, height: float, colour: str
-) -> None:
+def _bars(axes: Axes, spans: Floats, unit_s: float, base: float, height: float, shade: str) -> None:
     if len(spans):
         # The edge keeps a few seconds visible on an axis of hours.
-        axes.broken_barh((spans / seconds).tolist(), (base, height), color=colour, linewidth=0.3)
+        axes.broken_barh((spans / unit_s).tolist(), (base, height), color=shade, linewidth=0.3)
 
 
-def _draw_scores(axes: Axes, by_method: Tables, seconds: float) -> None:
+def _draw_scores(axes: Axes, by_method: Tables, unit_s: float) -> None:
     for method, width in (("paper", 0.4), ("improved", 1.0)):
         rows = by_method[method]
         groups = rows.groupby(np.arange(len(rows)) // (1 + len(rows) // SCORE_POINTS))
         times, highest = groups.start_s.mean() + WINDOW / FS / 2, groups.score.max()
-        axes.plot(
-            times / seconds, highest, color=METHOD_COLOURS[method], linewidth=width, label=method
-        )
+        axes.plot(times / unit_s, highest, color=METHOD_COLOURS[method], lw=width, label=method)
     axes.set(ylim=(-0.03, 1.03), yticks=[0, 0.5, 1], ylabel="VF/VT score")
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
 
 
 def _draw_bands(
-    axes: Axes, results: RhythmsResults, record: str, labels: pd.Series, seconds: float
+    axes: Axes, results: RhythmsResults, record: str, labels: pd.Series, unit_s: float
 ) -> None:
     bands = {
         method: [
             (_found(results, record, method, UNREADABLE), GREY),
-            (_found(results, record, method, VENTRICULAR), colour),
+            (_found(results, record, method, VENTRICULAR), shade),
         ]
-        for method, colour in METHOD_COLOURS.items()
+        for method, shade in METHOD_COLOURS.items()
     }
     if (labels != "").any():
         bands["reference"] = [
@@ -152,12 +141,12 @@ def _draw_bands(
             (_marked(results, record, labels.isin(VENTRICULAR_LABELS)), RED),
         ]
     for row, layers in enumerate(bands.values()):
-        for spans, colour in layers:
-            _bars(axes, spans, seconds, row - 0.35, 0.7, colour)
+        for spans, shade in layers:
+            _bars(axes, spans, unit_s, row - 0.35, 0.7, shade)
     axes.set(yticks=range(len(bands)), yticklabels=list(bands), ylim=(-0.6, len(bands) - 0.4))
     greys = {GREY: "unreadable", LIGHT_GREY: "noise in the reference"}
-    drawn = {colour for layers in bands.values() for spans, colour in layers if len(spans)}
-    if keys := [Patch(color=grey, label=name) for grey, name in greys.items() if grey in drawn]:
+    drawn = {shade for layers in bands.values() for spans, shade in layers if len(spans)}
+    if keys := [area_key(name, grey) for grey, name in greys.items() if grey in drawn]:
         axes.legend(handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderpad=0)
 
 
@@ -187,17 +176,12 @@ def _draw_path(axes: Axes, som: RhythmMap, rows: pd.DataFrame, duration_s: float
         part[np.abs(places[part] - np.median(places[part], axis=0)).sum(axis=1).argmin()]
         for part in stretches
     ]
-    unit, seconds = time_unit(duration_s)
+    unit, unit_s = time_unit(duration_s)
     x, y = places[drawn].T
     axes.plot(x, y, color=INK, linewidth=0.3, alpha=0.5)
-    dots = axes.scatter(x, y, c=rows.start_s.iloc[drawn] / seconds, s=12, zorder=3)
-    axes.figure.colorbar(
-        dots, ax=axes, label=f"Time ({unit})", location="bottom", shrink=0.7, aspect=35
-    )
+    dots = axes.scatter(x, y, c=rows.start_s.iloc[drawn] / unit_s, s=12, zorder=3)
+    label = f"Time ({unit})"
+    axes.figure.colorbar(dots, ax=axes, label=label, location="bottom", shrink=0.7, aspect=35)
     axes.set_title("Path over the map")
-    axes.legend(
-        handles=[line_key(OUTLINE_LABEL, RED)],
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        borderpad=0,
-    )
+    border = line_key(OUTLINE_LABEL, RED)
+    axes.legend(handles=[border], loc="upper center", bbox_to_anchor=(0.5, 0), borderpad=0)

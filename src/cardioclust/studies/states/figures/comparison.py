@@ -5,12 +5,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from cardioclust.studies.colours import GREY, INK, METHOD_COLOURS, PALETTE
 from cardioclust.studies.plotting import (
-    GREY,
-    INK,
-    METHOD_COLOURS,
-    PALETTE,
     Plot,
+    keys_of,
+    legend_above,
     line_key,
     marker_key,
     panels,
@@ -127,8 +126,7 @@ def sweep(results: StatesResults) -> Plot:
         ax.minorticks_off()
         for published in (0.05, 0.5):
             ax.axvline(published, color=GREY, linewidth=0.6, linestyle="--")
-    keys = [*left.get_legend_handles_labels()[0], line_key("published values", GREY, "--", lw=0.6)]
-    figure.legend(handles=keys, loc="outside upper center", ncols=len(keys))
+    legend_above(figure, *keys_of(left), line_key("published values", GREY, "--", lw=0.6))
     caption = (
         "HTree's time errors (a) and number of states (b) as its start threshold varies. The "
         "dashed lines are the two values that the paper gives for it."
@@ -137,8 +135,8 @@ def sweep(results: StatesResults) -> Plot:
 
 
 def _dots_legend(figure: Figure) -> None:
-    keys = [marker_key("record", GREY, ms=3), marker_key("median", INK, "|", ms=8, mew=1.5)]
-    figure.legend(handles=keys, loc="outside upper center", ncols=2)
+    median = marker_key("median", INK, "|", ms=8, mew=1.5)
+    legend_above(figure, marker_key("record", GREY, ms=3), median)
 
 
 def _dots(ax: Axes, values: pd.Series, of: pd.Series, methods: list[str]) -> None:

@@ -6,11 +6,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyArrowPatch
 
-from cardioclust.studies.plotting import GREY, INK, Plot, colour, panels
+from cardioclust.core.arrays import every_nth
+from cardioclust.studies.colours import GREY, INK, colour
+from cardioclust.studies.plotting import Plot, panels
 from cardioclust.studies.states.details import StatesResults
-from cardioclust.studies.states.figures.timeline import state_legend
+from cardioclust.studies.states.figures.timeline import MOST_POINTS, state_legend
 
-MOST_POINTS = 3000
 MOST_STATES = 10
 PROFILE_COLUMNS = {
     "duration_s": "Time\n(s)",
@@ -27,13 +28,11 @@ def tree(results: StatesResults, record: str) -> Plot:
     figure, (left, right) = panels(1, 2, height=3.2, width_ratios=[1.3, 1])
     _draw_tree(left, results.rows("tree", record))
     features, states = results.rows("features", record), results.rows("states", record)
-    few = slice(None, None, -(-len(features) // MOST_POINTS))
+    few = every_nth(len(features), MOST_POINTS)
     shades = [colour(state) for state in states.state[states.method == "paper"].iloc[few]]
     has_qt = features.qte_ms.notna().any()
     other = features.qte_ms if has_qt else features.resp_depth_percent
-    right.scatter(
-        features.sdnn_ms.iloc[few], other.iloc[few], s=5, c=shades, linewidths=0, rasterized=True
-    )
+    right.scatter(features.sdnn_ms.iloc[few], other.iloc[few], s=5, c=shades, lw=0, rasterized=True)
     right.set(xlabel="SDNN (ms)", ylabel="QT (ms)" if has_qt else "Depth of breathing (%)")
     state_legend(figure, states[states.method == "paper"])
     caption = (
@@ -96,19 +95,9 @@ def _draw_graph(ax: Axes, states: pd.DataFrame, passages: pd.DataFrame) -> None:
         if source not in place or target not in place:
             continue
         start, end = place[source], place[target]
-        ax.add_patch(
-            FancyArrowPatch(
-                start,
-                end,
-                arrowstyle="-|>",
-                connectionstyle="arc3,rad=-0.15",
-                mutation_scale=9,
-                shrinkA=11,
-                shrinkB=11,
-                color=GREY,
-                linewidth=min(0.6 + 0.4 * count, 3),
-            )
-        )
+        arrow = FancyArrowPatch(start, end, shrinkA=11, shrinkB=11, mutation_scale=9, color=GREY)
+        arrow.set(arrowstyle="-|>", connectionstyle="arc3,rad=-0.15", lw=min(0.6 + 0.4 * count, 3))
+        ax.add_patch(arrow)
         along = end - start
         middle = start + 0.45 * along + 0.075 * np.array([-along[1], along[0]])
         box = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}

@@ -6,17 +6,14 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
-from cardioclust.core.arrays import Floats
+from cardioclust.core.arrays import Floats, every_nth
+from cardioclust.studies.colours import BLUE, GREY, INK, PALETTE, RED, colour
 from cardioclust.studies.plotting import (
-    BLUE,
-    GREY,
-    INK,
-    PALETTE,
-    RED,
     Plot,
-    colour,
+    area_key,
+    bars_of,
+    legend_above,
     line_key,
     omit_letters,
     panels,
@@ -43,12 +40,12 @@ def timeline(results: StatesResults, record: str) -> Plot:
     unit, unit_s = time_unit(duration_s)
     curves = {name: text for name, text in CURVES.items() if features[name].notna().any()}
     has_strip = results.details[record].strip is not None
-    heights = [1.5, 1.3, *[0.7] * (len(curves) - 1), *[1.0] * has_strip]
+    heights = [1.5, 1.3, *[0.7] * (len(curves) - 1), *([1.0] if has_strip else [])]
     figure, axes = panels(len(heights), height=0.9 + 0.85 * sum(heights), height_ratios=heights)
     omit_letters(axes[2 : len(curves) + 1])
     changes = [line_key(PHASE_CHANGE, INK, "--", lw=0.7)] if len(phases) > 1 else []
     state_legend(figure, _state_bars(axes[0], results, record, duration_s), *changes)
-    few = features.iloc[:: -(-len(features) // MOST_POINTS)]
+    few = features.iloc[every_nth(len(features), MOST_POINTS)]
     for ax, (name, text) in zip(axes[1:], curves.items(), strict=False):
         ax.plot(few.time_s / unit_s, few[name], color=INK, linewidth=0.8)
         ax.set_ylabel(text)
@@ -85,18 +82,17 @@ def levels(results: StatesResults, record: str) -> Plot:
     heights = [0.2 * len(counts), 1]
     figure, (top, bottom) = panels(2, height=1.2 + sum(heights), height_ratios=heights, sharex=True)
     shades, places = [colour(state) for state in rows.state], np.searchsorted(counts, rows.states)
-    top.barh(
-        places, (rows.end_s - rows.start_s) / unit_s, 0.85, rows.start_s / unit_s, color=shades
-    )
+    starts, lengths = bars_of(rows, unit_s).T
+    top.barh(places, lengths, 0.85, starts, color=shades)
     chosen = set(rows.states[rows.chosen == 1])
-    top.set_yticks(range(len(counts)), [f"{'chosen: ' * (k in chosen)}{k} states" for k in counts])
+    names = [f"chosen: {k} states" if k in chosen else f"{k} states" for k in counts]
+    top.set_yticks(range(len(counts)), names)
     top.invert_yaxis()
     state_legend(figure, rows)
-    few = features.iloc[:: -(-len(features) // MOST_POINTS)]
+    few = features.iloc[every_nth(len(features), MOST_POINTS)]
     bottom.plot(few.time_s / unit_s, few.heart_rate_bpm, color=INK, linewidth=0.8)
-    bottom.set(
-        xlabel=f"Time ({unit})", ylabel=CURVES["heart_rate_bpm"], xlim=(0, duration_s / unit_s)
-    )
+    bottom.set(xlabel=f"Time ({unit})", xlim=(0, duration_s / unit_s))
+    bottom.set_ylabel(CURVES["heart_rate_bpm"])
     caption = (
         "(a) The top of the improved method's hierarchy. Each row splits one state of the row "
         "above, and the setting `states` picks a row. (b) The heart rate."
@@ -136,19 +132,12 @@ def _state_bars(ax: Axes, results: StatesResults, record: str, duration_s: float
 def state_legend(figure: Figure, states: pd.DataFrame, *more: Line2D) -> None:
     """Add a legend of the colours of `states.state` above the figure, followed by `more`."""
     numbers = range(1, min(states.state.max(), len(PALETTE)) + 1)
-    keys = [Patch(color=colour(n), label=str(n) if n > 1 else "State 1") for n in numbers]
+    keys = [area_key(str(n) if n > 1 else "State 1", colour(n)) for n in numbers]
     if (states.state == 0).any():
         has_model = "model" in set(states.get("method", ()))
         blank = "unreadable, or fits none" if has_model else "unreadable"
-        keys.append(Patch(color=colour(0), label=blank))
-    figure.legend(
-        handles=[*keys, *more],
-        loc="outside upper center",
-        ncols=max(len(keys) + len(more), 1),
-        handlelength=1.2,
-        handletextpad=0.4,
-        columnspacing=0.8,
-    )
+        keys.append(area_key(blank, colour(0)))
+    legend_above(figure, *keys, *more, handlelength=1.2, handletextpad=0.4, columnspacing=0.8)
 
 
 def _strip(ax: Axes, results: StatesResults, record: str) -> None:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from cardioclust.studies.plotting import BLUE, GREY, METHOD_COLOURS, Plot, panels
+from cardioclust.studies.colours import BLUE, GREY, METHOD_COLOURS
+from cardioclust.studies.plotting import Plot, panels
 from cardioclust.studies.states.details import StatesResults
 from cardioclust.studies.states.scoring.validation import ESTIMATORS, TOLERANCE_S, WAVES
 
@@ -19,11 +20,8 @@ def delineation(results: StatesResults) -> Plot:
         ax.stairs(np.histogram(errors_ms.dropna(), edges)[0], edges, fill=True, color=BLUE)
         ax.axvline(0, color=GREY, linewidth=0.6)
         spread = f"{errors_ms.mean():+.1f} ± {errors_ms.std():.1f} ms"
-        ax.set(
-            title=f"{name}: {spread}, {errors_ms.count()} of {len(errors_ms)}",
-            xlabel="Found less marked (ms)",
-            ylabel="Beats",
-        )
+        ax.set_title(f"{name}: {spread}, {errors_ms.count()} of {len(errors_ms)}")
+        ax.set(xlabel="Found less marked (ms)", ylabel="Beats")
     caption = (
         "The error of each wave boundary that was found within 150 ms of a marked one, with the"
         " mean, the standard deviation and how many were found."
@@ -37,20 +35,11 @@ def respiration(results: StatesResults) -> Plot:
     figure, axes = panels(1, 2, height=3.0, sharex=True, sharey=True)
     for ax, (method, column) in zip(axes, ESTIMATORS.items(), strict=True):
         ax.axline((0, 0), slope=1, color=GREY, linewidth=0.6, label="perfect agreement")
-        ax.scatter(
-            rows.marked_per_min,
-            rows[column],
-            s=4,
-            color=METHOD_COLOURS[method],
-            alpha=0.25,
-            linewidths=0,
-            rasterized=True,
-        )
-        error = (rows[column] - rows.marked_per_min).abs().mean()
-        ax.set(
-            title=f"{ESTIMATOR_TITLES[method]}, mean error {error:.1f}/min",
-            xlabel="Marked breaths (1/min)",
-        )
+        marked, found = rows.marked_per_min, rows[column]
+        ax.scatter(marked, found, 4, METHOD_COLOURS[method], alpha=0.25, lw=0, rasterized=True)
+        error = (found - marked).abs().mean()
+        ax.set_title(f"{ESTIMATOR_TITLES[method]}, mean error {error:.1f}/min")
+        ax.set_xlabel("Marked breaths (1/min)")
     axes[0].set_ylabel("Rate from the ECG (1/min)")
     axes[1].legend(loc="upper left")
     caption = (
