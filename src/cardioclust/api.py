@@ -213,23 +213,21 @@ def _sources(given: Any, reading: dict[str, Any]) -> list[tuple[Sample, Recordin
     options = sorted(reading.keys() - {"corrections"})
     require(any_file or not options, f"{', '.join(options)}: only a path takes reading options")
     samples = with_corrections([sample for sample, _ in sources], corrections)
-    return [
-        (
-            sample,
-            replace(recording, corrections=read_corrections(sample))
-            if recording and sample.corrections
-            else recording,
-        )
-        for sample, (_, recording) in zip(samples, sources, strict=True)
-    ]
+    corrected = []
+    for sample, (_, recording) in zip(samples, sources, strict=True):
+        if recording and sample.corrections:
+            recording = replace(recording, corrections=read_corrections(sample))
+        corrected.append((sample, recording))
+    return corrected
 
 
 def _by_record(argument: str, given: ByRecord, names: list[str]) -> list[str]:
     """Return one string for each record in `names`, from a mapping or a sequence."""
     if isinstance(given, Mapping | pd.Series) and not isinstance(given.keys(), pd.RangeIndex):
         given = {str(name): value for name, value in given.items()}
-        for name in sorted(given.keys() - set(names)):
-            raise InputError(f"{argument}: no record '{name}'. {did_you_mean(name, names)}")
+        if unknown := sorted(given.keys() - set(names)):
+            hint = did_you_mean(unknown[0], names)
+            raise InputError(f"{argument}: no record '{unknown[0]}'. {hint}")
         given = [given.get(name) for name in names]
     values: Any = [None] * len(names) if given is None else given
     require(np.shape(values) == (len(names),), f"{argument} needs a list of {len(names)} values")

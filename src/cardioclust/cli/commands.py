@@ -2,15 +2,15 @@
 
 import json
 import sys
-import textwrap
 from argparse import Namespace
 from pathlib import Path
 
 from cardioclust.cli.arguments import READING_OPTIONS, STUDIES
+from cardioclust.cli.printing import print_findings, print_scoreboard, print_skipped
 from cardioclust.core.errors import ERROR_PREFIX
 from cardioclust.core.locations import workflow_root
 from cardioclust.core.parallel import single_threaded_libraries
-from cardioclust.pipeline.outcome import read_rows, reading_warnings, skipped_messages
+from cardioclust.pipeline.outcome import read_rows, skipped_messages
 
 # Exit statuses. argparse uses 2 for wrong usage.
 DONE = 0
@@ -28,19 +28,6 @@ TARGETS_WITHOUT_REPORT = {
     "rr_model",
 }
 TARGET_FILES = ("results/", "resources/", "work/")
-MAX_LINES = 10
-"""The most records, and the most skipped files, that are listed on the terminal."""
-SUMMARY_FORMATS = {
-    "readable_percent": "{:.1f}% readable",
-    "mean_hr_bpm": "{:.0f} beats a minute",
-    "v_beats": "ventricular beats {:,.0f}",
-    "s_beats": "supraventricular {:,.0f}",
-    "af_percent": "AF {:.1f}%",
-    "vt_episodes": "VT {:.0f}",
-    "vf_episodes": "VF {:.0f}",
-    "sdnn_ms": "SDNN {:.1f} ms",
-    "rmssd_ms": "RMSSD {:.1f} ms",
-}
 FEW_FILES = 4
 """`analyse` runs up to this many files without Snakemake."""
 PRESET_SIZES = {"physionet": "5,300 files and 285 MB", "validation": "1,600 files and 400 MB"}
@@ -56,11 +43,10 @@ def inspect(arguments: Namespace) -> int:
         print(json.dumps(facts))
         return DONE
     for key, value in facts.items():
-        if value not in (None, "", []):
-            shown = (
-                (" " if key == "notes" else ", ").join(value) if isinstance(value, list) else value
-            )
-            print(f"{key}: {round(shown, 3) if isinstance(shown, float) else shown}")
+        if isinstance(value, list):
+            value = (" " if key == "notes" else ", ").join(value)
+        if value not in (None, ""):
+            print(f"{key}: {round(value, 3) if isinstance(value, float) else value}")
     return DONE
 
 
@@ -68,7 +54,8 @@ def run(arguments: Namespace) -> int:
     """Run the workflow on the demo, a preset or the user's config; return the exit status."""
     from cardioclust.cli.runner import run_workflow
 
-    preset = [workflow_root() / f"config/{arguments.preset}.yaml"] * (arguments.preset != "demo")
+    is_demo = arguments.preset == "demo"
+    preset = [] if is_demo else [workflow_root() / f"config/{arguments.preset}.yaml"]
     others = list(arguments.snakemake)
     if preset and not any("physionet_source=" in word for word in others):
         size = PRESET_SIZES[arguments.preset]
@@ -87,18 +74,8 @@ def run(arguments: Namespace) -> int:
         return FAILED if status == "failed" else DONE
     results = arguments.directory / "results"
     if preset:
-        _print_scoreboard(results / "scoreboard.csv")
+        print_scoreboard(results / "scoreboard.csv")
     return _conclude(results, per_cohort=1)
-
-
-def _print_scoreboard(table: Path) -> None:
-    from cardioclust.evaluation.scoreboard.table import THIS_RUN, shown_rows
-
-    rows = [row for row in read_rows(table) if row["source"] == THIS_RUN]
-    for job, data, measure, ours, *_, behind in shown_rows(rows):
-        print(f"- {job}, {data}\n" * bool(job), end="")
-        print(f"    {measure}{': ' * bool(measure)}{ours}" + f"; behind {behind}" * bool(behind))
-    print(f"Scoreboard: {table.absolute()}\n" * bool(rows), end="")
 
 
 def study(arguments: Namespace) -> int:
@@ -134,47 +111,11 @@ def analyse(arguments: Namespace) -> int:
 
 
 def _conclude(results: Path, per_cohort: int, by_record: bool = False) -> int:
-    """Print the findings, what was skipped and where the report is; return the exit status."""
+    """Print what was skipped, the findings and where the report is; return the exit status."""
     skipped = skipped_messages(results)
-    cohorts: dict[str, list[str]] = {}
-    for row in read_rows(results / "findings.csv"):
-        label = f"{row['study']}, {row['dataset']}" + " (simulated)" * int(row["simulated"])
-        cohorts.setdefault(label, []).append(row["finding"])
-    nothing_analysed = bool(skipped) and not cohorts
-    for message in skipped[:MAX_LINES]:
-        print((ERROR_PREFIX if nothing_analysed else "Skipped ") + message, file=sys.stderr)
-    if len(skipped) > MAX_LINES:
-        print(f"All {len(skipped)} are in {results / 'skipped.csv'}", file=sys.stderr)
+    nothing_analysed = bool(skipped) and not read_rows(results / "findings.csv")
+    print_skipped(skipped, ERROR_PREFIX if nothing_analysed else "Skipped ", results)
     if nothing_analysed:
         return FAILED
-    for warning in reading_warnings(results)[:MAX_LINES] if by_record else []:
-        print(warning, file=sys.stderr)
-    rows = read_rows(results / "records.csv") if by_record else []
-    lines = [_record_summary(row) for row in rows[:MAX_LINES]]
-    lines += [f"All {len(rows)} records are in {results / 'records.csv'}"] * (len(rows) > MAX_LINES)
-    for label, findings in cohorts.items():
-        if not rows or label.startswith("followup"):
-            prefix = "" if label.endswith(", input") else f"{label}: "
-            # A user's follow-up table has no line of its own, and its caveats must not be cut off.
-            most = None if label == "followup, input" else per_cohort
-            lines += [prefix + finding for finding in findings[:most]]
-    for line in lines:
-        print(textwrap.fill(line, 100, initial_indent="- ", subsequent_indent="  "))
-    if (results / "study.html").is_file():
-        print(f"Groups and conditions, compared: {(results / 'study.html').absolute()}")
-    print(f"Report: {(results / 'report.html').absolute()}")
+    print_findings(results, per_cohort, by_record)
     return SOME_SKIPPED if skipped else DONE
-
-
-def _record_summary(row: dict[str, str]) -> str:
-    from cardioclust.studies.phrases import duration
-
-    numbers = [
-        text.format(float(row[column])) for column, text in SUMMARY_FORMATS.items() if row[column]
-    ]
-    if row["sdnn_ms"]:
-        numbers[-1] += f" (normal beats fill {float(row['sdnn_coverage_percent']):.0f}% of it)"
-    for reason in row["withheld"].split("; "):
-        if reason.startswith("sdnn_ms: "):
-            numbers.append(f"no HRV: {reason.removeprefix('sdnn_ms: ')}")
-    return f"{row['record']}: {duration(float(row['duration_s']))}, {', '.join(numbers)}"

@@ -60,7 +60,9 @@ def run_workflow(arguments: Namespace, configs: list[Path], others: list[str]) -
     ) as process:
         lines = _follow(process.stderr or [], arguments.verbose)
     ran = any(STEPS_DONE.match(line) or line.startswith("Nothing to be done") for line in lines)
-    status: Status = "failed" if process.returncode else "ran" if ran else "informed"
+    status: Status = "ran" if ran else "informed"
+    if process.returncode:
+        status = "failed"
     if not arguments.verbose:
         print(*_worth_showing(lines, status), sep="", end="", file=sys.stderr)
     return status

@@ -72,10 +72,9 @@ def write_study_config(arguments: Namespace) -> tuple[Path, Plan]:
 
 
 def _write_sheet(samples: list[Sample], sheet: Path, with_design: bool) -> None:
-    columns = ["path", *["record", "patient", "group", "condition"] * with_design]
-    write_rows(
-        sheet, columns, ({key: getattr(sample, key) for key in columns} for sample in samples)
-    )
+    columns = ["path", "record", "patient", "group", "condition"] if with_design else ["path"]
+    rows = ({key: getattr(sample, key) for key in columns} for sample in samples)
+    write_rows(sheet, columns, rows)
 
 
 def _design_message(samples: list[Sample], arguments: Namespace, sheet: Path) -> str:
@@ -97,13 +96,10 @@ def idle_settings(assignments: list[str], config: Config, ran: set[str]) -> list
     for key in (assignment.partition("=")[0].strip() for assignment in assignments):
         paths = _full_paths(key.split("."), config.studies)
         studies = [path[0] for path in paths if path[0] in NAMES]
+        with_paper = any(config.of_study(study).with_paper for study in studies)
         if studies and ran.isdisjoint(studies):
             messages.append(f"--set {key} had no effect: no record went to {' or '.join(studies)}.")
-        elif (
-            studies
-            and paths[0][1:2] == ["paper"]
-            and not any(config.of_study(study).with_paper for study in studies)
-        ):
+        elif studies and paths[0][1:2] == ["paper"] and not with_paper:
             messages.append(
                 f"--set {key} had no effect: the papers' methods did not run. Add --paper."
             )
@@ -114,11 +110,10 @@ def _reading_options(arguments: Namespace) -> dict[str, Any]:
     given = {name: getattr(arguments, name) for name in READING_OPTIONS}
     for name in TABLES:
         if given[name]:
-            if not Path(given[name]).is_file() and not (
-                name != "events" and Path(given[name]).is_dir()
-            ):
+            path, takes_folder = Path(given[name]), name != "events"
+            if not (path.is_file() or (takes_folder and path.is_dir())):
                 raise InputError(f"{given[name]}: no such file (--{name})")
-            given[name] = str(Path(given[name]).absolute())
+            given[name] = str(path.absolute())
     return {name: value for name, value in given.items() if value is not None}
 
 

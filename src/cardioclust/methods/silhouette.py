@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from scipy.spatial.distance import cdist
 
 from cardioclust.core.arrays import Floats, Ints
 
@@ -35,3 +36,22 @@ def silhouette_rows(method: str, by_k: Mapping[int, float], chosen: int) -> pd.D
     scores = dict(sorted({chosen: np.nan, **by_k}.items()))
     rows = [(method, k, score, int(k == chosen)) for k, score in scores.items()]
     return pd.DataFrame(rows, columns=["method", "k", "silhouette", "chosen"])
+
+
+def mean_silhouettes(
+    points: Floats,
+    partitions: Mapping[int, Ints],
+    rows: slice | Ints,
+    weights: Floats | None = None,
+) -> dict[int, float]:
+    """Return the mean Euclidean silhouette of each partition, by its number of clusters.
+
+    `points` is (points, features). Each partition, and `weights`, has a value for each point. Only
+    the points at `rows` are used, since the cost grows with the square of their number.
+    """
+    distances = cdist(points[rows], points[rows])
+    weights = None if weights is None else weights[rows]
+    return {
+        k: float(np.average(silhouette_values(distances, labels[rows]), weights=weights))
+        for k, labels in partitions.items()
+    }

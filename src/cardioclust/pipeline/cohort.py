@@ -19,8 +19,6 @@ from cardioclust.studies import load_study
 from cardioclust.studies.results import Cohort, Results
 from cardioclust.studies.spec import Study, StudySettings
 
-SILHOUETTE_COLUMNS = ("record", "method", "k", "silhouette", "chosen")
-
 
 def publish_cohort(
     job: CohortJob,
@@ -69,7 +67,7 @@ def analyse_gathered(study: Study, cohort: Cohort[Any], settings: StudySettings)
         except InputError as error:
             results.skipped = dict.fromkeys(cohort.records, str(error))
     results.study, results.with_paper = study.name, settings.with_paper
-    for name, columns in {"silhouette": SILHOUETTE_COLUMNS, **study.tables}.items():
+    for name, columns in study.all_tables.items():
         table = results.tables.get(name, pd.DataFrame())
         order = [*columns, *(column for column in table.columns if column not in columns)]
         results.tables[name] = table[order] if len(table) else table.reindex(columns=order)

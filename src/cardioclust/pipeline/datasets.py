@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from cardioclust.core.checks import require
 from cardioclust.core.errors import InputError, did_you_mean
 from cardioclust.core.locations import OUTPUT_FOLDERS, resource
 from cardioclust.io.corrections import with_corrections
@@ -47,11 +48,9 @@ class Datasets:
         self.downloaded = [name for name in DATABASES if name not in config.datasets]
         self.generated = {n: f for n, f in GENERATORS.items() if n not in config.datasets}
         self._user_batches: dict[str, dict[int, list[Sample]]] = {}
-        for name in config.physionet_limits.keys() - DATABASES.keys():
-            raise InputError(
-                f"config key physionet_limits: no database '{name}'. "
-                f"{did_you_mean(name, DATABASES)}"
-            )
+        for name in config.physionet_limits:
+            cause = f"no database '{name}'. {did_you_mean(name, DATABASES)}"
+            require(name in DATABASES, f"config key physionet_limits: {cause}")
 
     def require(self, name: str, key: str) -> None:
         """Check that a dataset exists, and list its records if they are the user's."""

@@ -44,10 +44,8 @@ def download_dataset(
 
     def progress(done: int, size: int) -> None:
         total = len(needed)
-        if (
-            files.url
-            and (PROGRESS_MESSAGES * done) // total > (PROGRESS_MESSAGES * (done - 1)) // total
-        ):
+        is_due = PROGRESS_MESSAGES * done // total > PROGRESS_MESSAGES * (done - 1) // total
+        if files.url and is_due:
             left_s = round((time.monotonic() - start_s) * (total - done) / done)
             report_progress(
                 f"{name}: {done} of {total} files, {size / 1e6:.0f} of about "

@@ -28,7 +28,7 @@ HEADLINE_COLUMNS = ("record", *Headline._fields, "dataset", "fitted_on")
 SUFFIX = ".reference.pickle"
 
 
-class Marked(NamedTuple):
+class SavedReference(NamedTuple):
     """What is kept of a record's reference marks until it is scored."""
 
     timeline: ReferenceTimeline
@@ -44,7 +44,7 @@ def save_reference(ecg: Ecg, dataset: str, checksums: Collection[str], stem: Pat
         timeline = timeline_from_annotations(marks, ecg.duration_s)
         rmssd = reference_rmssd(timeline, ecg) if timeline.has_classes else None
         fitted = fitted_models(["reader"], dataset, ecg.name, checksums)
-        save_work(Marked(timeline, rmssd, bool(fitted)), f"{stem}{SUFFIX}")
+        save_work(SavedReference(timeline, rmssd, bool(fitted)), f"{stem}{SUFFIX}")
 
 
 class Scorer:
@@ -64,14 +64,14 @@ class Scorer:
             return []
         if dataset not in self.beats:
             self.beats = {dataset: beats_of(self.results, dataset)}
-        marked: Marked = load_work(f"{stem}{SUFFIX}")
+        reference: SavedReference = load_work(f"{stem}{SUFFIX}")
         events = pd.DataFrame(facts.event_rows, columns=EVENT_COLUMNS)
         ours = from_tables(self.beats[dataset][record], events)
         rmssd_ms = np.nan if facts.row["rmssd_ms"] is None else facts.row["rmssd_ms"]
-        found = headlines(marked.timeline, ours) + rmssd_headline(rmssd_ms, marked.rmssd)
-        scores = compare(marked.timeline, ours)
+        found = headlines(reference.timeline, ours) + rmssd_headline(rmssd_ms, reference.rmssd)
+        scores = compare(reference.timeline, ours)
         self.scores[dataset, record] = scores
-        origin = {"record": record, "dataset": dataset, "fitted_on": int(marked.fitted_on)}
+        origin = {"record": record, "dataset": dataset, "fitted_on": int(reference.fitted_on)}
         rows = [origin | _cells(headline) for headline in found]
         self.rows += rows
         return rows

@@ -7,14 +7,14 @@ from typing import Any
 from urllib.parse import quote
 
 from cardioclust.io.output.atomic import write_text
-from cardioclust.pipeline.record_tables import FOLDER, Listed
+from cardioclust.pipeline.record_tables import FOLDER, RecordEntry
 from cardioclust.report.page import render_record_page
 from cardioclust.report.recording.headlines import headline_view
 from cardioclust.report.recording.layout import page_of
 
 
 def write_pages(
-    records: list[Listed], results: Path, pdf: bool
+    records: list[RecordEntry], results: Path, pdf: bool
 ) -> tuple[list[dict[str, Any]], dict[str, Any] | None]:
     """Write each record's page and signal files, and with `pdf` its printout.
 
@@ -23,7 +23,7 @@ def write_pages(
     """
     shutil.rmtree(results / FOLDER, ignore_errors=True)
     (results / FOLDER).mkdir(parents=True)
-    lone = None
+    only_page = None
     for record in records:
         address = f"{FOLDER}/{record.dataset}/{record.stem.name}"
         if record.stem.is_dir():
@@ -34,17 +34,19 @@ def write_pages(
 
             write_printout(record.facts(), results / FOLDER / f"{_pdf_stem(record, records)}.pdf")
         if len(records) == 1:
-            lone = page_of(record.facts(), quote(address), record.headlines)
+            only_page = page_of(record.facts(), quote(address), record.headlines)
         else:
             page = page_of(record.facts(), quote(record.stem.name), record.headlines)
             write_text(results / record.row["page"], render_record_page(page))
-    return [record.row | {"headlines": headline_view(record.headlines)} for record in records], lone
+    rows = [record.row | {"headlines": headline_view(record.headlines)} for record in records]
+    return rows, only_page
 
 
-def _pdf_stem(record: Listed, records: list[Listed]) -> str:
+def _pdf_stem(record: RecordEntry, records: list[RecordEntry]) -> str:
     """The record's name, after that of its dataset if there are several."""
-    several = records[0].dataset != records[-1].dataset
-    return f"{record.dataset}-" * several + record.stem.name
+    if records[0].dataset == records[-1].dataset:
+        return record.stem.name
+    return f"{record.dataset}-{record.stem.name}"
 
 
 def _link_or_copy(source: str, target: str) -> None:

@@ -16,7 +16,7 @@ from cardioclust.pipeline.job import BatchJob, CohortJob, Job, Viewer
 from cardioclust.pipeline.views import read_index
 from cardioclust.studies import NAMES, load_study
 
-PICKLE = ".v5.pickle"
+PICKLE = ".v6.pickle"
 """The suffix of cached results. Raise its version when pickled classes move or change.
 
 Snakemake reruns on a change of code only while it has its own records, and without those it would
@@ -71,8 +71,8 @@ class CohortPlan:
 
     @property
     def tables(self) -> list[str]:
-        names = [*load_study(self.study).tables, "silhouette"]
-        return [f"{folder}/{name}.csv" for folder in self.folders for name in dict.fromkeys(names)]
+        names = load_study(self.study).all_tables
+        return [f"{folder}/{name}.csv" for folder in self.folders for name in names]
 
     @property
     def figure_folders(self) -> list[str]:

@@ -12,7 +12,7 @@ from cardioclust.report.recording.facts import COLUMNS, Facts
 FOLDER = "records"
 
 
-class Listed(NamedTuple):
+class RecordEntry(NamedTuple):
     """A record of the run. Its view stays on disk, since a day's is large."""
 
     dataset: str
@@ -30,12 +30,12 @@ class Listed(NamedTuple):
 
 def write_record_tables(
     views: list[str], cohorts: list[dict[str, Any]], config: dict[str, Any], results: Path
-) -> list[Listed]:
+) -> list[RecordEntry]:
     """Write `records.csv`, `events.csv`, `headlines.csv` and `ec57.csv`."""
     detected = config["beats"]["positions"] != "reference"
     with_beats = [name for c in cohorts if c["study"] == "beats" for name in c["datasets"]]
     scorer = Scorer(results, with_beats if detected else ())
-    stored, listed, events = list(stored_views(views)), [], []
+    stored, entries, events = list(stored_views(views)), [], []
     for dataset, record, stem in stored:
         record_cohorts = [cohort for cohort in cohorts if dataset in cohort["datasets"]]
         glances = {
@@ -46,9 +46,9 @@ def write_record_tables(
         )
         page = "report.html" if len(stored) == 1 else f"{FOLDER}/{dataset}/{stem.name}.html"
         row, headlines = facts.row | {"page": page}, scorer.add(facts, stem)
-        listed.append(Listed(dataset, facts.simulated, stem, glances, row, headlines))
+        entries.append(RecordEntry(dataset, facts.simulated, stem, glances, row, headlines))
         events += facts.event_rows
-    write_rows(results / "records.csv", list(COLUMNS), [entry.row for entry in listed])
+    write_rows(results / "records.csv", list(COLUMNS), [entry.row for entry in entries])
     write_rows(results / "events.csv", ("record", *EVENT_COLUMNS, "dataset"), events)
     scorer.write()
-    return listed
+    return entries

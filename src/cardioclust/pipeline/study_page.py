@@ -27,11 +27,11 @@ def write_study(
         cohort | {"methods": _paragraph(cohort, skipped)} for cohort in cohorts if cohort["methods"]
     ]
     if written:
-        texts = (
-            f"{cohort['name']}\n\n" * (len(written) > 1)
-            + "\n".join([cohort["methods"], "", "References", *cohort["references"]])
-            for cohort in written
-        )
+        texts = []
+        for cohort in written:
+            title = [cohort["name"], ""] if len(written) > 1 else []
+            lines = [*title, cohort["methods"], "", "References", *cohort["references"]]
+            texts.append("\n".join(lines))
         write_text(results / METHODS, "\n\n\n".join(texts) + "\n")
     if compared := [cohort for cohort in written if cohort["comparison"]]:
         write_text(results / PAGE, render_study_page(compared, figures))
@@ -42,9 +42,8 @@ def _paragraph(cohort: dict[str, Any], skipped: list[dict[str, str]]) -> str:
 
     Only here is it known which files could not be read at all.
     """
-    lost = {row["record"] for row in skipped if row["dataset"] in cohort["datasets"]}
-    lost -= {row["record"] for row in cohort["records"]} - {
-        row["record"] for row in cohort["skipped"]
-    }
-    more = f"{counted(len(lost), 'further recording')} could not be analysed."
-    return " ".join([*cohort["methods"], *[more] * bool(lost)])
+    analysed = {row["record"] for row in cohort["records"]}
+    analysed -= {row["record"] for row in cohort["skipped"]}
+    lost = {row["record"] for row in skipped if row["dataset"] in cohort["datasets"]} - analysed
+    more = [f"{counted(len(lost), 'further recording')} could not be analysed."] if lost else []
+    return " ".join([*cohort["methods"], *more])

@@ -91,15 +91,11 @@ def _compare(
 ) -> Iterator[dict[str, object]]:
     for key, cohort in measured["cohorts"].items():
         wanted = expected["cohorts"].get(key)
-        differences = {
-            name: difference
-            for name in cohort["datasets"]
-            if (
-                difference := _other_records(
-                    expected["datasets"].get(name), measured["datasets"][name]
-                )
-            )
-        }
+        differences = {}
+        for name in cohort["datasets"]:
+            before, now = expected["datasets"].get(name), measured["datasets"][name]
+            if before != now:
+                differences[name] = _other_records(before, now)
         # A part of the scoreboard has no expected values if they came from none of its databases.
         unknown = expected["datasets"].keys().isdisjoint(cohort["datasets"])
         if key.startswith(f"{SCOREBOARD}/") and (wanted or unknown):
@@ -130,7 +126,7 @@ def _compare_scores(
         elif name in differences:
             yield _row(key, f"records of {name}", *differences[name], "other records")
     for name, value in wanted["values"].items():
-        if name == "records skipped":  # release 0.1 stored this, though it was always 0
+        if name == "records skipped":  # Stored files may hold this, and it is always 0.
             continue
         before = set(wanted.get("value_datasets", {}).get(name, wanted["datasets"]))
         if lacking := sorted(before - set(cohort["datasets"])):
@@ -152,10 +148,8 @@ def _row(*cells: object) -> dict[str, object]:
     return dict(zip(COLUMNS, cells, strict=True))
 
 
-def _other_records(wanted: dict[str, Any] | None, found: dict[str, Any]) -> tuple[str, str] | None:
-    """How the inputs differ, as (expected, measured); None if they do not."""
-    if wanted == found:
-        return None
+def _other_records(wanted: dict[str, Any] | None, found: dict[str, Any]) -> tuple[str, str]:
+    """Say how two different sets of inputs differ, as (expected, measured)."""
     before, now = set(wanted["records"] if wanted else []), set(found["records"])
     if before == now:
         return "their known checksums", "the same names with other contents"

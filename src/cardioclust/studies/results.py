@@ -1,6 +1,6 @@
 """The results of a study for one record and for a cohort, and the types that they hold."""
 
-import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, TypeVar, cast
 
@@ -8,23 +8,10 @@ import pandas as pd
 
 from cardioclust.core.recordings import Annotations, Recording
 from cardioclust.io.models import SavedModel
+from cardioclust.studies.tables import Tables, stack_by
 
-Tables = dict[str, pd.DataFrame]
 Details = TypeVar("Details")
 """A class in the study's `details` module."""
-
-
-def stack_by(column: str, parts: Tables) -> pd.DataFrame:
-    """Concatenate the tables, with their keys in a new first column named `column`."""
-    return pd.concat(parts, names=[column]).reset_index(column).reset_index(drop=True)
-
-
-def rows_by_record(table: pd.DataFrame, columns: list[str]) -> dict[str, list[dict[str, Any]]]:
-    """Return each record's rows as JSON values: to 3 decimals, with None where missing."""
-    return {
-        str(record): json.loads(rows[columns].to_json(orient="records", double_precision=3))
-        for record, rows in table.groupby("record")
-    }
 
 
 @dataclass
@@ -60,10 +47,16 @@ class Cohort(Generic[Details]):
     def details(self) -> dict[str, Details]:
         return {record: result.details for record, result in self.records.items()}
 
-    def tables(self) -> Tables:
-        """Return every table in which some record has rows, stacked over the records."""
+    def tables(self, required: Mapping[str, Sequence[str]] | None = None) -> Tables:
+        """Return every table in which some record has rows, stacked over the records.
+
+        A `required` table that has no rows is added with the columns given for it.
+        """
         names = sorted({name for result in self.records.values() for name in result.tables})
-        return {name: rows for name in names if len(rows := self.table(name))}
+        tables = {name: rows for name in names if len(rows := self.table(name))}
+        for name, columns in (required or {}).items():
+            tables.setdefault(name, pd.DataFrame(columns=list(columns)))
+        return tables
 
     def table(self, name: str) -> pd.DataFrame:
         """Stack the records' tables of that name, with `record` as the first column."""

@@ -9,6 +9,7 @@ from cardioclust.core.options import Options
 
 METHODS = ("paper", "improved")
 EVENT_COLUMNS = ("record", "kind", "start_s", "end_s", "cause")
+SILHOUETTE_COLUMNS = ("record", "method", "k", "silhouette", "chosen")
 
 
 class StudySettings(Options):
@@ -52,6 +53,11 @@ class Study:
     """Settings that `analyse_record` does not read, so that changing them redoes no record."""
     figures_need_paper: bool = True
     """Whether its figures compare the methods, so that none is drawn without `with_paper`."""
+
+    @property
+    def all_tables(self) -> dict[str, tuple[str, ...]]:
+        """`tables`, and the one that every study has."""
+        return {**self.tables, "silhouette": SILHOUETTE_COLUMNS}
 
     def fits(self, kind: str) -> bool:
         """Return whether `analyse` runs this study on a recording of that kind.

@@ -1,15 +1,10 @@
-"""Sentences and table headings that the studies' reports share."""
+"""Sentences on unreadable time, pauses and fibrillation, for the studies' findings."""
 
 import pandas as pd
 
 from cardioclust.ecg.events import PAUSE, SHORTEST_PAUSE_S, UNREADABLE
 from cardioclust.rr.fibrillation import AF
 from cardioclust.studies.phrases import counted, duration
-
-
-def headed(table: pd.DataFrame, headings: dict[str, str]) -> pd.DataFrame:
-    """Select those columns of `headings` that the table has, in that order, and rename them."""
-    return table[[name for name in headings if name in table]].rename(columns=headings)
 
 
 def unreadable(events: pd.DataFrame | None, duration_s: float) -> str:
@@ -50,8 +45,8 @@ def pauses(events: pd.DataFrame) -> str:
     if rows.empty:
         return ""
     longest = rows.iloc[(rows.end_s - rows.start_s).argmax()]
+    doubt = f" ({longest.cause}: the signal cannot tell)" if longest.cause else ""
     return (
         f" The beats stop in {counted(len(rows), 'pause')} of {SHORTEST_PAUSE_S:g} s or more,"
-        f" at most for {longest.end_s - longest.start_s:.1f} s"
-        f"{longest.cause and f' ({longest.cause}: the signal cannot tell)'}."
+        f" at most for {longest.end_s - longest.start_s:.1f} s{doubt}."
     )

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cardioclust.studies.beats.paper import adjust_peaks, cluster_strip, cycle_features, rule_score
-from cardioclust.studies.beats.scoring.strips import published_readings
+from cardioclust.studies.beats.scoring.strips import published_results
 
 
 def spikes(heights):
@@ -46,7 +46,7 @@ def test_one_odd_cycle_is_set_apart_unless_a_lone_beat_scores_zero(leads):
     strip = spikes([(1, -0.3)] * 4 + [(0.2, -2)] + [(1, -0.3)] * 4)
     strip = strip + rng.normal(0, 0.003, (leads, 900))
     clustered = cluster_strip(strip, 100, np.arange(9) * 100 + 50, False, rng)
-    labels = clustered.found.labels
+    labels = clustered.partitions.labels
     assert len(labels) == 3  # k = 2, 3, 4
     assert np.flatnonzero(labels[0] != labels[0, 0]).tolist() == [4]
     assert (clustered.scores.max(axis=0) >= 0.9).tolist() == [False, True, True]
@@ -54,7 +54,7 @@ def test_one_odd_cycle_is_set_apart_unless_a_lone_beat_scores_zero(leads):
 
 
 def test_the_stated_rates_are_the_predictive_values_of_the_published_counts():
-    counted, stated = (row for _, row in published_readings().iterrows())
+    counted, stated = (row for _, row in published_results().iterrows())
     assert counted[["tp", "fn", "fp", "tn"]].sum() == 500
     swapped = counted[["ppv", "npv", "se", "sp"]].tolist()
     assert stated[["se", "sp", "ppv", "npv"]].tolist() == pytest.approx(swapped, abs=0.01)

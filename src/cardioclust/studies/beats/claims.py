@@ -8,8 +8,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from cardioclust.evaluation.development import ALL
-from cardioclust.studies.beats.scoring.strips import UNPACED, published_readings
+from cardioclust.studies.beats.scoring.strips import paper_rows, published_results
 from cardioclust.studies.results import Claim
 
 SE_SP_TOLERANCE = 0.1
@@ -29,15 +28,10 @@ def claims(scored: pd.DataFrame | None, effect: pd.DataFrame, convention: str) -
     """
     rows = None
     if scored is not None:
-        rows = scored[
-            (scored.split == ALL) & (scored.strips == UNPACED) & (scored.method == "paper")
-        ]
-        rows = rows.set_index("variant").sort_index(
-            key=lambda names: names != convention, kind="stable"
-        )
+        rows = paper_rows(scored).sort_index(key=lambda names: names != convention, kind="stable")
         enough = min((rows.tp + rows.fn).min(), (rows.fp + rows.tn).min()) >= FEWEST_STRIPS
         rows = rows if enough else None
-    published = published_readings()
+    published = published_results()
     stated, counted = published.loc["as stated"], published.loc["as counted"]
     near = f"Se and Sp are each within {SE_SP_TOLERANCE} of the published value"
     return [

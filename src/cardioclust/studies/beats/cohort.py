@@ -6,17 +6,13 @@ from cardioclust.core.recordings import Annotations
 from cardioclust.ecg.wfdb_marks import wfdb_marks
 from cardioclust.evaluation.shipped_models import fitted_models
 from cardioclust.io.corrections import COLUMNS
-from cardioclust.studies.beats.details import (
-    BeatsCohort,
-    BeatsResults,
-    CohortDetails,
-    RecordDetails,
-)
+from cardioclust.studies.beats.details import BeatsCohort, BeatsResults, CohortDetails
 from cardioclust.studies.beats.report import summarise
 from cardioclust.studies.beats.scoring import beats, strips
 from cardioclust.studies.beats.scoring.labels import label_rates
 from cardioclust.studies.beats.settings import BeatsSettings
-from cardioclust.studies.results import RecordResult, Results, Tables
+from cardioclust.studies.results import Results
+from cardioclust.studies.tables import Tables
 
 NOTABLE_CLUSTER_BEATS = 10
 NOTABLE_CLUSTER_SHARE = 0.05
@@ -31,37 +27,24 @@ def analyse_cohort(cohort: BeatsCohort, settings: BeatsSettings) -> BeatsResults
         detection = tables["detection"]
         tables["detection_summary"] = beats.detection_summary(detection, cohort.development)
     if "cluster_types" in tables:
-        agreement = tables["agreement"] = beats.record_agreement(tables["cluster_types"]).merge(
-            tables["kmeans"]
-        )
+        agreement = beats.record_agreement(tables["cluster_types"]).merge(tables["kmeans"])
+        tables["agreement"] = agreement
         tables["label_scores"] = _label_scores(tables["label_counts"], cohort)
         tables["agreement_summary"] = beats.agreement_summary(agreement, cohort.development)
     tables.pop("kmeans", None)
     if "clusters" in tables:
+        checksums = {name: details.checksum for name, details in cohort.details.items()}
         template = tables["clusters"][["record", "cluster", "beats"]]
-        checksums = template.record.map(
-            {name: details.checksum for name, details in cohort.details.items()}
-        )
-        tables["corrections_template"] = template.assign(checksum=checksums).reindex(
-            columns=COLUMNS
-        )
+        template = template.assign(checksum=template.record.map(checksums))
+        tables["corrections_template"] = template.reindex(columns=COLUMNS)
     positions = pd.Series([details.positions for details in cohort.details.values()]).mode()[0]
+    results = Results(tables, details=CohortDetails(positions, cohort.details, settings))
     with_beats = _figure_order(tables["clusters"]) if "clusters" in tables else []
-    results = Results(
-        tables,
-        annotations={
-            name: (_beat_annotations(result), result.details.fs)
-            for name, result in cohort.records.items()
-            if "beats" in result.tables
-        },
-        readings={
-            name: (wfdb_marks(result.tables["beats"], result.details.events), result.details.fs)
-            for name, result in cohort.records.items()
-            if "beats" in result.tables
-        },
-        details=CohortDetails(positions, cohort.details, settings),
-        figure_records=list(dict.fromkeys([*with_beats, *cohort.records])),
-    )
+    results.figure_records = list(dict.fromkeys([*with_beats, *cohort.records]))
+    for name, details in cohort.details.items():
+        if (rows := cohort.records[name].tables.get("beats")) is not None:
+            results.annotations[name] = _beat_annotations(rows), details.fs
+            results.readings[name] = wfdb_marks(rows, details.events), details.fs
     summarise(results)
     return results
 
@@ -95,12 +78,11 @@ def _label_scores(counts: pd.DataFrame, cohort: BeatsCohort) -> pd.DataFrame:
     return parts.apply(label_rates).reset_index(["positions", "fitted_on"]).reset_index(drop=True)
 
 
-def _beat_annotations(result: RecordResult[RecordDetails]) -> Annotations:
+def _beat_annotations(rows: pd.DataFrame) -> Annotations:
     """Return the beats as WFDB annotations, with the cluster as the note.
 
     The symbol is the beat's label, or WFDB's symbol for an artefact or a paced beat.
     """
-    rows = result.tables["beats"]
     symbols = rows.label.replace("X", "|").mask(rows.paced == 1, "/").to_numpy(str)
     return Annotations(rows.time_s.to_numpy(), symbols, rows.cluster.to_numpy().astype("U3"))
 

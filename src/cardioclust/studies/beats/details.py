@@ -24,12 +24,12 @@ from cardioclust.studies.results import Cohort, Results
 SHOWN_LEADS = 2
 EXAMPLE_OFFSETS_S = np.arange(-250, 251) * 0.008
 """The times at which the ECG around an example beat is sampled: ±2 s at 125 Hz."""
-MOST_PORTRAIT_BEATS = 2000
+MOST_TEMPLATE_BEATS = 2000
 """The percentiles of a cluster's waveform are taken from at most this many beats."""
 
 
 @dataclass(frozen=True)
-class Portraits:
+class Templates:
     """The typical waveform of each cluster. Arrays have a row for each row of the cluster table."""
 
     leads: list[str]
@@ -41,27 +41,15 @@ class Portraits:
     """The first shown lead at `EXAMPLE_OFFSETS_S` around each cluster's most typical beat."""
 
 
-def portraits(reading: Reading, clusters: pd.DataFrame) -> Portraits:
+def templates(reading: Reading, clusters: pd.DataFrame) -> Templates:
     """Compute each cluster's waveform percentiles, and cut out the ECG around its example beat."""
     ecg, waves, cluster = reading.ecg, reading.waves, reading.clusters.cluster
     leads = _shown_leads(ecg, waves)
-    quantiles = [
-        _quantiles(
-            gathered(waves, thinned(np.flatnonzero(cluster == number), MOST_PORTRAIT_BEATS))[
-                :, leads
-            ]
-        )
-        for number in clusters.cluster
-    ]
-    return Portraits(
-        [ecg.leads[lead] for lead in leads],
-        ecg.unit,
-        ecg.duration_s,
-        np.array(quantiles),
-        np.array(
-            [_example_trace(reading, leads[0], time_s) for time_s in clusters.example_s], np.float32
-        ),
-    )
+    members = (thinned(np.flatnonzero(cluster == n), MOST_TEMPLATE_BEATS) for n in clusters.cluster)
+    quantiles = np.array([_quantiles(gathered(waves, rows)[:, leads]) for rows in members])
+    examples = [_example_trace(reading, leads[0], time_s) for time_s in clusters.example_s]
+    names = [ecg.leads[lead] for lead in leads]
+    return Templates(names, ecg.unit, ecg.duration_s, quantiles, np.array(examples, np.float32))
 
 
 def _shown_leads(ecg: Ecg, waves: Floats) -> list[int]:
@@ -119,7 +107,7 @@ def example_strip(
     clustered = cluster_strip_by_paper(strip, reading.beats.time_s, settings, seed)
     if clustered is None or len(clustered.scores) < max(1, best.k - 1):
         return None
-    partitions, k = clustered.found, int(best.k)
+    partitions, k = clustered.partitions, int(best.k)
     means = partitions.mean_silhouette[:, CONVENTIONS.index(settings.silhouette_convention)]
     lead = int(np.abs(clustered.cycles).max(axis=2).sum(axis=0).argmax())
     return ExampleStrip(
@@ -148,7 +136,7 @@ class RecordDetails:
     """All of the record's events, of which the study's table is an extract."""
     other_shapes: int = 0
     """How many beats are not of the commonest shape."""
-    portraits: Portraits | None = None
+    templates: Templates | None = None
     """None for a record without a readable beat, and where no figures are drawn."""
     example: ExampleStrip | None = None
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -54,13 +55,8 @@ def filtered_strips(
     say which leads are usable, which is all that the improved method needs.
     """
     pieces = np.split(starts_s, range(STRIPS_PER_PIECE, len(starts_s), STRIPS_PER_PIECE))
-    return chain.from_iterable(
-        in_pieces(
-            lambda piece_starts_s: _strips(reading, piece_starts_s, with_signal),
-            pieces,
-            "screening strips",
-        )
-    )
+    cut = partial(_strips, reading, with_signal=with_signal)
+    return chain.from_iterable(in_pieces(cut, pieces, "screening strips"))
 
 
 def _strips(reading: Reading, starts_s: Floats, with_signal: bool) -> list[Strip]:

@@ -34,24 +34,23 @@ class ClusteredStrip:
     """The adjusted R positions of the whole cycles."""
     cycles: Floats
     """Cycles by leads by samples."""
-    found: Partitions
+    partitions: Partitions
 
     @property
     def scores(self) -> Floats:
         """The `rule_score` of each k (rows) under each silhouette convention (columns)."""
-        return rule_score(self.found.mean_silhouette, self.found.least_silhouette)
+        return rule_score(self.partitions.mean_silhouette, self.partitions.least_silhouette)
 
     def best_row(self, convention: int, threshold: float) -> int:
         """Return the row (k - 2) of the best mean silhouette; any that meets the rule wins."""
         met = self.scores[:, convention] >= threshold
-        return int(np.argmax(self.found.mean_silhouette[:, convention] + 2 * met))
+        return int(np.argmax(self.partitions.mean_silhouette[:, convention] + 2 * met))
 
 
 def rule_score(mean: Floats, least: Floats) -> Floats:
     """Return the highest threshold at which a mean and a least silhouette meet the paper's rule."""
-    score: Floats = np.maximum(
-        mean, np.minimum(mean + MEAN_SILHOUETTE_ALLOWANCE, least + LEAST_SILHOUETTE_ALLOWANCE)
-    )
+    lenient = np.minimum(mean + MEAN_SILHOUETTE_ALLOWANCE, least + LEAST_SILHOUETTE_ALLOWANCE)
+    score: Floats = np.maximum(mean, lenient)
     return score
 
 
@@ -131,10 +130,8 @@ def cluster_strip_by_paper(
     """Cluster a strip by the paper's method, given the beat times of the whole record."""
     if not strip.leads:
         return None
-    strip_beats_s = beats_s[
-        slice(*np.searchsorted(beats_s, [strip.start_s, strip.start_s + STRIP_S]))
-    ]
-    beats = np.round((strip_beats_s - strip.start_s) * strip.fs).astype(int)
+    first, end = np.searchsorted(beats_s, [strip.start_s, strip.start_s + STRIP_S])
+    beats = np.round((beats_s[first:end] - strip.start_s) * strip.fs).astype(int)
     rng = np.random.default_rng([seed, round(strip.start_s)])
     return cluster_strip(strip.signal, strip.fs, beats, settings.standardise_features, rng)
 
@@ -148,6 +145,6 @@ def paper_verdict(clustered: ClusteredStrip, settings: BeatsSettings) -> dict[st
     abnormal = clustered.scores[row, convention] >= settings.silhouette_threshold
     return {
         "k": row + 2 if abnormal else 1,
-        "silhouette": clustered.found.mean_silhouette[row, convention],
+        "silhouette": clustered.partitions.mean_silhouette[row, convention],
         "abnormal": int(abnormal),
     }

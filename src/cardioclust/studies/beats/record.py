@@ -12,7 +12,7 @@ from cardioclust.ecg.examination import Examination
 from cardioclust.ecg.reader import Reading, annotate, require_readable
 from cardioclust.ecg.runs import COUPLET, S_RUN, V_RUN
 from cardioclust.ecg.shapes.table import cluster_table
-from cardioclust.studies.beats.details import RecordDetails, example_strip, portraits
+from cardioclust.studies.beats.details import RecordDetails, example_strip, templates
 from cardioclust.studies.beats.features import STRIP_S, filtered_strips, strip_starts
 from cardioclust.studies.beats.improved.clusters import record_silhouettes
 from cardioclust.studies.beats.improved.screening import MIN_BEATS, beat_scores, improved_verdict
@@ -50,14 +50,10 @@ def analyse_record(
         if name == main_source:
             result = _record_result(reading, main_source, strips, settings, seed)
         if marks is not None:
-            clustered = reading.clusters.cluster, reading.clusters.points
-            tables |= against_reference(
-                marks, reading.beats.time_s, reading.beats.label, *clustered, seed
-            )
+            tables |= against_reference(marks, reading, seed)
             if name == "detected":
-                result.tables["detection"] = _score_detection(
-                    marks, reading.beats_s, tables["strip_scores"]
-                )
+                detection = _score_detection(marks, reading.beats_s, tables["strip_scores"])
+                result.tables["detection"] = detection
         for table, rows in tables.items():
             scored.setdefault(table, []).append(rows.assign(positions=name))
     result.tables |= {name: pd.concat(parts, ignore_index=True) for name, parts in scored.items()}
@@ -71,17 +67,15 @@ def _beat_positions(
 
     The first source gives the results, and a second is only scored for comparison.
     """
-    reference: dict[str, Floats | None] = (
-        {} if marks is None else {"reference": marks.beats().time_s}
-    )
     if examination.ecg.beats_s is not None and examination.given_s is not None:
         # Each given beat keeps its row, even one that is repeated or lies outside the signal.
         given = np.sort(examination.ecg.beats_s)
         is_reference = marks is not None and np.array_equal(given, marks.beats().time_s)
         given = examination.given_s if len(given) == len(examination.given_s) else given
         return {"reference" if is_reference else "given": given}
-    detected: dict[str, Floats | None] = {"detected": None}
-    return reference | detected if settings.positions == "reference" else detected
+    if marks is not None and settings.positions == "reference":
+        return {"reference": marks.beats().time_s, "detected": None}
+    return {"detected": None}
 
 
 def _record_result(
@@ -103,8 +97,6 @@ def _record_result(
         "time_s": beats.time_s,
         "cluster": grouped.cluster,
         "interval_ratio": grouped.interval_ratio.round(3),
-    }
-    rows |= {
         "label": beats.label,
         "confidence": beats.confidence.round(3),
         "corrected": 1 * beats.corrected,
@@ -117,16 +109,15 @@ def _record_result(
     }
     details = replace(details, other_shapes=int((grouped.shape > 1).sum()), example=example)
     if settings.with_paper:
-        details = replace(details, portraits=portraits(reading, clusters))
+        details = replace(details, templates=templates(reading, clusters))
     return RecordResult(details, tables)
 
 
 def _score_detection(marks: Annotations, found_s: Floats, scores: pd.DataFrame) -> pd.DataFrame:
     """Count true, missed and false detections, and add each strip's errors to `scores`."""
     hits, missed_s, false_s = truth.detection_errors(marks, found_s)
-    scores["detection_errors"] = truth.per_strip(
-        np.append(missed_s, false_s), scores.start_s.to_numpy()
-    )
+    errors_s = np.append(missed_s, false_s)
+    scores["detection_errors"] = truth.per_strip(errors_s, scores.start_s.to_numpy())
     return pd.DataFrame([{"tp": hits, "fn": len(missed_s), "fp": len(false_s)}])
 
 
@@ -142,9 +133,8 @@ def screen_strips(
         row = {"start_s": strip.start_s, "beats": end - first}
         not_judged = {"k": 0, "abnormal": 0, "note": TOO_FEW_BEATS if strip.leads else NO_SIGNAL}
         by_paper = by_improved = not_judged
-        if settings.with_paper and (
-            clustered := cluster_strip_by_paper(strip, beats_s, settings, seed)
-        ):
+        clustered = settings.with_paper and cluster_strip_by_paper(strip, beats_s, settings, seed)
+        if clustered:
             by_paper = paper_verdict(clustered, settings)
             row |= zip(RULE_SCORES, clustered.scores.max(axis=0, initial=-1), strict=True)
         if strip.leads and end - first >= MIN_BEATS:
@@ -156,10 +146,8 @@ def screen_strips(
             row["shortest_interval"] = rr_s[0] / max(rr_s[len(rr_s) // 2], 1e-3)
         scores.append(row)
         by_method = {"paper": by_paper, "improved": by_improved}
-        for method in settings.methods:
-            verdicts.append(
-                {"method": method, "start_s": strip.start_s, "note": ""} | by_method[method]
-            )
+        shared = {"start_s": strip.start_s, "note": ""}
+        verdicts += [shared | {"method": method} | by_method[method] for method in settings.methods]
     columns = ["method", "start_s", "k", "silhouette", "abnormal", "note"]
     return (
         pd.DataFrame(verdicts, columns=columns),

@@ -3,7 +3,8 @@
 import pandas as pd
 
 from cardioclust.studies.followup.scoring.replication import PUBLISHED, SCATTERS
-from cardioclust.studies.results import Claim, Tables
+from cardioclust.studies.results import Claim
+from cardioclust.studies.tables import Tables
 
 AXIS_VARIABLES = {
     1: ("Imp_E", "Dur_E", "NbCardCyc_E", "NbBreaths_E", "ACC_E", "ImpRate"),
@@ -12,6 +13,14 @@ AXIS_VARIABLES = {
 AXIS_MEANINGS = {1: "the amount of exercise", 2: "cardiovascular efficiency"}
 PUBLISHED_K = {"coordinates": 3, "derivatives": 3, "derivatives and means": 9}
 NOT_RUN = "not run: needs 7 records of 4 windows, all clustered in this run, and test_seeds > 0"
+DERIVATIVE_REMOVES_PLACE = (
+    "The set is made of three courses at different places, and a derivative removes the place."
+    " It holds even if the cohort is white noise."
+)
+UNDEFINED_POWER = (
+    "The paper does not define the signal's power. We take each variable's variance; with its "
+    "mean included, the same decibels are much more noise."
+)
 
 
 def claims_of(tables: Tables) -> list[Claim]:
@@ -19,7 +28,7 @@ def claims_of(tables: Tables) -> list[Claim]:
     return [
         _variance_claim(tables["eigenvalues"]),
         *(_axis_claim(tables["modalities"], axis) for axis in AXIS_VARIABLES),
-        *(_shapes(tables.get("shape_test"), name) for name in PUBLISHED_K),
+        *(_shape_claim(tables.get("shape_test"), name) for name in PUBLISHED_K),
         *_noise_claims(tables.get("noise_test")),
         _cluster_count_claim(tables["silhouette"]),
         _auc_claim(
@@ -67,7 +76,7 @@ def _axis_claim(modalities: pd.DataFrame, axis: int) -> Claim:
     )
 
 
-def _shapes(test: pd.DataFrame | None, name: str) -> Claim:
+def _shape_claim(test: pd.DataFrame | None, name: str) -> Claim:
     """Judge the claim that one dissimilarity finds the published k in the 27-trajectory test."""
     claim = f"On 27 simulated trajectories, DTW on {name} finds {PUBLISHED_K[name]} clusters"
     published = f"k = {PUBLISHED_K[name]}"
@@ -82,14 +91,13 @@ def _shapes(test: pd.DataFrame | None, name: str) -> Claim:
         f"in {_count(scattered == PUBLISHED_K[name])} with copies scattered around their place"
     )
     without, with_scatter = hits.mean() > 0.5, (scattered == PUBLISHED_K[name]).mean() > 0.5
-    turns_on = (
-        "The paper does not say where its copies lie. It holds only if they are "
-        f"{'scattered around' if with_scatter else 'exactly at'} their place."
-    ) * bool(without != with_scatter)
-    imposed = (
-        "The set is made of three courses at different places, and a derivative removes the place."
-        " It holds even if the cohort is white noise."
-    ) * (name == "derivatives")
+    turns_on = ""
+    if without != with_scatter:
+        turns_on = (
+            "The paper does not say where its copies lie. It holds only if they are "
+            f"{'scattered around' if with_scatter else 'exactly at'} their place."
+        )
+    imposed = DERIVATIVE_REMOVES_PLACE if name == "derivatives" else ""
     return Claim(claim, published, measured, rule, bool(without or with_scatter), turns_on, imposed)
 
 
@@ -117,12 +125,9 @@ def _noise_claims(test: pd.DataFrame | None) -> list[Claim]:
         ),
     ]
     outcomes = [(NOT_RUN, None)] * len(statements) if test is None else _noise_outcomes(test)
-    power = (
-        "The paper does not define the signal's power. We take each variable's variance; with its "
-        "mean included, the same decibels are much more noise."
-    ) * (test is not None)
+    turns_on = "" if test is None else UNDEFINED_POWER
     return [
-        Claim(claim, published, measured, rule, holds, power * (" dB" in claim))
+        Claim(claim, published, measured, rule, holds, turns_on if " dB" in claim else "")
         for (claim, published, rule), (measured, holds) in zip(statements, outcomes, strict=True)
     ]
 

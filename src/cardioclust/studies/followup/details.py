@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from cardioclust.core.arrays import Floats, Ints
+from cardioclust.core.arrays import Floats, Ints, evenly_spaced
 from cardioclust.methods.ragged import Ragged
 from cardioclust.studies.followup.features.panel import Panel, events_of
 from cardioclust.studies.followup.improved.alarm import leading_variable
-from cardioclust.studies.followup.model.fitting import Placed
+from cardioclust.studies.followup.model.fitting import Projection
 from cardioclust.studies.followup.model.saved import FollowupModel
 from cardioclust.studies.followup.scoring.replication import Example
 from cardioclust.studies.followup.settings import FollowupSettings
@@ -25,7 +25,7 @@ EXAMPLE_HISTORIES = 6
 
 
 @dataclass(frozen=True)
-class Drawn:
+class DrawnPaths:
     """The trajectories that the figures draw: at most `DRAWN_PER_CLUSTER` of each cluster."""
 
     trajectories: Ragged
@@ -57,7 +57,7 @@ class CohortDetails:
 
     model: FollowupModel
     settings: FollowupSettings
-    drawn: dict[str, Drawn]
+    drawn: dict[str, DrawnPaths]
     """By method."""
     histories: dict[str, History]
     shown_variable: int
@@ -78,7 +78,7 @@ def cohort_details(
     panel: Panel,
     model: FollowupModel,
     settings: FollowupSettings,
-    placed: dict[str, Placed],
+    placed: dict[str, Projection],
     scores: Floats | None,
     alarms: pd.DataFrame | None,
 ) -> CohortDetails:
@@ -90,9 +90,8 @@ def cohort_details(
     alarms = pd.DataFrame({"record": [], "time": []}) if alarms is None else alarms
     priority = 2 * np.isin(np.arange(len(series)), events.owner)
     priority += pd.Index(panel.records).isin(alarms.record)
-    extent = np.add.reduceat(
-        ((paths.points - paths.means()[paths.owner]) ** 2).sum(axis=1), paths.offsets[:-1]
-    )
+    squares = ((paths.points - paths.means()[paths.owner]) ** 2).sum(axis=1)
+    extent = np.add.reduceat(squares, paths.offsets[:-1])
     variable, histories = _shown_variable(series, model), {}
     count = MAX_HISTORIES if len(series) <= MAX_HISTORIES else EXAMPLE_HISTORIES
     for index in np.lexsort((-extent, -priority))[:count]:
@@ -105,10 +104,7 @@ def cohort_details(
             window_times=paths.times[paths.rows(index)] * model.plane.window,
             events=events.time[events.owner == index].to_numpy() - start,
             alarms=alarms.time[alarms.record == name].to_numpy() - start,
-            clusters={
-                method: int(placement.assignment.cluster[index])
-                for method, placement in placed.items()
-            },
+            clusters={method: int(placed[method].assignment.cluster[index]) for method in placed},
         )
     drawn = {method: _drawn(placement) for method, placement in placed.items()}
     return CohortDetails(model, settings, drawn, histories, variable)
@@ -121,15 +117,9 @@ def _shown_variable(series: Ragged, model: FollowupModel) -> int:
     return int(np.argmax(model.plane.axis1_shares() + moves))
 
 
-def _drawn(placed: Placed) -> Drawn:
+def _drawn(placed: Projection) -> DrawnPaths:
     labels = placed.assignment.cluster.to_numpy()
-    chosen = []
-    for cluster in np.unique(labels):
-        members = np.flatnonzero(labels == cluster)
-        chosen.append(
-            members[
-                np.linspace(0, len(members) - 1, min(len(members), DRAWN_PER_CLUSTER)).astype(int)
-            ]
-        )
+    members = (np.flatnonzero(labels == cluster) for cluster in np.unique(labels))
+    chosen = [rows[evenly_spaced(len(rows), DRAWN_PER_CLUSTER)] for rows in members]
     indices = np.sort(np.concatenate(chosen))
-    return Drawn(placed.trajectories.take(indices), labels[indices])
+    return DrawnPaths(placed.trajectories.take(indices), labels[indices])

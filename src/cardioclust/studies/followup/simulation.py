@@ -14,6 +14,7 @@ from scipy.signal import lfilter
 from cardioclust.core.arrays import Bools, Floats
 from cardioclust.core.recordings import PatientTable, Reference
 from cardioclust.core.seeds import seed_for
+from cardioclust.core.units import DAY_S, HOUR_S
 from cardioclust.studies.results import Simulated
 
 PATIENTS = 41
@@ -156,12 +157,11 @@ def _transmitted(rng: np.random.Generator) -> Bools:
 
 def _counters(levels: Floats) -> dict[str, Floats]:
     """Convert the levels to the seven totals that the device records each day."""
-    value = dict(
-        zip(QUANTITIES.index, (np.exp(levels) * QUANTITIES.typical.to_numpy()).T, strict=True)
-    )
-    exercise_s = np.minimum(value["exercise_s"], 12 * 3600)
+    quantities = np.exp(levels) * QUANTITIES.typical.to_numpy()
+    value = dict(zip(QUANTITIES.index, quantities.T, strict=True))
+    exercise_s = np.minimum(value["exercise_s"], 12 * HOUR_S)
     exercise_breaths = value["exercise_breaths"] * exercise_s / 60
-    rest_breaths = value["rest_breaths"] * (86400 - exercise_s) / 60
+    rest_breaths = value["rest_breaths"] * (DAY_S - exercise_s) / 60
     return {
         "Dur_E": exercise_s.round(),
         "ACC_E": (value["intensity"] * exercise_s).round(1),

@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from cardioclust.studies.results import Claim, Tables
+from cardioclust.core.units import HOUR_S
+from cardioclust.studies.results import Claim
+from cardioclust.studies.tables import Tables
 
 PUBLISHED_ENERGY_SHARE = 0.9995
 """The share of a wavelet's energy that the paper says lies inside its band."""
 PUBLISHED_CLUSTERS = 3
-SHORTEST_DAY_S = 18 * 3600
+SHORTEST_DAY_S = 18 * HOUR_S
 """A record of at least this length counts as a day."""
 
 
@@ -63,16 +65,19 @@ def _three_clusters_claim(silhouette: pd.DataFrame, cleaning: pd.DataFrame) -> C
     tried = silhouette[(silhouette.method == "paper") & silhouette.record.isin(days)]
     free = tried[tried.groupby("record").k.transform("size") > 1]
     ks = free.k[free.chosen == 1]
-    three = int((ks == PUBLISHED_CLUSTERS).sum())
-    return Claim(
-        "A day's segments fall into three clusters",
-        f"{PUBLISHED_CLUSTERS} clusters in 1 of 1 subjects",
-        f"{PUBLISHED_CLUSTERS} clusters in {three} of {len(ks)} records; most often {ks.mode()[0]}"
-        if len(ks)
-        else "no record of 18 hours or more in which the silhouette chose the number",
+    claim = "A day's segments fall into three clusters"
+    published = f"{PUBLISHED_CLUSTERS} clusters in 1 of 1 subjects"
+    rule = (
         "Holds if the silhouette chooses three clusters for the paper's method in more than half"
-        " of the records of at least 18 hours (silhouette.csv).",
-        2 * three > len(ks) if len(ks) else None,
-        "The paper shows one subject, and does not say how it chose the number. We take the best"
-        " silhouette." * bool(len(ks)),
+        " of the records of at least 18 hours (silhouette.csv)."
     )
+    if ks.empty:
+        measured = "no record of 18 hours or more in which the silhouette chose the number"
+        return Claim(claim, published, measured, rule, None)
+    three = int((ks == PUBLISHED_CLUSTERS).sum())
+    measured = f"3 clusters in {three} of {len(ks)} records; most often {ks.mode()[0]}"
+    turns_on = (
+        "The paper shows one subject, and does not say how it chose the number. We take the best"
+        " silhouette."
+    )
+    return Claim(claim, published, measured, rule, 2 * three > len(ks), turns_on)

@@ -13,17 +13,13 @@ from cardioclust.studies.hrv.improved.shared_states import state_tables
 from cardioclust.studies.hrv.paper.wavelets import INTEGRATION_HZ, wavelets
 from cardioclust.studies.hrv.report import summarise
 from cardioclust.studies.hrv.settings import HrvSettings
-from cardioclust.studies.results import Results, Tables, rows_by_record
+from cardioclust.studies.results import Results
+from cardioclust.studies.tables import Tables, rows_by_record
 
 
 def analyse_cohort(cohort: HrvCohort, settings: HrvSettings) -> HrvResults:
     """Stack the records' tables, find shared states, compare groups, and judge the claims."""
-    tables = cohort.tables()
-    for name, columns in STUDY.tables.items():
-        tables.setdefault(name, pd.DataFrame(columns=list(columns)))
-    tables.setdefault(
-        "silhouette", pd.DataFrame(columns=["record", "method", "k", "silhouette", "chosen"])
-    )
+    tables = cohort.tables(STUDY.all_tables)
     if settings.with_paper:
         tables.setdefault("fdpv_work", pd.DataFrame(columns=["record", "beats", "samples_read"]))
         tables["wavelets"] = _wavelet_table(settings)
@@ -49,9 +45,8 @@ def _wavelet_table(settings: HrvSettings) -> pd.DataFrame:
         (band, w.low_hz, w.high_hz, w.centre_hz, w.sigma_s, w.share_in_band(INTEGRATION_HZ))
         for band, w in wavelets(settings).items()
     ]
-    return pd.DataFrame(
-        rows, columns=["band", "low_hz", "high_hz", "centre_hz", "sigma_s", "energy_in_band"]
-    )
+    columns = ["band", "low_hz", "high_hz", "centre_hz", "sigma_s", "energy_in_band"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def _figure_order(cleaning: pd.DataFrame, samples: pd.DataFrame) -> list[str]:
@@ -71,11 +66,8 @@ def _page_summaries(tables: Tables, min_coverage: float) -> dict[str, dict[str, 
     changes = tables["changepoints"].rename(columns={"time_s": "start_s"})
     changed = segments.merge(changes[["record", "method", "start_s"]].drop_duplicates())
     starts = rows_by_record(changed, ["start_s"])
-    return {
-        record: record_rows[0]
-        | {
-            "min_coverage": min_coverage,
-            "changes_s": [row["start_s"] for row in starts.get(record, [])],
-        }
-        for record, record_rows in whole.items()
-    }
+    summaries = {}
+    for record, (row,) in whole.items():
+        changes_s = [segment["start_s"] for segment in starts.get(record, [])]
+        summaries[record] = row | {"min_coverage": min_coverage, "changes_s": changes_s}
+    return summaries

@@ -13,7 +13,8 @@ from cardioclust.rr.gabor import Gabor
 from cardioclust.rr.measures import detrended, with_breaks
 from cardioclust.rr.settings import MeasureSettings
 from cardioclust.rr.spectrum import Spectrum, mean_spectrum
-from cardioclust.studies.results import Cohort, Results, Tables
+from cardioclust.studies.results import Cohort, Results
+from cardioclust.studies.tables import Tables
 
 if TYPE_CHECKING:
     from cardioclust.studies.hrv.comparison.design import Design
@@ -31,7 +32,7 @@ DRAWN_POINTS = 6000
 
 
 @dataclass(frozen=True)
-class Glimpse:
+class VariabilityPlotData:
     """The intervals, Poincaré pairs and spectrum of a record, thinned for drawing."""
 
     sinus: pd.DataFrame
@@ -47,7 +48,7 @@ class Glimpse:
 
 def variability_plot_data(
     series: pd.DataFrame, clean: CleanIntervals | None, settings: MeasureSettings
-) -> Glimpse:
+) -> VariabilityPlotData:
     """Collect what the variability figure draws. `series` is the table of `corrected_series`."""
     pairs_ms: Floats = np.empty((0, 2))
     spectrum, duration_s = None, 0.0
@@ -61,7 +62,7 @@ def variability_plot_data(
         )
     parts = (series[series.reason == ""], series[series.rr_ms.isna()], pairs_ms)
     sinus, left_out, pairs_ms = (part[:: (len(part) // DRAWN_POINTS) | 1].copy() for part in parts)
-    return Glimpse(sinus, left_out, pairs_ms, spectrum, settings.edges_hz(duration_s))
+    return VariabilityPlotData(sinus, left_out, pairs_ms, spectrum, settings.edges_hz(duration_s))
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class RecordDetails:
     phases: pd.DataFrame | None
     timelines: Tables
     """By method: the three series, thinned for drawing. Empty if no changes were sought."""
-    glimpse: Glimpse
+    variability: VariabilityPlotData
     spectra: Floats
     """The spectra of its phases, or else of the whole record, from `span_spectra`."""
 

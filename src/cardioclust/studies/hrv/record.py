@@ -20,11 +20,8 @@ from cardioclust.studies.hrv.details import RecordDetails, variability_plot_data
 from cardioclust.studies.hrv.features.clustering import Clustering
 from cardioclust.studies.hrv.features.measures import corrected_series, measures_table
 from cardioclust.studies.hrv.features.tracks import LEVEL_COLUMNS, Track
-from cardioclust.studies.hrv.improved.segments import (
-    cluster_improved,
-    improved_segments,
-    improved_tracks,
-)
+from cardioclust.studies.hrv.improved.clusters import cluster_improved
+from cardioclust.studies.hrv.improved.segments import improved_segments, improved_tracks
 from cardioclust.studies.hrv.paper.segments import (
     cluster_paper,
     fdpv_work,
@@ -32,7 +29,8 @@ from cardioclust.studies.hrv.paper.segments import (
     paper_tracks,
 )
 from cardioclust.studies.hrv.settings import HrvSettings
-from cardioclust.studies.results import RecordResult, Tables, stack_by
+from cardioclust.studies.results import RecordResult
+from cardioclust.studies.tables import Tables, stack_by
 
 SHORTEST_RECORD_S = 8
 """The least total of RR intervals for any measure: the beats of a 10 s strip."""
@@ -66,11 +64,11 @@ def analyse_record(
     series = corrected_series(intervals, faults, clean)
     tables |= {"intervals": series} if settings.write_intervals else {}
     start_hours = scoring.clock_hours(intervals.start) if intervals.start else None
-    glimpse = variability_plot_data(series, clean, settings.measure_settings)
+    variability = variability_plot_data(series, clean, settings.measure_settings)
     phases, measures = intervals.reference.phases, tables["measures"]
     compared = measures.head(1) if phases is None else measures.tail(len(phases))
     spectra = span_spectra(clean, compared, settings.measure_settings)
-    result = RecordResult(RecordDetails(start_hours, phases, {}, glimpse, spectra), tables)
+    result = RecordResult(RecordDetails(start_hours, phases, {}, variability, spectra), tables)
     result.for_page = (
         clean,
         settings.measure_settings,
@@ -102,10 +100,8 @@ def add_segments(
         paper = tracks["paper"] = paper_tracks(sinus, settings)
         clusterings["paper"] = cluster_paper(paper_segments(paper, clean.duration_s), settings)
         result.tables["fdpv_work"] = fdpv_work(paper["rr"], settings.paper)
-    tracks["improved"], clusterings["improved"] = (
-        improved,
-        cluster_improved(segments, settings, seed),
-    )
+    tracks["improved"] = improved
+    clusterings["improved"] = cluster_improved(segments, settings, seed)
     by_method = {m: _method_tables(tracks[m], clusterings[m], sinus) for m in tracks}
     result.tables |= {name: _stacked(by_method, name) for name in by_method["improved"]}
     segments = result.tables["segments"]
@@ -113,9 +109,8 @@ def add_segments(
         clean, segments.start_s.to_numpy(), segments.end_s.to_numpy(), settings.measure_settings
     )
     result.tables["segments"] = segments.join(measures.drop(columns="rr_ms"))
-    result.details.timelines.update(
-        {m: _timeline(method_tracks, clean.duration_s) for m, method_tracks in tracks.items()}
-    )
+    for method, method_tracks in tracks.items():
+        result.details.timelines[method] = _timeline(method_tracks, clean.duration_s)
 
 
 def _method_tables(

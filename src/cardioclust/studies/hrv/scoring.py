@@ -68,11 +68,10 @@ def phase_agreement(
     hits = sum(
         len(match_events(true_s, t.changes_s, PHASE_TOLERANCE_S)[0]) for t in tracks.values()
     )
+    to_nearest_s = np.abs(_nearest_change_errors_s(grid_s, changes_s))
     row = {
         "other_changes": len(changes_s) - hits,
-        "chance_of_hit": np.mean(
-            np.abs(_nearest_change_errors_s(grid_s, changes_s)) <= PHASE_TOLERANCE_S
-        ),
+        "chance_of_hit": np.mean(to_nearest_s <= PHASE_TOLERANCE_S),
         "adjusted_rand": adjusted_rand_score(kinds, clusters[known]) if known.any() else np.nan,
     }
     return pd.DataFrame([row])

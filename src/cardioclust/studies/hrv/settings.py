@@ -103,8 +103,9 @@ class HrvSettings(StudySettings):
     @field_validator("compare")
     @classmethod
     def _are_measures(cls, names: list[str]) -> list[str]:
-        for name in (name for name in names if name not in MEASURE_NAMES):
-            raise ValueError(f"no measure '{name}'. {did_you_mean(name, MEASURE_NAMES)}")
+        for name in names:
+            if name not in MEASURE_NAMES:
+                raise ValueError(f"no measure '{name}'. {did_you_mean(name, MEASURE_NAMES)}")
         return list(dict.fromkeys(names))
 
     @model_validator(mode="after")
@@ -115,8 +116,8 @@ class HrvSettings(StudySettings):
             raise ValueError(f"the edges of VLF, LF and HF must rise, but are {edges} Hz")
         return self
 
-    # A band edge under either of its names applies everywhere. Only where a config gives both,
-    # as the full config of release 0.1 does, does each keep to what it applied to then.
+    # A band edge under either of its names applies everywhere. Where a config gives both, as a
+    # stored one may, that under `measures` applies to the measures alone.
 
     @property
     def measure_settings(self) -> MeasureSettings:

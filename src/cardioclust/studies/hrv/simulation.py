@@ -11,7 +11,8 @@ from scipy.signal import lfilter
 from cardioclust.core.arrays import Floats
 from cardioclust.core.recordings import Intervals, Reference
 from cardioclust.core.seeds import seed_for
-from cardioclust.studies.hrv.features.tracks import DAY_S, SERIES
+from cardioclust.core.units import DAY_S
+from cardioclust.studies.hrv.features.tracks import SERIES
 from cardioclust.studies.results import Simulated
 
 START = time(8, 30)
@@ -120,13 +121,11 @@ def standing_study(seed: int) -> Iterator[Simulated]:
     for number in range(1, 13):
         group, patient = "control" if number <= 6 else "patient", f"p{number:02}"
         rng = np.random.default_rng(seed_for(seed, patient))
-        resting_levels_ms = np.array([900, 35, 35 if group == "control" else 18]) * rng.lognormal(
-            0, [0.08, 0.2, 0.2]
-        )
+        typical_ms = np.array([900, 35, 35 if group == "control" else 18])
+        resting_levels_ms = typical_ms * rng.lognormal(0, [0.08, 0.2, 0.2])
         for condition, change in (("rest", 1), ("standing", STANDING[group])):
-            rr_s = short_recording(
-                resting_levels_ms * change * rng.lognormal(0, [0.02, 0.1, 0.1]), 300, rng
-            )
+            levels_ms = resting_levels_ms * change * rng.lognormal(0, [0.02, 0.1, 0.1])
+            rr_s = short_recording(levels_ms, 300, rng)
             beats_s, name = with_faults(rr_s, rng, 0.003), f"{group}_{patient}_{condition}"
             recording = Intervals(name=name, time_s=beats_s[1:], rr_s=np.diff(beats_s))
             yield Simulated(recording, patient, group, condition)
@@ -174,8 +173,10 @@ def _schedule(rng: np.random.Generator) -> tuple[list[str], Floats]:
     states, ends_s = ["activity"], [rng.uniform(600, 3600)]
     while ends_s[-1] < DAY_S - 1200:
         night = (START.hour + START.minute / 60 + ends_s[-1] / 3600 + 1) % 24 < 8
-        state = "rest" if states[-1] != "rest" else "sleep" if night else "activity"
-        minutes = (60, 120) if state == "sleep" else (5, 15) if night else (10, 60)
+        if states[-1] != "rest":
+            state, minutes = "rest", (5, 15) if night else (10, 60)
+        else:
+            state, minutes = ("sleep", (60, 120)) if night else ("activity", (10, 60))
         states.append(state)
         ends_s.append(ends_s[-1] + 60 * rng.uniform(*minutes))
     return states, np.diff(np.r_[0, ends_s[:-1], DAY_S])

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cardioclust.studies.results import Claim, Tables
+from cardioclust.studies.results import Claim
 from cardioclust.studies.rhythms.paper.maps import FOUR, MERGED, TWO, VF_VT
 from cardioclust.studies.rhythms.paper.parameters import GAIN_DEPENDENT, NAMED
+from cardioclust.studies.tables import Tables
 
 MIN_OVERLAP_IF_MIXED = 0.5
 """Two classes overlap on a map if their `relative_overlap` is at least this."""
@@ -123,7 +124,5 @@ def _table1_claim(by_class: pd.DataFrame) -> Claim:
     others = ", ".join(agrees.index[~agrees])
     measured = f"{agrees.sum()} agree in sign and size, and {same_sign.sum()} in sign"
     turns_on = "The paper defines three of the parameters. We chose the others to match this table."
-    holds = bool(agrees.mean() >= AGREEING_SHARE)
-    return Claim(
-        claim, published, measured + f"; not {others}" * bool(others), rule, holds, turns_on
-    )
+    measured += f"; not {others}" if others else ""
+    return Claim(claim, published, measured, rule, bool(agrees.mean() >= AGREEING_SHARE), turns_on)

@@ -2,13 +2,11 @@
 
 import numpy as np
 import pandas as pd
-from scipy.spatial.distance import cdist
 
 from cardioclust.core.arrays import Bools, Ints
 from cardioclust.core.checks import require
 from cardioclust.evaluation.development import ALL, HELD_OUT, by_split
-from cardioclust.methods.silhouette import silhouette_rows, silhouette_values
-from cardioclust.studies.results import Tables
+from cardioclust.methods.silhouette import mean_silhouettes, silhouette_rows
 from cardioclust.studies.rhythms.claims import NOT_FITTED, paper_claims
 from cardioclust.studies.rhythms.details import (
     CohortDetails,
@@ -24,9 +22,10 @@ from cardioclust.studies.rhythms.paper.maps import CANDIDATES, MERGED, TWO
 from cardioclust.studies.rhythms.paper.parameters import UNITS
 from cardioclust.studies.rhythms.report import summarise
 from cardioclust.studies.rhythms.scoring import accuracy
-from cardioclust.studies.rhythms.scoring.protocols import Calls
+from cardioclust.studies.rhythms.scoring.protocols import Predictions
 from cardioclust.studies.rhythms.settings import RhythmsSettings
 from cardioclust.studies.spec import EVENT_COLUMNS
+from cardioclust.studies.tables import Tables
 
 SILHOUETTE_WINDOWS = 300
 """A record's silhouette is computed on at most about this many windows."""
@@ -54,23 +53,23 @@ def analyse_cohort(cohort: RhythmsCohort, settings: RhythmsSettings) -> RhythmsR
         require(settings.with_paper, "fitting a model takes the paper's map too: add --paper")
         training.require_labels(windows, cohort.name)
         model = _reproduce_paper(results, cohort, windows, settings)
-        calls = training.cross_validate(windows, settings, cohort.seed)
-        scores = accuracy.score_rows(calls, accuracy.CROSS_VALIDATED, groups, cohort.seed)
+        predictions = training.cross_validate(windows, settings, cohort.seed)
+        scores = accuracy.score_rows(predictions, accuracy.CROSS_VALIDATED, groups, cohort.seed)
         for dataset, unseen in training.cross_datasets(windows, settings, cohort.seed).items():
             scores += accuracy.score_rows(unseen, dataset, datasets, cohort.seed)
     else:
         model = read_model(settings.model)
-        calls = model.apply(windows, settings.methods, by_reader=not settings.model)
-        scores = accuracy.score_rows(calls, accuracy.SAVED_MODEL, groups, cohort.seed)
+        predictions = model.apply(windows, settings.methods, by_reader=not settings.model)
+        scores = accuracy.score_rows(predictions, accuracy.SAVED_MODEL, groups, cohort.seed)
         results.details = CohortDetails(cohort.details, model.map, {}, {})
         if settings.with_paper:
             results.claims = [NOT_FITTED]
             results.tables["map_units"] = paper_tables.map_units({MERGED: model.map})
     if settings.with_paper:
         results.tables["parameters"] = _parameters(windows, model)
-    results.tables |= _call_tables(calls, cohort, settings) | {
+    results.tables |= _prediction_tables(predictions, cohort, settings) | {
         "scores": pd.DataFrame(scores, columns=accuracy.COLUMNS),
-        "silhouette": _silhouettes(windows, calls["windows"], model),
+        "silhouette": _silhouettes(windows, predictions["windows"], model),
     }
     results.figure_records = _figure_order(results.tables["records"])
     summarise(results, cohort, model)
@@ -101,42 +100,44 @@ def _reproduce_paper(
     return model
 
 
-def _call_tables(calls: Calls, cohort: RhythmsCohort, settings: RhythmsSettings) -> Tables:
+def _prediction_tables(
+    predictions: Predictions, cohort: RhythmsCohort, settings: RhythmsSettings
+) -> Tables:
     """Build the output tables of windows, segments, episodes and false alarms."""
-    rows, segments = calls["windows"], calls["segments"]
+    rows, segments = predictions["windows"], predictions["segments"]
     found = episodes.find_episodes(rows, cohort, settings)
     totals = episodes.record_totals(rows, found, cohort)
     status = rows.predicted.map({0: "other", 1: episodes.VENTRICULAR}).fillna(episodes.UNREADABLE)
     truth = segments.truth.astype("Int8").mask(segments.excluded != "")
     fold = ["fold"] if "fold" in rows else []
+    segments = segments.assign(truth=truth)[[*SEGMENT_COLUMNS, *fold, "kurtosis"]]
     scored = accuracy.episode_accuracy(rows, found, cohort)
     return ({"episode_scores": scored} if len(scored) else {}) | {
         "events": cohort.table("events").reindex(columns=EVENT_COLUMNS),
         "quality": cohort.table("quality"),
         "windows": rows.assign(status=status)[WINDOW_COLUMNS + fold].reset_index(drop=True),
-        "segments": segments.assign(truth=truth)[[*SEGMENT_COLUMNS, *fold, "kurtosis"]].reset_index(
-            drop=True
-        ),
+        "segments": segments.reset_index(drop=True),
         "episodes": found,
         "records": totals,
         "false_alarms": episodes.alarm_rates(totals),
-        "exclusions": accuracy.exclusions(calls),
+        "exclusions": accuracy.exclusions(predictions),
     }
 
 
 def _parameters(windows: Windows, model: RhythmModel) -> pd.DataFrame:
     """Tabulate each readable window's map unit and its 27 parameters."""
-    rows = windows.rows[["record", "start_s", "label"]]
-    table = rows.assign(unit=model.map.place(windows.parameters)).join(
-        windows.parameters[list(UNITS)]
-    )
+    table = windows.rows[["record", "start_s", "label"]]
+    table = table.assign(unit=model.map.place(windows.parameters))
+    table = table.join(windows.parameters[list(UNITS)])
     return table[windows.rows.readable].reset_index(drop=True)
 
 
-def _silhouettes(windows: Windows, calls: pd.DataFrame, model: RhythmModel) -> pd.DataFrame:
+def _silhouettes(windows: Windows, predictions: pd.DataFrame, model: RhythmModel) -> pd.DataFrame:
     """Measure how well each record's two predicted classes separate in the method's features."""
     tables = []
-    for (record, method), rows in calls[calls.readable].groupby(["record", "method"], sort=False):
+    for (record, method), rows in predictions[predictions.readable].groupby(
+        ["record", "method"], sort=False
+    ):
         predicted = rows.predicted.to_numpy(bool)
         sampled = _thinned(predicted)
         if method == "paper":
@@ -144,8 +145,8 @@ def _silhouettes(windows: Windows, calls: pd.DataFrame, model: RhythmModel) -> p
         else:
             points = windows.shape.loc[rows.index[sampled]].to_numpy(float) / model.detector.scale
         k = len(np.unique(predicted))
-        value = silhouette_values(cdist(points, points), predicted[sampled].astype(int)).mean()
-        tables.append(silhouette_rows(method, {k: float(value)}, k).assign(record=record))
+        by_k = mean_silhouettes(points, {k: predicted[sampled].astype(int)}, slice(None))
+        tables.append(silhouette_rows(method, by_k, k).assign(record=record))
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
 
 
@@ -171,7 +172,6 @@ def _typical_examples(cohort: RhythmsCohort, windows: Windows) -> dict[str, Exam
 def _figure_order(totals: pd.DataFrame) -> list[str]:
     """Order the records for the figures, the most even mix of VF/VT and other rhythms first."""
     improved = totals[totals.method == "improved"]
-    mix = np.minimum(improved.episodes_s, improved.duration_s - improved.episodes_s) + (
-        improved.episodes > 0
-    )
+    mix = np.minimum(improved.episodes_s, improved.duration_s - improved.episodes_s)
+    mix += improved.episodes > 0  # A record that is all VF/VT comes before one without any.
     return list(improved.record.iloc[np.argsort(-mix.to_numpy(), kind="stable")])

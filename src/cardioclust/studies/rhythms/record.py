@@ -60,9 +60,8 @@ def analyse_record(
     if settings.with_paper:
         examples = _examples(recording.name, signal, fs, rows[good[:, lead]])
         strips = _strips(signal, fs, rows, tables["shape"])
-    return RecordResult(
-        RecordDetails(lead_name, recording.unit, window_s, examples, strips), tables
-    )
+    details = RecordDetails(lead_name, recording.unit, window_s, examples, strips)
+    return RecordResult(details, tables)
 
 
 def _reader_columns(
@@ -109,9 +108,8 @@ def _strips(lead: Floats, fs: float, rows: pd.DataFrame, shape: pd.DataFrame) ->
     parts = np.array_split(np.arange(len(totals)), min(MAX_STRIP_PARTS, len(rows) // length))
     firsts = [int(part[totals[part].argmin()]) for part in parts]
     if len(parts) > 1:
-        firsts.append(
-            int(np.where(totals < UNREADABLE_SPIKINESS / 2, totals, -UNREADABLE_SPIKINESS).argmax())
-        )
+        is_readable = totals < UNREADABLE_SPIKINESS / 2
+        firsts.append(int(np.where(is_readable, totals, -UNREADABLE_SPIKINESS).argmax()))
     strips = {}
     for first in firsts:
         samples = frames(windowing.cut_block(lead, fs, first, length), WINDOW).ravel()

@@ -5,16 +5,17 @@ import re
 import numpy as np
 import pandas as pd
 
+from cardioclust.core.units import HOUR_S
 from cardioclust.evaluation.development import ALL
 from cardioclust.studies.phrases import counted, duration
-from cardioclust.studies.results import Tables
 from cardioclust.studies.rhythms.details import RhythmsCohort, RhythmsResults
 from cardioclust.studies.rhythms.features.windows import CLASSES
 from cardioclust.studies.rhythms.model.episodes import VENTRICULAR
 from cardioclust.studies.rhythms.model.saved import RhythmModel
 from cardioclust.studies.rhythms.paper.parameters import UNITS
 from cardioclust.studies.rhythms.scoring.accuracy import CROSS_VALIDATED
-from cardioclust.studies.wording import headed, unreadable
+from cardioclust.studies.tables import HEADINGS, Tables, finite_numbers, headed
+from cardioclust.studies.wording import unreadable
 
 SHOWN_EPISODES = 15
 KEY_MEASURES = {
@@ -23,8 +24,8 @@ KEY_MEASURES = {
     "8 s alone": ("auc",),
     "shockable": ("se", "sp"),
 }
-EC57 = {
-    "method": "Method",
+KEY_EPISODE_MEASURES = ("episode_se", "episode_ppv", "duration_se", "duration_ppv")
+EC57_HEADINGS = {
     "marked": "Marked",
     "found": "Found",
     "episode_se": "Episode Se",
@@ -33,8 +34,7 @@ EC57 = {
     "duration_ppv": "Duration PPV",
     "median_delay_s": "Median delay (s)",
 }
-EPISODE_TITLES = {
-    "record": "Record",
+EPISODE_HEADINGS = {
     "kind": "Kind",
     "found_by": "Found by",
     "start_s": "Start (s)",
@@ -43,7 +43,6 @@ EPISODE_TITLES = {
     "mean_score": "Score",
     "reference": "Reference",
 }
-READABLE_NAMES = {"se": "Se", "sp": "Sp", "ppv": "PPV", "auc": "AUC"}
 
 
 def summarise(results: RhythmsResults, cohort: RhythmsCohort, model: RhythmModel) -> None:
@@ -110,9 +109,9 @@ def _accuracy(overall: pd.DataFrame) -> list[str]:
 def _paper_verdicts(results: RhythmsResults, simulated: bool) -> str:
     tested = [claim for claim in results.claims if claim.holds is not None]
     differing = [f"“{claim.claim}”" for claim in tested if not claim.holds]
-    sentence = f"{len(tested) - len(differing)} of the paper's {len(tested)} testable claims hold"
+    agreeing = len(tested) - len(differing)
+    sentence = f"{agreeing} of the paper's {len(tested)} testable claims hold"
     if simulated:
-        agreeing = len(tested) - len(differing)
         return f"The simulation agrees with {agreeing} of {len(tested)} claims; it tests none."
     return f"{sentence}; these differ: {'; '.join(differing)}." if differing else f"{sentence}."
 
@@ -125,7 +124,7 @@ def _false_alarms(rates: pd.DataFrame) -> list[str]:
     beside = "" if paper is None else f" (the paper's map {paper:.2f})"
     return [
         f"The improved detector raised {counted(ours.false_alarms, 'false alarm')} in "
-        f"{duration(3600 * ours.hours)} of other rhythms, {ours.false_alarms_per_hour:.2f} an "
+        f"{duration(HOUR_S * ours.hours)} of other rhythms, {ours.false_alarms_per_hour:.2f} an "
         f"hour{beside}."
     ]
 
@@ -162,10 +161,10 @@ def _metrics(tables: Tables, overall: pd.DataFrame) -> dict[str, float]:
         name = f"{method}_{protocol.replace(' s', 's').replace(' ', '_')}"
         metrics |= {f"{name}_{key}": row[key] for key in KEY_MEASURES.get(protocol, ())}
     for _, row in tables.get("episode_scores", pd.DataFrame()).iterrows():
-        metrics |= {f"{row.method}_{key}": row[key] for key in EC57 if key.endswith(("se", "ppv"))}
+        metrics |= {f"{row.method}_{key}": row[key] for key in KEY_EPISODE_MEASURES}
     for row in tables["false_alarms"].itertuples():
         metrics[f"{row.method}_false_alarms_per_hour"] = row.false_alarms_per_hour
-    return {name: float(value) for name, value in metrics.items() if pd.notna(value)}
+    return finite_numbers(metrics)
 
 
 def _show(results: RhythmsResults, fitted: bool) -> None:
@@ -179,7 +178,7 @@ def _show(results: RhythmsResults, fitted: bool) -> None:
         longest = longest.round({"start_s": 1, "duration_s": 1, "rate_bpm": 0, "mean_score": 2})
         caption = "The longest episodes by the improved detector; episodes.csv has them all."
         if len(longest):
-            results.show("longest_episodes", headed(longest, EPISODE_TITLES), caption)
+            results.show("longest_episodes", headed(longest, "record", EPISODE_HEADINGS), caption)
     caption = (
         "VF/VT against all other rhythms, with 95% bootstrap intervals over patients. “Alone” "
         "means from the segment's own 8 s; otherwise the improved detector sees its neighbours. "
@@ -193,7 +192,8 @@ def _show(results: RhythmsResults, fitted: bool) -> None:
             "Episodes against the marked ones, as EC57 scores them: any overlap is a match, "
             "so the shares by duration say how well. Marked episodes of any length count."
         )
-        results.show("episode_accuracy", headed(tables["episode_scores"].round(3), EC57), caption)
+        table = headed(tables["episode_scores"].round(3), "method", EC57_HEADINGS)
+        results.show("episode_accuracy", table, caption)
     if fitted:
         results.show(
             "table1",
@@ -229,11 +229,11 @@ def readable_scores(scores: pd.DataFrame) -> pd.DataFrame:
     whole = scores.tested_on == ALL
     rows = scores[whole | ((scores.protocol == "8 s") & (scores.method == "improved"))]
     rows = rows.assign(part=~whole).sort_values("part", kind="stable")
-    names = {"protocol": "Unit", "method": "Method"}
-    table = headed(rows, names | {"trained_on": "Trained on", "tested_on": "Tested on"})
-    for measure, title in READABLE_NAMES.items():
+    data = {"trained_on": "Trained on", "tested_on": "Tested on"}
+    table = headed(rows, {"protocol": "Unit"}, "method", data)
+    for measure in ("se", "sp", "ppv", "auc"):
         values = rows[[measure, f"{measure}_low", f"{measure}_high"]].to_numpy()
-        table[title] = [_with_interval(*row) for row in values]
+        table[HEADINGS[measure]] = [_with_interval(*row) for row in values]
     return table
 
 

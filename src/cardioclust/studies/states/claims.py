@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from cardioclust.studies.results import Claim, Tables
+from cardioclust.studies.results import Claim
 from cardioclust.studies.states.details import METHODS, RIVALS, TIMING_NAMES
 from cardioclust.studies.states.scoring.comparison import FEWEST_RECORDS_TO_TEST, ks_table
+from cardioclust.studies.tables import Tables
 
 SIGNIFICANCE_LEVEL = 0.05
 ONE_STATE_SHARE = 0.8
@@ -55,9 +56,8 @@ def judge(tables: Tables, simulated: bool) -> list[Claim]:
     if not has_three_phases(phases):
         return [_untestable(claim, "not the paper's three phases") for claim in claims]
     if htree.td2_s.count() < FEWEST_RECORDS_TO_TEST:
-        return [
-            _untestable(claim, f"fewer than {FEWEST_RECORDS_TO_TEST} records") for claim in claims
-        ]
+        too_few = f"fewer than {FEWEST_RECORDS_TO_TEST} records"
+        return [_untestable(claim, too_few) for claim in claims]
     return claims
 
 
@@ -87,10 +87,8 @@ def _second_rest_claim(
         start: wins_and_losses(ks_table(pd.concat([rivals, htree.assign(method="paper")])))
         for start, htree in sweep.groupby("threshold")
     }
-    as_set, best = (
-        wins_and_losses(ks),
-        max(swept, key=lambda start: swept[start][0] - swept[start][1]),
-    )
+    as_set = wins_and_losses(ks)
+    best = max(swept, key=lambda start: swept[start][0] - swept[start][1])
     measured = "wins {} and loses {} of 6 tests".format(*as_set)
     if swept[best][0] - swept[best][1] > as_set[0] - as_set[1]:
         measured += "; {} and {} at the best start threshold, {:g}".format(*swept[best], best)
@@ -101,7 +99,7 @@ def _second_rest_claim(
         measured,
         f"Holds if HTree wins all 6 at some start threshold of the sweep. {WIN_RULE}",
         as_set[0] == 6 or only_swept,
-        f"It holds only at another start threshold, {best:g}." * only_swept,
+        f"It holds only at another start threshold, {best:g}." if only_swept else "",
     )
     if not has_second_rest(phases):
         return _untestable(claim, "the last phase is a recovery, not a second rest")
@@ -167,18 +165,13 @@ def has_three_phases(phases: pd.DataFrame) -> bool:
 
 def has_second_rest(phases: pd.DataFrame) -> bool:
     """Return whether the third phase has the name of the first in every record that has one."""
-    names = phases.groupby("record").phase.agg(list)
-    return all(
-        record_phases[0] == record_phases[2] for record_phases in names if len(record_phases) >= 3
-    )
+    by_record = phases.groupby("record").phase.agg(list)
+    return all(names[0] == names[2] for names in by_record if len(names) >= 3)
 
 
 def _threshold_claim(sweep: pd.DataFrame, timings: list[str], start: float) -> Claim:
-    rows = (
-        sweep.assign(error_s=sweep[timings].abs().mean(axis=1))
-        .groupby("threshold")
-        .median(numeric_only=True)
-    )
+    sweep = sweep.assign(error_s=sweep[timings].abs().mean(axis=1))
+    rows = sweep.groupby("threshold").median(numeric_only=True)
     errors, best = rows.error_s, rows.error_s.idxmin()
     narrowly = NEAR_BEST_RATIO * errors[best] < errors[start] <= LENIENT_BEST_RATIO * errors[best]
     return Claim(

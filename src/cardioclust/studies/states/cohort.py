@@ -5,20 +5,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cardioclust.studies.results import RecordResult, Results, Tables
+from cardioclust.studies.results import RecordResult, Results
 from cardioclust.studies.states import STUDY
 from cardioclust.studies.states.claims import judge
 from cardioclust.studies.states.details import RecordDetails, StatesCohort, StatesResults
 from cardioclust.studies.states.report import summarise
 from cardioclust.studies.states.scoring import comparison, validation
 from cardioclust.studies.states.settings import StatesSettings
+from cardioclust.studies.tables import Tables
 
 
 def analyse_cohort(cohort: StatesCohort, settings: StatesSettings) -> StatesResults:
     """Stack the records' tables, compare the methods, and judge the paper's claims."""
-    tables = cohort.tables()
-    for name, columns in STUDY.tables.items():
-        tables.setdefault(name, pd.DataFrame(columns=list(columns)))
+    tables = cohort.tables(STUDY.tables)
     for name in tables.keys() & {"scores", "delineation_errors", "respiration_errors"}:
         tables[name]["development"] = tables[name].record.isin(cohort.development).astype(int)
     if "features" in tables and len(tables["states"]):
@@ -32,20 +31,12 @@ def analyse_cohort(cohort: StatesCohort, settings: StatesSettings) -> StatesResu
         tables["delineation"] = validation.delineation_summary(tables["delineation_errors"])
     if "respiration_errors" in tables:
         tables["respiration"] = validation.respiration_summary(tables["respiration_errors"])
-    results = Results(
-        tables,
-        models={
-            f"model-{name}": details.model
-            for name, details in cohort.details.items()
-            if details.model
-        },
-        claims=judge(tables, cohort.simulated),
-        details=cohort.details,
-        figure_records=_figure_order(cohort, tables),
-        glances={
-            name: _page_summary(result, settings.step_s) for name, result in cohort.records.items()
-        },
-    )
+    results = Results(tables, claims=judge(tables, cohort.simulated), details=cohort.details)
+    results.figure_records = _figure_order(cohort, tables)
+    for name, result in cohort.records.items():
+        results.glances[name] = _page_summary(result, settings.step_s)
+        if result.details.model:
+            results.models[f"model-{name}"] = result.details.model
     summarise(results)
     return results
 
@@ -73,9 +64,8 @@ def _page_summary(result: RecordResult[RecordDetails], step_s: float) -> dict[st
     """Return the stays and heart rates of the improved states, or why the record has none."""
     if "states" not in result.tables:
         return {"why_not": result.details.why_no_states}
-    rows, profiles = (
-        result.tables[n].query("method == 'improved'") for n in ("states", "profiles")
-    )
+    rows = result.tables["states"].query("method == 'improved'")
+    profiles = result.tables["profiles"].query("method == 'improved'")
     state, time_s = rows.state.to_numpy(), rows.time_s.to_numpy()
     firsts = np.flatnonzero(np.diff(state, prepend=-1))
     lasts = np.append(firsts[1:], len(state)) - 1

@@ -73,12 +73,10 @@ def find_states(features: pd.DataFrame, settings: StatesSettings) -> FoundStates
     starts = _episode_starts(logs / onset_unit, shortest_s, settings)
     episode = np.unique(np.searchsorted(starts, readable, "right"), return_inverse=True)[1]
     episode_levels = _extrapolate_returns(settled_levels(logs[readable], episode, step_s) / unit)
-    levels = agglomerate(
-        episode_levels, np.bincount(episode) * step_s / shortest_s, SHRINKAGE_EPISODES
-    )
-    chosen = min(settings.states, len(levels)) or _number_of_distinct_states(
-        levels, options.separation
-    )
+    sizes = np.bincount(episode) * step_s / shortest_s
+    levels = agglomerate(episode_levels, sizes, SHRINKAGE_EPISODES)
+    wanted = min(settings.states, len(levels))
+    chosen = wanted or _number_of_distinct_states(levels, options.separation)
     return FoundStates(inputs, logs[readable], unit, episode, levels, chosen)
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from cardioclust.core.arrays import Floats, Ints, group_means
+from cardioclust.core.arrays import Floats, Ints, every_nth, group_means
 from cardioclust.core.errors import InputError
 from cardioclust.io.models import SavedModel, opened_model
 from cardioclust.studies.states.features.inputs import INPUTS, RR_INPUTS, known_inputs
@@ -40,11 +40,10 @@ class StateModel:
         """Build the model from the states that were found in a record."""
         labels = found.states()
         members = [np.flatnonzero(labels == state) for state in range(found.chosen)]
-        kept = [rows[:: -(-len(rows) // MOST_EXAMPLES_PER_STATE)] for rows in members]
+        kept = [rows[every_nth(len(rows), MOST_EXAMPLES_PER_STATE)] for rows in members]
         states = np.repeat(np.arange(1, len(kept) + 1), [len(rows) for rows in kept])
-        centres = group_means(
-            settled_levels(found.logs, found.episode, step_s)[found.episode], labels
-        )
+        episode_levels = settled_levels(found.logs, found.episode, step_s)
+        centres = group_means(episode_levels[found.episode], labels)
         return cls(record, found.inputs, centres, found.logs[np.concatenate(kept)], states)
 
     @classmethod

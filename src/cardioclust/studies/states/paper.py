@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.cluster.hierarchy import fcluster, linkage
 from sklearn.cluster import KMeans
 
-from cardioclust.core.arrays import Floats, Ints
+from cardioclust.core.arrays import Floats, Ints, every_nth
 from cardioclust.methods.fuzzy_clustering import fuzzy_c_means, gustafson_kessel
 from cardioclust.methods.htree.estimator import HTree
 from cardioclust.methods.htree.tree import Tree, standardise
@@ -67,6 +67,6 @@ def told_k_baselines(points: Floats, heart_bpm: Floats, k: int, seed: int) -> di
 
 def _thinned(points: Floats) -> tuple[Floats, Ints]:
     """Return an evenly spaced sample of the points, and each point's nearest row in that sample."""
-    stride = -(-len(points) // MOST_BASELINE_WINDOWS)
+    stride = every_nth(len(points), MOST_BASELINE_WINDOWS).step
     sample = points[::stride]
     return sample, ((np.arange(len(points)) + stride // 2) // stride).clip(max=len(sample) - 1)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from cardioclust.evaluation.development import ALL
 from cardioclust.studies.beats.details import BeatsResults
-from cardioclust.studies.beats.scoring.strips import FIXED, REGULAR, UNPACED, published_readings
+from cardioclust.studies.beats.scoring.strips import FIXED, REGULAR, UNPACED, published_results
 from cardioclust.studies.beats.settings import BeatsSettings
 from cardioclust.studies.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from cardioclust.studies.plotting import (
@@ -57,7 +57,7 @@ def _sweep(sweep: pd.DataFrame, contingency: pd.DataFrame) -> Plot:
             ax.plot(1 - curve.sp, curve.se, color=shade, label=label)
             ax.plot(1 - point.sp, point.se, "o", color=shade, markeredgecolor="white", ms=6)
         ax.set(title=title, xlabel="1 − specificity", xlim=(-0.02, 1), ylim=(0, 1.02))
-    for (reading, row), marker in zip(published_readings().iterrows(), "sD", strict=True):
+    for (reading, row), marker in zip(published_results().iterrows(), "sD", strict=True):
         label = f"published, {reading}"
         axes[0].plot(1 - row.sp, row.se, marker, color=INK, mfc="none", label=label)
     axes[0].set_ylabel("Sensitivity")

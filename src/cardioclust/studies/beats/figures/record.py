@@ -13,7 +13,7 @@ from cardioclust.studies.beats.details import (
     EXAMPLE_OFFSETS_S,
     BeatsResults,
     ExampleStrip,
-    Portraits,
+    Templates,
 )
 from cardioclust.studies.beats.figures.ectopy import ectopy_figure
 from cardioclust.studies.colours import GREY, INK, LIGHT_GREY, line_colour
@@ -37,7 +37,7 @@ SCALING_BEATS = 10
 def record_figures(results: BeatsResults, record: str) -> Iterator[Plot]:
     """Draw a record's gallery of clusters, its ectopy, and the paper's method on one strip."""
     details = results.details.records[record]
-    if not details.portraits:
+    if not details.templates:
         return
     unreadable = results.rows("events", record).query("kind == 'unreadable'")
     clusters, beats = results.rows("clusters", record), results.rows("beats", record)
@@ -46,10 +46,10 @@ def record_figures(results: BeatsResults, record: str) -> Iterator[Plot]:
         rows = clusters.assign(place=np.arange(len(clusters)) + 1).iloc[first : first + ROWS_A_PAGE]
         placed = beats.assign(cluster=beats.cluster.map(rows.set_index("cluster").place))
         name = "gallery" if page == 1 else f"gallery-page{page}"
-        yield _gallery(name, record, rows, placed, unreadable, details.portraits)
+        yield _gallery(name, record, rows, placed, unreadable, details.templates)
     yield from ectopy_figure(results, record)
     if details.example:
-        yield _cycles(record, details.example, details.portraits.unit)
+        yield _cycles(record, details.example, details.templates.unit)
 
 
 def _gallery(
@@ -58,25 +58,25 @@ def _gallery(
     clusters: pd.DataFrame,
     beats: pd.DataFrame,
     unreadable: pd.DataFrame,
-    portraits: Portraits,
+    templates: Templates,
 ) -> Plot:
     """Each column is one axes in which cluster c lies at height -c: far faster than a grid."""
-    ratios = [1] * len(portraits.leads) + [2.8, 2.2]
+    ratios = [1] * len(templates.leads) + [2.8, 2.2]
     figure, axes = panels(
         1, len(ratios), height=1.0 + ROW_IN * len(clusters), sharey=True, width_ratios=ratios
     )
     omit_letters(axes[1:-2])
     numbers = clusters.place.tolist()
     # Scaled to the larger clusters, since a lone artefact would flatten all the others.
-    spans = np.ptp(np.nan_to_num(portraits.quantiles[:, 1]), axis=2).max(axis=1)
+    spans = np.ptp(np.nan_to_num(templates.quantiles[:, 1]), axis=2).max(axis=1)
     spans = spans[numbers[0] - 1 : numbers[-1]]
     large = spans[clusters.beats.to_numpy() >= min(SCALING_BEATS, clusters.beats.head(3).min())]
     per_row = 1.15 * float(max(large.max(), np.median(spans), 1e-12))
     for lead, ax in enumerate(axes[:-2]):
-        _draw_medians(ax, numbers, portraits.quantiles[:, :, lead] / per_row)
-        ax.set(title=portraits.leads[lead][:12], xlabel="Time (ms)", xticks=[-200, 0, 300])
-    _draw_examples(axes[-2], clusters, portraits, per_row)
-    _draw_occurrence(axes[-1], numbers, beats, unreadable, portraits.duration_s)
+        _draw_medians(ax, numbers, templates.quantiles[:, :, lead] / per_row)
+        ax.set(title=templates.leads[lead][:12], xlabel="Time (ms)", xticks=[-200, 0, 300])
+    _draw_examples(axes[-2], clusters, templates, per_row)
+    _draw_occurrence(axes[-1], numbers, beats, unreadable, templates.duration_s)
     labels = [
         f"{row.cluster}: {LABEL_NAMES[row.label]} "
         f"({row.label})\n{row.description}\n{counted(row.beats, 'beat')}, "
@@ -91,7 +91,7 @@ def _gallery(
     decade = 10 ** np.floor(np.log10(per_row))
     bar = max(size for size in decade * np.array([0.5, 1, 5]) if size <= 0.75 * per_row)
     axes[-2].plot([2.12, 2.12], -numbers[0] + np.array([-0.5, 0.5]) * bar / per_row, color=INK)
-    axes[-2].text(2.2, -numbers[0], f"{bar:g} {portraits.unit}", rotation=90, va="center", size=6)
+    axes[-2].text(2.2, -numbers[0], f"{bar:g} {templates.unit}", rotation=90, va="center", size=6)
     figure.suptitle(f"Record {record}", x=0.01, ha="left")
     if len(unreadable):
         figure.legend(handles=[area_key("unreadable (c)", LIGHT_GREY)], loc="upper right")
@@ -121,13 +121,13 @@ def _draw_medians(ax: Axes, numbers: list[int], quantiles: Floats) -> None:
         ax.plot(1000 * OFFSETS_S, median, color=line_colour(number))
 
 
-def _draw_examples(ax: Axes, clusters: pd.DataFrame, portraits: Portraits, per_row: float) -> None:
+def _draw_examples(ax: Axes, clusters: pd.DataFrame, templates: Templates, per_row: float) -> None:
     ax.axvspan(-0.12, 0.16, color=LIGHT_GREY, linewidth=0)
     for row in clusters.itertuples():
-        wave = portraits.examples[row.place - 1] / per_row
+        wave = templates.examples[row.place - 1] / per_row
         trace = _in_row(wave - _middle(wave[np.abs(EXAMPLE_OFFSETS_S) < 0.4]), row.place)
         ax.plot(EXAMPLE_OFFSETS_S, trace, color=INK, linewidth=0.5)
-    ax.set(title=f"Example, {portraits.leads[0][:12]}", xlabel="Time (s)", xlim=(-2.05, 2.4))
+    ax.set(title=f"Example, {templates.leads[0][:12]}", xlabel="Time (s)", xlim=(-2.05, 2.4))
 
 
 def _draw_occurrence(

@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 from scipy.cluster import hierarchy
-from scipy.spatial.distance import pdist, squareform
 
 from cardioclust.ecg.shapes.sorting import SortedBeats
 from cardioclust.ecg.shapes.table import thinned
-from cardioclust.methods.silhouette import silhouette_rows, silhouette_values
+from cardioclust.methods.silhouette import mean_silhouettes, silhouette_rows
 
 SILHOUETTE_BEATS = 500
 """The silhouette is computed on at most this many beats."""
@@ -23,9 +22,7 @@ def record_silhouettes(beats: SortedBeats) -> pd.DataFrame:
         points = np.column_stack([beats.points, np.log(beats.interval_ratio)])
         means = [points[cluster == number].mean(axis=0) for number in range(1, k + 1)]
         groupings = hierarchy.cut_tree(hierarchy.linkage(means, "ward"))[:, :-1]
+        partitions = {int(groups.max()) + 1: groups[cluster - 1] for groups in groupings.T}
         rows = thinned(np.flatnonzero(cluster), SILHOUETTE_BEATS)
-        distances = squareform(pdist(points[rows]))
-        for groups in groupings.T:
-            values = silhouette_values(distances, groups[cluster[rows] - 1])
-            by_k[int(groups.max()) + 1] = float(values.mean())
+        by_k = mean_silhouettes(points, partitions, rows)
     return silhouette_rows("improved", by_k, k)

@@ -12,18 +12,19 @@ from cardioclust.studies.beats.scoring.strips import (
     FIXED,
     REGULAR,
     UNPACED,
-    published_readings,
+    paper_rows,
+    published_results,
 )
 from cardioclust.studies.beats.settings import BeatsSettings
 from cardioclust.studies.phrases import counted, first_few
-from cardioclust.studies.wording import headed, unreadable
+from cardioclust.studies.tables import finite_numbers, headed
+from cardioclust.studies.wording import unreadable
 
 NOISE_LARGEST_SHARE = 0.25
 """The peaks of noise scatter over many clusters, of which none holds this share of the beats."""
 NOISE_CLUSTERS = 10
 """The fewest clusters that count as such a scatter."""
-COUNT_HEADINGS = {"tp": "TP", "fn": "FN", "fp": "FP", "tn": "TN"}
-RATE_HEADINGS = {"se": "Se", "sp": "Sp", "ppv": "PPV", "npv": "NPV"}
+COUNTS = ("tp", "fn", "fp", "tn")
 CLUSTERING_HEADINGS = {
     "split": "Records",
     "positions": "Beats",
@@ -53,17 +54,16 @@ def summarise(results: BeatsResults) -> None:
         report_labels(results, _main_position_rows(results, "label_scores"))
     if "agreement_summary" in results.tables:
         _report_clusters(results)
+    scored, settings = None, results.details.settings
     if "contingency" in results.tables:
-        _report_screening(results, results.details.settings)
+        scored = _main_position_rows(results, "contingency")
+        _report_screening(results, scored, settings)
     if "detection_summary" in results.tables:
         _report_detection(results)
-    scored = (
-        _main_position_rows(results, "contingency") if "contingency" in results.tables else None
-    )
-    effect = results.tables.get("detection_effect", pd.DataFrame())
-    if results.details.settings.with_paper:
-        results.claims = claims(scored, effect, results.details.settings.silhouette_convention)
-    results.metrics = {name: float(x) for name, x in results.metrics.items() if np.isfinite(x)}
+    if settings.with_paper:
+        effect = results.tables.get("detection_effect", pd.DataFrame())
+        results.claims = claims(scored, effect, settings.silhouette_convention)
+    results.metrics = finite_numbers(results.metrics)
 
 
 def _warn_of_noise(results: BeatsResults) -> None:
@@ -99,10 +99,9 @@ def _report_unscored(results: BeatsResults) -> None:
     if len(k) == 1:
         table = clusters.assign(share=100 * clusters.share)
         table = table.round({"share": 1, "confidence": 2, "interval_ratio": 2, "example_s": 1})
-        headings = {"cluster": "Cluster", "label": "Label", "confidence": "Confidence"}
-        headings |= {"description": "Description", "beats": "Beats"}
-        headings |= {"share": "Share (%)", "interval_ratio": "Interval / expected"}
-        table = headed(table, headings | {"example_s": "Example at (s)"})
+        label = {"label": "Label", "confidence": "Confidence", "description": "Description"}
+        size = {"share": "Share (%)", "interval_ratio": "Interval / expected"}
+        table = headed(table, "cluster", label, "beats", size, {"example_s": "Example at (s)"})
         results.show("cluster_overview", table, "The record's clusters, largest first.")
 
 
@@ -121,37 +120,36 @@ def _report_clusters(results: BeatsResults) -> None:
         f"record and {row.kmeans_purity:.1%} for k-means with as many (mean k {row.mean_k:.1f}, "
         f"mean adjusted Rand index {row.mean_ari:.2f})."
     )
-    results.metrics |= row[
-        ["purity", "mean_ari", "ventricular_se", "supraventricular_se"]
-    ].to_dict()
+    key_numbers = ["purity", "mean_ari", "ventricular_se", "supraventricular_se"]
+    results.metrics |= row[key_numbers].to_dict()
     table = headed(results.tables["agreement_summary"].round({"mean_k": 1}), CLUSTERING_HEADINGS)
     caption = (
         "Whole-record clusters against the reference beat types. The baseline is the purity of one "
         "cluster a record, and k-means has the same k; ARI is the adjusted Rand index. For "
-        "ventricular (V) and "
-        "supraventricular (SV) beats, each cluster takes the type of its majority."
+        "ventricular (V) and supraventricular (SV) beats, each cluster takes the type of its "
+        "majority."
     )
     results.show("clustering_overview", table.round(4), caption)
 
 
-def _report_screening(results: BeatsResults, settings: BeatsSettings) -> None:
-    table = _main_position_rows(results, "contingency")
+def _report_screening(results: BeatsResults, table: pd.DataFrame, settings: BeatsSettings) -> None:
     rows = table[table.split == ALL].set_index(["strips", "variant"]).sort_index()
     validated = (REGULAR, CROSS_VALIDATED) in rows.index
     improved = rows.loc[REGULAR, CROSS_VALIDATED if validated else FIXED]
     results.metrics |= {"improved_se": improved.se, "improved_sp": improved.sp}
-    beside = ""
+    is_scored, beside = np.isfinite([improved.se, improved.sp]).all(), ""
     if settings.with_paper:
         by_paper = rows.loc[REGULAR, settings.silhouette_convention]
         results.metrics |= {"paper_se": by_paper.se, "paper_sp": by_paper.sp}
         beside = f"; the paper's method flags {by_paper.se:.1%} and clears {by_paper.sp:.1%}"
         _show_conventions(results, table)
+    if is_scored and settings.with_paper:
         results.headline = (
             f"The paper's method flags {by_paper.se:.0%} of the strips with an ectopic beat and "
             f"clears {by_paper.sp:.0%} of the rest; the improved one {improved.se:.0%} and "
             f"{improved.sp:.0%}."
-        ) * bool(np.isfinite([improved.se, improved.sp]).all())
-    if np.isfinite([improved.se, improved.sp]).all():
+        )
+    if is_scored:
         results.findings.append(
             f"Without atrial fibrillation, flutter and pacing, the improved screening flags "
             f"{improved.se:.1%} of the {counted(improved.tp + improved.fn, 'strip')} with an "
@@ -160,31 +158,25 @@ def _report_screening(results: BeatsResults, settings: BeatsSettings) -> None:
         )
     ours = table[(table.strips != UNPACED) & (table.method == "improved")]
     keys = {"strips": "Strips", "split": "Records", "variant": "Thresholds"}
-    shown = _counts_and_rates_table(
-        ours.assign(variant=ours.variant.str.removesuffix(" thresholds")), keys
-    )
+    ours = ours.assign(variant=ours.variant.str.removesuffix(" thresholds"))
     caption = "The improved screening, with the set thresholds and with those of other patients."
-    results.show("screening_overview", shown, caption)
+    results.show("screening_overview", _counts_and_rates(ours, keys), caption)
 
 
 def _show_conventions(results: BeatsResults, table: pd.DataFrame) -> None:
-    ours = table[(table.split == ALL) & (table.strips == UNPACED) & (table.method == "paper")]
-    published = published_readings().rename(index="published, {}".format)
-    beside = pd.concat([published, ours.set_index("variant").rename(index="ours, {}".format)])
+    published = published_results().rename(index="published, {}".format)
+    beside = pd.concat([published, paper_rows(table).rename(index="ours, {}".format)])
     caption = (
         "The paper's method on unpaced strips under each silhouette convention, beside both "
         "readings of the paper: the Se and Sp that it states are its counts' predictive values."
     )
-    shown = _counts_and_rates_table(
-        beside.rename_axis("Source").reset_index(), {"Source": "Source"}
-    )
+    shown = _counts_and_rates(beside.reset_index(names="source"), {"source": "Source"})
     results.show("paper_overview", shown, caption, "Tables 1 and 2")
 
 
-def _counts_and_rates_table(table: pd.DataFrame, keys: dict[str, str]) -> pd.DataFrame:
-    return headed(
-        table.astype(dict.fromkeys(COUNT_HEADINGS, "Int64")), keys | COUNT_HEADINGS | RATE_HEADINGS
-    ).round(3)
+def _counts_and_rates(table: pd.DataFrame, keys: dict[str, str]) -> pd.DataFrame:
+    table = table.astype(dict.fromkeys(COUNTS, "Int64"))
+    return headed(table, keys, *COUNTS, "se", "sp", "ppv", "npv").round(3)
 
 
 def _report_detection(results: BeatsResults) -> None:

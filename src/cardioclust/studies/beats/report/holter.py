@@ -2,14 +2,14 @@
 
 import pandas as pd
 
+from cardioclust.core.units import HOUR_S
 from cardioclust.ecg.runs import S_RUN, V_RUN
 from cardioclust.studies.beats.details import BeatsResults
 from cardioclust.studies.phrases import LABEL_NAMES, counted
-from cardioclust.studies.wording import headed
+from cardioclust.studies.tables import headed
 
 SHOWN_ROWS = 48
 BURDEN_HEADINGS = {
-    "beats": "Beats",
     "mean_hr_bpm": "Mean rate",
     "v_beats": "V",
     "s_beats": "S",
@@ -57,7 +57,7 @@ def _runs_in_words(records: pd.DataFrame, kind: str) -> str:
 
 def _show_burden(results: BeatsResults, rows: pd.DataFrame) -> None:
     first = {"record": "Record"} if rows.record.nunique() > 1 else {"hour": "Hour"}
-    rows = rows.assign(hour=rows.start_s // 3600 + 1)
+    rows = rows.assign(hour=rows.start_s // HOUR_S + 1)
     if len(rows) > SHOWN_ROWS:
         rows = rows.nlargest(SHOWN_ROWS, "v_beats").sort_index()
     whole = ["hour", "mean_hr_bpm", "longest_v_run_beats", "fastest_v_run_bpm"]
@@ -66,7 +66,7 @@ def _show_burden(results: BeatsResults, rows: pd.DataFrame) -> None:
         "Ventricular (V) and supraventricular (S) beats and runs, as labelled by the model. "
         "burden.csv has every record and hour, and events.csv says when each run was."
     )
-    results.show("burden_overview", headed(rows.round(1), first | BURDEN_HEADINGS), caption)
+    results.show("burden_overview", headed(rows.round(1), first, "beats", BURDEN_HEADINGS), caption)
 
 
 def report_labels(results: BeatsResults, scores: pd.DataFrame) -> None:
@@ -81,10 +81,10 @@ def report_labels(results: BeatsResults, scores: pd.DataFrame) -> None:
         for label in "VS"
         if rows.loc[label, ["se", "ppv"]].notna().all()
     ]
-    warning = " The model was fitted on these records, so that is too good." * fitted
+    warning = " The model was fitted on these records, so that is too good." if fitted else ""
     if parts:
         results.findings.append(f"The labels find {' and '.join(parts)}.{warning}")
     results.metrics |= {f"label_{c.lower()}_{m}": rows[m][c] for c in "VS" for m in ("se", "ppv")}
-    headings = {"label": "Class", "tp": "TP", "fn": "FN", "fp": "FP", "se": "Se", "ppv": "PPV"}
+    table = headed(rows.reset_index().round(3), {"label": "Class"}, "tp", "fn", "fp", "se", "ppv")
     caption = f"Labels and ventricular runs against the reference, as EC57 scores them.{warning}"
-    results.show("label_overview", headed(rows.reset_index().round(3), headings), caption)
+    results.show("label_overview", table, caption)

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cardioclust.core.arrays import Floats, Ints, Strings
 from cardioclust.core.recordings import Annotations
+from cardioclust.ecg.reader import Reading
 from cardioclust.evaluation.development import by_split
 from cardioclust.evaluation.metrics import Confusion, adjusted_rand, ratio
 from cardioclust.evaluation.timeline import from_beats
 from cardioclust.studies.beats.scoring.labels import label_counts
 from cardioclust.studies.beats.scoring.truth import SUPRAVENTRICULAR, VENTRICULAR, types_by_cluster
-from cardioclust.studies.results import Tables
+from cardioclust.studies.tables import Tables
 
 CLASSES = {"ventricular": VENTRICULAR, "supraventricular": SUPRAVENTRICULAR}
 LEAST_MINORITY_SHARE = 0.01
@@ -22,26 +22,22 @@ With almost one type only, the adjusted Rand index is near 0 unless every beat i
 """
 
 
-def against_reference(
-    marks: Annotations, time_s: Floats, label: Strings, cluster: Ints, points: Floats, seed: int
-) -> Tables:
-    """Compare a record's clusters, plain k-means at the same k, and labels with the reference.
-
-    The arrays have one row for each beat. `points` holds the features that were clustered.
-    """
+def against_reference(marks: Annotations, reading: Reading, seed: int) -> Tables:
+    """Compare a record's clusters, plain k-means at the same k, and labels with the reference."""
     from sklearn.cluster import KMeans
 
+    time_s = reading.beats.time_s
+    cluster, points = reading.clusters.cluster, reading.clusters.points
     kmeans_cluster = np.ones(len(time_s), int)
     k = min(len(np.unique(cluster[cluster > 0])), len(np.unique(points, axis=0)))
     if k > 1:
         kmeans_cluster = KMeans(k, n_init=1, random_state=seed).fit_predict(points)
     by_kmeans = types_by_cluster(marks, time_s, kmeans_cluster).groupby("cluster").beats
+    kmeans_purity = ratio(by_kmeans.max().sum(), by_kmeans.sum().sum())
     return {
         "cluster_types": types_by_cluster(marks, time_s, cluster),
-        "kmeans": pd.DataFrame(
-            [{"kmeans_purity": ratio(by_kmeans.max().sum(), by_kmeans.sum().sum())}]
-        ),
-        "label_counts": label_counts(marks, from_beats(time_s, label)),
+        "kmeans": pd.DataFrame([{"kmeans_purity": kmeans_purity}]),
+        "label_counts": label_counts(marks, from_beats(time_s, reading.beats.label)),
     }
 
 
@@ -86,6 +82,8 @@ def agreement_summary(agreement: pd.DataFrame, development: frozenset[str]) -> p
     rows = []
     for split, records in by_split(agreement, agreement.record.isin(development)):
         for positions, part in records.groupby("positions"):
+            kmeans_purity = part.get("kmeans_purity", part.purity * np.nan)
+            is_mixed = part.majority_baseline <= 1 - LEAST_MINORITY_SHARE
             row = {
                 "split": split,
                 "positions": positions,
@@ -93,15 +91,11 @@ def agreement_summary(agreement: pd.DataFrame, development: frozenset[str]) -> p
                 "beats": part.beats.sum(),
                 "purity": np.average(part.purity, weights=part.beats),
                 "majority_baseline": np.average(part.majority_baseline, weights=part.beats),
-                "kmeans_purity": np.average(
-                    part.get("kmeans_purity", part.purity * np.nan), weights=part.beats
-                ),
+                "kmeans_purity": np.average(kmeans_purity, weights=part.beats),
                 "mean_k": part.k.mean(),
                 "max_k": part.k.max(),
                 "mean_ari": part.ari.mean(),
-                "mean_ari_mixed": part.ari[
-                    part.majority_baseline <= 1 - LEAST_MINORITY_SHARE
-                ].mean(),
+                "mean_ari_mixed": part.ari[is_mixed].mean(),
             }
             for name in CLASSES:
                 counts = Confusion(*(part[f"{name}_{cell}"].sum() for cell in ("tp", "fn", "fp")))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from cardioclust.core.arrays import Bools, Floats
 from cardioclust.core.locations import resource
-from cardioclust.evaluation.development import by_split
+from cardioclust.evaluation.development import ALL, by_split
 from cardioclust.evaluation.folds import patient_folds
 from cardioclust.evaluation.metrics import Confusion
 from cardioclust.methods.kmeans import CONVENTIONS
@@ -40,7 +40,7 @@ def rates(counts: Confusion) -> dict[str, Any]:
     return asdict(counts) | {name: getattr(counts, name) for name in ("se", "sp", "ppv", "npv")}
 
 
-def published_readings() -> pd.DataFrame:
+def published_results() -> pd.DataFrame:
     """Return the paper's results in two rows: `as counted` in its Table 1, and `as stated`."""
     values = pd.read_csv(resource("published/beats_tables.csv"), index_col="quantity").value
     counts = Confusion(*(int(values[cell]) for cell in ("tp", "fn", "fp", "tn")))
@@ -81,13 +81,12 @@ def cross_validate(
 
 def _decisions(strips: pd.DataFrame, settings: BeatsSettings) -> Iterator[tuple[str, str, Bools]]:
     """Yield each method and variant, with the strips that it flags."""
-    for convention, column in RULE_SCORE_OF.items() if settings.with_paper else ():
-        yield "paper", convention, strips[column].to_numpy(float) >= settings.silhouette_threshold
-    yield (
-        "improved",
-        FIXED,
-        flagged(strips, settings.prematurity_threshold, settings.shape_threshold),
-    )
+    if settings.with_paper:
+        for convention, column in RULE_SCORE_OF.items():
+            scores = strips[column].to_numpy(float)
+            yield "paper", convention, scores >= settings.silhouette_threshold
+    as_set = flagged(strips, settings.prematurity_threshold, settings.shape_threshold)
+    yield "improved", FIXED, as_set
     if "fold" in strips and strips.fold.notna().all():
         thresholds = strips.cv_prematurity.to_numpy(), strips.cv_shape.to_numpy()
         yield "improved", CROSS_VALIDATED, flagged(strips, *thresholds)
@@ -112,18 +111,23 @@ def contingency(
     )
 
 
+def paper_rows(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows of `contingency` that compare with the paper's, by silhouette convention."""
+    rows = table[(table.split == ALL) & (table.strips == UNPACED) & (table.method == "paper")]
+    return rows.set_index("variant")
+
+
 def threshold_sweep(strips: pd.DataFrame, settings: BeatsSettings) -> pd.DataFrame:
     """Score the paper's method at each silhouette threshold, the improved at each prematurity."""
     rows = []
     for keys, part in _subsets(strips):
         ectopic = part.ectopic.to_numpy() == 1
         trials = [
-            ("paper", convention, threshold, scores >= threshold)
-            for convention, scores in zip(
-                CONVENTIONS, part[RULE_SCORES].to_numpy(float).T, strict=True
-            )
+            ("paper", convention, threshold, part[column].to_numpy(float) >= threshold)
+            for convention, column in RULE_SCORE_OF.items()
             for threshold in SILHOUETTE_SWEEP
-        ] + [
+        ]
+        trials += [
             ("improved", FIXED, threshold, flagged(part, threshold, settings.shape_threshold))
             for threshold in PREMATURITY_SWEEP
         ]

@@ -38,7 +38,8 @@ def strip_truth(reference: Reference, starts_s: Floats) -> pd.DataFrame:
     marks = reference_marks(reference)
     if "scp_codes" in reference.labels and len(starts_s) == 1:
         codes = set(reference.labels["scp_codes"].split())
-        rhythm = PACING if "PACE" in codes else FIBRILLATION if codes & {"AFIB", "AFLT"} else OTHER
+        rhythm = FIBRILLATION if codes & {"AFIB", "AFLT"} else OTHER
+        rhythm = PACING if "PACE" in codes else rhythm
         return pd.DataFrame({"ectopic": [float(bool(codes & {"PVC", "PAC"}))], "rhythm": rhythm})
     if marks is None:
         return pd.DataFrame({"ectopic": np.full(len(starts_s), np.nan), "rhythm": ""})

@@ -17,7 +17,7 @@ from cardioclust.studies.followup.cohort.tables import (
     modalities_table,
 )
 from cardioclust.studies.followup.details import FollowupResults, cohort_details
-from cardioclust.studies.followup.features.outcomes import before_events, follow_up, pace_of
+from cardioclust.studies.followup.features.outcomes import before_events, follow_up, time_scale_of
 from cardioclust.studies.followup.features.panel import Panel, merge
 from cardioclust.studies.followup.model.fitting import fit_model, place, usable_variables
 from cardioclust.studies.followup.model.saved import FollowupModel, read_model, to_saved
@@ -66,10 +66,9 @@ def analyse_cohort(cohort: Cohort[Panel], settings: FollowupSettings) -> Followu
     if settings.with_paper:
         _score_turns(results, panel, model.plane)
     if not settings.model:
-        horizon = pace_of(panel, model.plane.window, settings.horizon).horizon
-        tables |= landmark_tables(
-            panel, people.patient[panel.records], horizon, settings, cohort.seed
-        )
+        horizon = time_scale_of(panel, model.plane.window, settings.horizon).horizon
+        patients = people.patient[panel.records]
+        tables |= landmark_tables(panel, patients, horizon, settings, cohort.seed)
     alarms = tables["alarms"].query("method == 'improved'") if "alarms" in tables else None
     results.details = cohort_details(panel, model, settings, placed, scores.get("improved"), alarms)
     results.figure_records = list(results.details.histories)
@@ -104,7 +103,7 @@ def _score_unseen(
     if settings.model:
         folds = [held_out.Fold(np.arange(len(people)), model.plane, model.monitors)]
     elif groups is not None or model.monitors:
-        folds = held_out.folds_of(panel.series, people.patient, model.plane, model.pace, seed)
+        folds = held_out.folds_of(panel.series, people.patient, model.plane, model.time_scale, seed)
     else:
         return {}
     fold = patient_folds(people.patient, held_out.FOLDS, seed)
@@ -113,18 +112,14 @@ def _score_unseen(
         values, unwell = separation.mean_values(before), groups.unwell.to_numpy(bool)
         places = held_out.places(before, folds)
         positions = groups.join(held_out.with_risks(places, model.plane, unwell, fold))
-        results.tables["held_out"] = positions.assign(
-            best_variable=best_variable(values, unwell, fold)
-        )
-        results.tables["separation"] = separation.separation_table(results.tables["held_out"])
+        positions["best_variable"] = best_variable(values, unwell, fold)
+        results.tables["held_out"] = positions
+        results.tables["separation"] = separation.separation_table(positions)
     scores = held_out.alarm_scores(panel.series, folds)
-    if "improved" in scores and model.pace:
-        timeline = EventTimeline.of(panel, settings.horizon or model.pace.horizon)
-        rules = (
-            SingleRules(timeline, model.plane.signs, fold)
-            if len(timeline.events) and fold.any()
-            else None
-        )
+    if "improved" in scores and model.time_scale:
+        timeline = EventTimeline.of(panel, settings.horizon or model.time_scale.horizon)
+        can_choose = len(timeline.events) and fold.any()
+        rules = SingleRules(timeline, model.plane.signs, fold) if can_choose else None
         results.tables |= alarm_tables(timeline, folds, scores, settings.alarm_threshold_sd, rules)
     return scores
 
@@ -152,6 +147,5 @@ def _replicate(
     seeds = [seed_for(seed, "test", repeat) for repeat in range(repeats)]
     tables, examples = results.tables, results.details.examples
     tables["shape_test"], examples["shape_test"] = replication.shape_test(trajectories, seeds)
-    tables["noise_test"], examples["noise_test"] = replication.noise_test(
-        source, trajectories, plane, seeds
-    )
+    with_noise = replication.noise_test(source, trajectories, plane, seeds)
+    tables["noise_test"], examples["noise_test"] = with_noise

@@ -7,13 +7,13 @@ from cardioclust.methods.silhouette import silhouette_rows
 from cardioclust.methods.smca.coding import LEVELS
 from cardioclust.methods.smca.plane import Plane
 from cardioclust.studies.followup.features.panel import Panel, events_of
-from cardioclust.studies.followup.model.fitting import Placed
+from cardioclust.studies.followup.model.fitting import Projection
 from cardioclust.studies.followup.model.saved import FollowupModel
-from cardioclust.studies.results import Tables
+from cardioclust.studies.tables import Tables
 
 
 def cluster_tables(
-    name: str, panel: Panel, model: FollowupModel, placed: dict[str, Placed]
+    name: str, panel: Panel, model: FollowupModel, placed: dict[str, Projection]
 ) -> Tables:
     """Build the tables `trajectories`, `clusters`, `silhouette` and `cluster_summary`."""
     trajectories, clusters, silhouettes, summaries = [], [], [], []
@@ -22,22 +22,19 @@ def cluster_tables(
         trajectories.append(_trajectories(panel, method, placement, model.plane.window))
         keys = pd.DataFrame({"record": panel.records, "method": method})
         clusters.append(keys.join(placement.assignment))
-        silhouettes.append(
-            silhouette_rows(method, fitted.silhouettes, fitted.k).assign(record=name)
-        )
+        silhouettes.append(silhouette_rows(method, fitted.silhouettes, fitted.k))
         stability = pd.Series(fitted.stability, index=np.arange(1, fitted.k + 1))
-        summaries.append(
-            _summary(panel, method, placement, stability).assign(p_no_groups=fitted.p_no_groups)
-        )
+        summary = _summary(panel, method, placement, stability)
+        summaries.append(summary.assign(p_no_groups=fitted.p_no_groups))
     return {
         "trajectories": pd.concat(trajectories, ignore_index=True),
         "clusters": pd.concat(clusters, ignore_index=True),
-        "silhouette": pd.concat(silhouettes, ignore_index=True),
+        "silhouette": pd.concat(silhouettes, ignore_index=True).assign(record=name),
         "cluster_summary": pd.concat(summaries, ignore_index=True),
     }
 
 
-def _trajectories(panel: Panel, method: str, placed: Placed, window: float) -> pd.DataFrame:
+def _trajectories(panel: Panel, method: str, placed: Projection, window: float) -> pd.DataFrame:
     paths = placed.trajectories
     return pd.DataFrame(
         {
@@ -52,7 +49,7 @@ def _trajectories(panel: Panel, method: str, placed: Placed, window: float) -> p
     )
 
 
-def _summary(panel: Panel, method: str, placed: Placed, stability: pd.Series) -> pd.DataFrame:
+def _summary(panel: Panel, method: str, placed: Projection, stability: pd.Series) -> pd.DataFrame:
     paths = placed.trajectories
     columns = ["axis1", "axis2", "change_axis1", "change_axis2"]
     records = pd.DataFrame(np.hstack([paths.means(), paths.displacements()]), columns=columns)

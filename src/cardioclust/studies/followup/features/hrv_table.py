@@ -10,20 +10,21 @@ import pandas as pd
 from cardioclust.core.arrays import Floats
 from cardioclust.core.errors import InputError
 from cardioclust.core.recordings import Ecg, Intervals, PatientTable
+from cardioclust.core.units import HOUR_S
 from cardioclust.ecg.examination import Examination
 from cardioclust.rr.cleaning import CleanIntervals, clean_intervals
 from cardioclust.rr.complexity import box_fluctuations
 from cardioclust.rr.faults import SHORTEST_RR_S
 from cardioclust.rr.fibrillation import AF
+from cardioclust.rr.measures import EPOCH_S
 from cardioclust.rr.spans import span_measures
 
-EPOCH_S = 300
 FEWEST_EPOCHS = 3
 LEAST_COVERAGE = 0.5
 """The coverage, from 0 to 1, that an epoch needs to be usable."""
 DFA_BOXES = (4, 6, 8, 11, 16)
 """The box sizes of detrended fluctuation analysis (DFA), in beats."""
-EPOCHS_PER_HOUR = 3600 // EPOCH_S
+EPOCHS_PER_HOUR = HOUR_S // EPOCH_S
 # Keeps the logarithm finite; about one premature beat an hour.
 PREMATURE_FLOOR_PERCENT = 0.02
 EARLY_SHARE = 0.85
@@ -42,15 +43,12 @@ def hrv_table(
     Raises InputError if fewer than `FEWEST_EPOCHS` epochs are usable.
     """
     labelled = (examination or Examination(recording, seed)).labelled_intervals
-    intervals, in_af = (
-        labelled.intervals.where(labelled.rhythm == ""),
-        (labelled.rhythm == AF).mean(),
-    )
+    intervals = labelled.intervals.where(labelled.rhythm == "")
+    in_af = (labelled.rhythm == AF).mean()
     if in_af > 0.5 and np.nansum(intervals.rr_s) < FEWEST_EPOCHS * EPOCH_S:
         raise InputError(f"{in_af:.0%} of the beats are in atrial fibrillation, which has no HRV")
-    clean = clean_intervals(
-        labelled.intervals.time_s, labelled.intervals.rr_s, faults=labelled.faults()
-    )
+    given = labelled.intervals
+    clean = clean_intervals(given.time_s, given.rr_s, faults=labelled.faults())
     epochs = int(clean.duration_s // EPOCH_S)
     starts_s = EPOCH_S * np.arange(epochs, dtype=float)
     measures = span_measures(clean, starts_s, starts_s + EPOCH_S)
@@ -65,7 +63,7 @@ def hrv_table(
     rows = pd.DataFrame(
         {
             "record": recording.name,
-            "time": starts_s / 3600,
+            "time": starts_s / HOUR_S,
             "heart_rate_bpm": measures.mean_hr_bpm,
             "log_lf": _log(measures.lf_ms2),
             "log_lf_hf": _log(measures.lf_hf),

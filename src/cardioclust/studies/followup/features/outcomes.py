@@ -8,7 +8,7 @@ import pandas as pd
 from cardioclust.core.arrays import Bools, Floats
 from cardioclust.methods.ragged import Ragged, offsets_of
 from cardioclust.studies.followup.features.panel import Panel, events_of
-from cardioclust.studies.followup.improved.alarm import Pace
+from cardioclust.studies.followup.improved.alarm import TimeScale
 from cardioclust.studies.followup.improved.past import WINDOWS_A_HORIZON
 
 PER_YEAR = {"second": 31_557_600, "minute": 525_960, "hour": 8766, "day": 365.25}
@@ -36,9 +36,8 @@ def follow_up(panel: Panel) -> tuple[Floats, Bools]:
     events = events[events.time > series.starts[events.owner]]
     first = events.groupby("owner").time.min().reindex(everyone).to_numpy(float)
     censored = events_of(panel, censored=True).groupby("owner").time.max().reindex(everyone)
-    return np.where(
-        np.isnan(first), np.fmax(censored.to_numpy(float), series.ends), first
-    ), ~np.isnan(first)
+    had_event = ~np.isnan(first)
+    return np.where(had_event, first, np.fmax(censored.to_numpy(float), series.ends)), had_event
 
 
 def before_events(panel: Panel) -> Panel:
@@ -49,19 +48,15 @@ def before_events(panel: Panel) -> Panel:
     return replace(panel, series=Ragged(series.points[keep], series.times[keep], offsets))
 
 
-def pace_of(panel: Panel, window: float, horizon: float | None) -> Pace:
+def time_scale_of(panel: Panel, window: float, horizon: float | None) -> TimeScale:
     """Return the alarm's horizon, and whether it is long enough to look for a slow decline.
 
     Where time has no unit, few observations to a horizon are taken as a sign of years.
     """
     horizon = horizon or _usual_horizon(panel, window)
-    years = horizon / PER_YEAR[panel.time_unit] if panel.time_unit in PER_YEAR else None
-    return Pace(
-        horizon,
-        years >= SLOW_HORIZON_YEARS
-        if years
-        else horizon <= SPARSE_OBSERVATIONS * panel.series.usual_interval(),
-    )
+    if panel.time_unit in PER_YEAR:
+        return TimeScale(horizon, horizon / PER_YEAR[panel.time_unit] >= SLOW_HORIZON_YEARS)
+    return TimeScale(horizon, horizon <= SPARSE_OBSERVATIONS * panel.series.usual_interval())
 
 
 def _usual_horizon(panel: Panel, window: float) -> float:

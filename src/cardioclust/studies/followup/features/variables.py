@@ -53,10 +53,8 @@ def derived_variables(columns: dict[str, Floats]) -> dict[str, Floats]:
     derived: dict[str, Floats] = {}
     for name, (numerator, denominator, factor) in DERIVED.items():
         if _plain(name) not in given:
-            divisor = given[_plain(denominator)]
-            derived[name] = (
-                factor * given[_plain(numerator)] / np.where(divisor > 0, divisor, np.nan)
-            )
+            dividend, divisor = given[_plain(numerator)], given[_plain(denominator)]
+            derived[name] = factor * dividend / np.where(divisor > 0, divisor, np.nan)
     return derived
 
 

@@ -46,7 +46,7 @@ TAIL_SD = 2.1
 SINGLE_VARIABLE = "single variable"
 
 
-class Pace(NamedTuple):
+class TimeScale(NamedTuple):
     """The alarm's time scale. `horizon` is how long before an event an alarm counts."""
 
     horizon: float
@@ -96,13 +96,13 @@ class Monitor:
 
 
 def fit_monitor(
-    series: Ragged, plane: Plane, pace: Pace, only: int | None = None
+    series: Ragged, plane: Plane, time_scale: TimeScale, only: int | None = None
 ) -> Monitor | None:
     """Fit the alarm to a reference cohort; return None if its records are too short.
 
     With `only`, the alarm watches just the variable of that index.
     """
-    interval, window = series.usual_interval(), pace.horizon / WINDOWS_A_HORIZON
+    interval, window = series.usual_interval(), time_scale.horizon / WINDOWS_A_HORIZON
     past = Past(series, window, interval)
     changes = np.array([past.changes(values)[TURN] for values in scaled(series, plane)])
     signs = plane.signs if plane.signs.any() else np.sign(plane.rises()[:, 0])
@@ -123,16 +123,11 @@ def fit_monitor(
     index_spreads = np.array([spread(z) for z in _index(past, series, plane, weights, covariances)])
     if not index_spreads.all():
         return None
-    edge = np.quantile(past.mean(_position(series, plane), 1.0), UNFAVOURABLE_QUANTILE)
-    monitor = Monitor(
-        weights,
-        covariances,
-        index_spreads,
-        float(edge) if only is None else np.inf,
-        interval,
-        window,
-    )
-    decline = fit_decline(past, series, plane) if pace.slow and only is None else None
+    edge = np.inf
+    if only is None:
+        edge = float(np.quantile(past.mean(_position(series, plane), 1.0), UNFAVOURABLE_QUANTILE))
+    monitor = Monitor(weights, covariances, index_spreads, edge, interval, window)
+    decline = fit_decline(past, series, plane) if time_scale.slow and only is None else None
     if decline is None:
         return monitor
     tail = np.nanquantile(np.fmax.reduce(monitor.scores(series, plane)), TAIL_QUANTILE)
@@ -191,10 +186,12 @@ def leading_variable(plane: Plane) -> int:
     return int(np.argmax(plane.axis1_shares() + (plane.signs != 0)))
 
 
-def fit_monitors(series: Ragged, plane: Plane, pace: Pace, single: int) -> dict[str, Monitor]:
+def fit_monitors(
+    series: Ragged, plane: Plane, time_scale: TimeScale, single: int
+) -> dict[str, Monitor]:
     """Fit the alarm on all variables, and on the variable `single` alone, where each can be."""
     fitted = {
-        "improved": fit_monitor(series, plane, pace),
-        SINGLE_VARIABLE: fit_monitor(series, plane, pace, single),
+        "improved": fit_monitor(series, plane, time_scale),
+        SINGLE_VARIABLE: fit_monitor(series, plane, time_scale, single),
     }
     return {method: monitor for method, monitor in fitted.items() if monitor}

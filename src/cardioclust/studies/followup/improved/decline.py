@@ -49,9 +49,8 @@ class Decline:
 
 def fit_decline(past: Past, series: Ragged, plane: Plane) -> Decline | None:
     """Fit the score to a reference cohort; None if no variable's unfavourable side is known."""
-    spreads = np.array(
-        [[*map(spread, departures)] for departures in _departures(past, series, plane)[[0, 2]]]
-    )
+    level, _, change = _departures(past, series, plane)
+    spreads = np.array([[spread(values) for values in part] for part in (level, change)])
     weights = plane.signs / np.where(spreads > 0, spreads, np.inf)
     if not weights.all(axis=0).any():
         return None
@@ -61,7 +60,6 @@ def fit_decline(past: Past, series: Ragged, plane: Plane) -> Decline | None:
 
 
 def _departures(past: Past, series: Ragged, plane: Plane) -> Floats:
-    now, lately, before = np.stack(
-        [past.levels(values) for values in scaled(series, plane)], axis=1
-    )
+    levels = [past.levels(values) for values in scaled(series, plane)]
+    now, lately, before = np.stack(levels, axis=1)
     return np.array([now - BASELINE_SHARE * before, lately - BASELINE_SHARE * before, now - before])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cardioclust.core.arrays import evenly_spaced
 from cardioclust.methods.dtw.distances import Shapes, pairwise
 from cardioclust.methods.ragged import Ragged
 
@@ -17,10 +18,9 @@ def balancing_weight(trajectories: Ragged) -> float:
     """Return the weight at which the course counts twice the position, in the median pair."""
     if len(trajectories) < 2:
         return 1.0
-    count = min(len(trajectories), BALANCING_RECORDS)
-    few = trajectories.take(np.linspace(0, len(trajectories) - 1, count).astype(int))
+    few = trajectories.take(evenly_spaced(len(trajectories), BALANCING_RECORDS))
     shapes = improved_shapes(few, 1.0)
-    pairs = np.triu_indices(count, 1)
+    pairs = np.triu_indices(len(few), 1)
     place = np.linalg.norm(shapes.anchors[pairs[0]] - shapes.anchors[pairs[1]], axis=1)
     course = pairwise(shapes)[pairs] - place
     weight = COURSE_TO_PLACE * np.median(place) / max(np.median(course), 1e-12)

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import stats
 from scipy.cluster.hierarchy import linkage
 
-from cardioclust.core.arrays import Floats, Ints
+from cardioclust.core.arrays import Floats, Ints, evenly_spaced
 from cardioclust.methods.htree.tree import standardise
 from cardioclust.methods.ragged import Ragged
 from cardioclust.methods.smca.coding import memberships
@@ -45,7 +45,7 @@ def p_of_no_groups(
     """
     if len(series) < MIN_RECORDS:
         return 1.0
-    series = series.take(np.linspace(0, len(series) - 1, min(len(series), MAX_RECORDS)).astype(int))
+    series = series.take(evenly_spaced(len(series), MAX_RECORDS))
     rng = np.random.default_rng(seed)
     by_gaps = _p_of_gaps(series, plane, course_weight, max_k, rng) / (1 - SHARE_OF_CORE)
     return min(by_gaps, _p_of_core(series, plane, rng) / SHARE_OF_CORE, 1.0)
@@ -70,9 +70,8 @@ def _p_of_gaps(
     medians, knots = _symmetric(_part_medians(series, plane, PARTS), plane.knots)
     shapes = (_shapes(cohort, knots, plane, course_weight) for cohort in _with_nulls(medians, rng))
     unexplained = np.array([_left_unexplained(points, ks) for points in shapes])
-    gaps = (
-        (unexplained[1:].mean(axis=0) - unexplained) / (unexplained[1:].std(axis=0) + 1e-12)
-    ).max(axis=1)
+    nulls = unexplained[1:]
+    gaps = ((nulls.mean(axis=0) - unexplained) / (nulls.std(axis=0) + 1e-12)).max(axis=1)
     return float(np.mean(gaps >= gaps[0]))
 
 
@@ -85,9 +84,8 @@ def _p_of_core(series: Ragged, plane: Plane, rng: np.random.Generator) -> float:
     for cohort in _with_nulls(courses, rng):
         centred = cohort - cohort.mean(axis=0)
         main = centred @ np.linalg.eigh(centred.T @ centred)[1][:, -2:]
-        inner, outer = np.quantile(
-            np.linalg.norm(main - np.median(main, axis=0), axis=1), CORE_QUANTILES
-        )
+        from_centre = np.linalg.norm(main - np.median(main, axis=0), axis=1)
+        inner, outer = np.quantile(from_centre, CORE_QUANTILES)
         # Records with one visit, or none that differ, are no core.
         ratios.append(inner / outer if inner > 1e-9 else 1.0)
     return float(np.mean(np.array(ratios) <= ratios[0]))
@@ -99,9 +97,8 @@ def _part_medians(series: Ragged, plane: Plane, parts: int) -> Floats:
     part = np.minimum(parts * series.elapsed() / spans, parts - 1).astype(int)
     medians = pd.DataFrame(series.points).groupby(series.owner * parts + part).median()
     blocks = medians.reindex(range(len(series) * parts)).to_numpy().reshape(len(series), parts, -1)
-    in_time = pd.DataFrame(blocks.transpose(1, 0, 2).reshape(parts, -1)).interpolate(
-        limit_direction="both"
-    )
+    in_time = pd.DataFrame(blocks.transpose(1, 0, 2).reshape(parts, -1))
+    in_time = in_time.interpolate(limit_direction="both")
     blocks = in_time.to_numpy().reshape(parts, len(series), -1).transpose(1, 0, 2)
     return np.where(np.isnan(blocks), plane.knots[:, 1], blocks)
 
@@ -110,13 +107,9 @@ def _symmetric(medians: Floats, knots: Floats) -> tuple[Floats, Floats]:
     """Yeo-Johnson transform each variable's medians and knots, so that skew makes no groups."""
     medians, knots = medians.copy(), knots.copy()
     for index, (low, middle, high) in enumerate(knots.tolist()):
-        scaled = ((medians[:, :, index] - middle) / (high - low)).clip(-1, 1)
-        power = (
-            float(np.clip(stats.yeojohnson_normmax(4 * scaled.ravel()), -1, 3))
-            if np.ptp(scaled)
-            else 1.0
-        )
-        medians[:, :, index] = stats.yeojohnson(4 * scaled.ravel(), power).reshape(scaled.shape)
+        scaled = 4 * ((medians[:, :, index] - middle) / (high - low)).clip(-1, 1).ravel()
+        power = float(np.clip(stats.yeojohnson_normmax(scaled), -1, 3)) if np.ptp(scaled) else 1.0
+        medians[:, :, index] = stats.yeojohnson(scaled, power).reshape(medians.shape[:2])
         knots[index] = stats.yeojohnson(4 * (knots[index] - middle) / (high - low), power)
     return medians, knots
 

@@ -12,7 +12,7 @@ from cardioclust.methods.ragged import Ragged
 from cardioclust.methods.smca.correspondence import NEGLIGIBLE_INERTIA
 from cardioclust.methods.smca.estimator import SMCA
 from cardioclust.methods.smca.plane import Plane, usual_window
-from cardioclust.studies.followup.features.outcomes import pace_of
+from cardioclust.studies.followup.features.outcomes import time_scale_of
 from cardioclust.studies.followup.features.panel import Panel
 from cardioclust.studies.followup.features.variables import require_variables, worse_signs
 from cardioclust.studies.followup.improved.alarm import fit_monitors, leading_variable
@@ -29,7 +29,7 @@ PLACED_AT_ONCE = 2000
 
 
 @dataclass(frozen=True)
-class Placed:
+class Projection:
     """A cohort on the plane, by one method."""
 
     trajectories: Ragged
@@ -75,19 +75,14 @@ def fit_model(
     # Heart rate variability swings every night, so an alarm on its hours would mean nothing.
     if alarms and not panel.from_beats and len(series) >= FOLDS:
         watched = series.take(sample(FITTED_RECORDS, "alarm"))
-        monitors = fit_monitors(
-            watched,
-            plane,
-            pace_of(panel, window, settings.horizon),
-            leading_variable(plane),
-        )
+        time_scale = time_scale_of(panel, window, settings.horizon)
+        monitors = fit_monitors(watched, plane, time_scale, leading_variable(plane))
     fences = fences_of(series, plane.knots)
-    return FollowupModel(
-        panel.variables, panel.time_unit, plane, fences, clusters, monitors
-    ), members
+    model = FollowupModel(panel.variables, panel.time_unit, plane, fences, clusters, monitors)
+    return model, members
 
 
-def place(series: Ragged, model: FollowupModel, members: Ints | None) -> dict[str, Placed]:
+def place(series: Ragged, model: FollowupModel, members: Ints | None) -> dict[str, Projection]:
     """Project the records on the model's plane and assign them to clusters, by each method.
 
     `members` are the records that the model has clustered; None if all are new to it.
@@ -107,7 +102,7 @@ def place(series: Ragged, model: FollowupModel, members: Ints | None) -> dict[st
             assignment = _assign_new(trajectories, series, model, method)
         else:
             assignment = _assign_rest(trajectories, members, model, method)
-        placed[method] = Placed(trajectories, np.concatenate([c for _, c in pairs]), assignment)
+        placed[method] = Projection(trajectories, np.concatenate([c for _, c in pairs]), assignment)
     return placed
 
 

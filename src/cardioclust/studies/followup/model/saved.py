@@ -13,7 +13,7 @@ from cardioclust.methods.smca.coding import LEVELS
 from cardioclust.methods.smca.correspondence import Correspondence
 from cardioclust.methods.smca.plane import Plane
 from cardioclust.studies.followup.features.panel import Panel
-from cardioclust.studies.followup.improved.alarm import Monitor, Pace
+from cardioclust.studies.followup.improved.alarm import Monitor, TimeScale
 from cardioclust.studies.followup.improved.decline import Decline
 from cardioclust.studies.followup.improved.past import STRETCHES, WINDOWS_A_HORIZON
 from cardioclust.studies.followup.model.clusters import Clusters
@@ -36,14 +36,11 @@ class FollowupModel:
     """By alarm method; empty if the reference cohort could not give one."""
 
     @property
-    def pace(self) -> Pace | None:
+    def time_scale(self) -> TimeScale | None:
         """The time scale that the alarm was fitted for; None without an alarm."""
-        monitor = self.monitors.get("improved")
-        return (
-            Pace(round(WINDOWS_A_HORIZON * monitor.window, 9), bool(monitor.decline))
-            if monitor
-            else None
-        )
+        if monitor := self.monitors.get("improved"):
+            return TimeScale(round(WINDOWS_A_HORIZON * monitor.window, 9), bool(monitor.decline))
+        return None
 
     def matching(self, panel: Panel) -> Panel:
         """Select the model's variables; raise InputError if one is absent or time units differ."""

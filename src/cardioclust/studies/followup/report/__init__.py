@@ -10,17 +10,13 @@ from cardioclust.studies.followup.model.saved import FollowupModel
 from cardioclust.studies.followup.report import outcomes
 from cardioclust.studies.followup.report.axes import axes_table
 from cardioclust.studies.phrases import counted
-from cardioclust.studies.results import Tables
-from cardioclust.studies.wording import headed
+from cardioclust.studies.tables import Tables, finite_numbers, headed
 
 STABLE_JACCARD = 0.75
 """A cluster is stable if its mean bootstrap Jaccard index is at least this."""
 FULL_DAY_H = 16
 """The report warns that shorter recordings understate day-long variability."""
 CLUSTER_HEADINGS = {
-    "method": "Method",
-    "cluster": "Cluster",
-    "records": "Records",
     "axis1": "Mean axis 1",
     "change_axis1": "Change along axis 1",
     "stability": "Stability",
@@ -66,7 +62,7 @@ def _clusters(tables: Tables) -> str:
             " under resampling."
         )
         beside = f" The paper's method finds {len(paper)}, {_stable(paper)} of them stable."
-    return found + beside * bool(len(paper)) + sampled * bool(clustered < records)
+    return found + (beside if len(paper) else "") + (sampled if clustered < records else "")
 
 
 def _projection(tables: Tables) -> str:
@@ -87,8 +83,8 @@ def _plane(tables: Tables, panel: Panel, model: FollowupModel, constant: list[st
     ]
     if constant:
         parts.append(f"Left out as empty or constant: {', '.join(constant)}.")
-    short = panel.from_beats and (panel.series.ends - panel.series.starts < FULL_DAY_H).sum()
-    if short:
+    short = (panel.series.ends - panel.series.starts < FULL_DAY_H).sum()
+    if panel.from_beats and short:
         parts.append(
             f"Under {FULL_DAY_H} hours long, so that day-long variability is understated and the "
             f"place too unfavourable: {counted(short, 'recording')}."
@@ -106,7 +102,8 @@ def _show(results: FollowupResults, panel: Panel, model: FollowupModel) -> None:
         "The clusters, from left to right on the plane; 0 is unassigned. Stability is the mean "
         f"bootstrap Jaccard index: {STABLE_JACCARD} or more is stable, under 0.5 is not."
     )
-    results.show("cluster_overview", headed(tables["cluster_summary"], CLUSTER_HEADINGS), caption)
+    overview = headed(tables["cluster_summary"], "method", "cluster", "records", CLUSTER_HEADINGS)
+    results.show("cluster_overview", overview, caption)
     outcomes.show_tables(results, panel)
     if {*RECORDED, *DERIVED} <= set(model.variables):
         caption = "The seven recorded and six derived variables, with the knots of their coding."
@@ -138,7 +135,7 @@ def _metrics(tables: Tables) -> dict[str, float]:
         metrics["77 trajectories recovered"] = runs_of(tables["noise_test"]).recovered.mean()
         shapes = tables["shape_test"].query("scatter == 0").groupby("dissimilarity").recovered
         metrics |= {f"27 trajectories recovered, {name}": x for name, x in shapes.mean().items()}
-    return {name: float(value) for name, value in metrics.items() if pd.notna(value)}
+    return finite_numbers(metrics)
 
 
 def _stable(summary: pd.DataFrame) -> int:

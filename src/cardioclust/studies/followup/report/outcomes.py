@@ -10,8 +10,7 @@ from cardioclust.studies.followup.model.saved import FollowupModel
 from cardioclust.studies.followup.scoring.baselines import BEST_VARIABLE
 from cardioclust.studies.followup.scoring.landmark import LAST_VALUES
 from cardioclust.studies.phrases import counted, first_few
-from cardioclust.studies.results import Tables
-from cardioclust.studies.wording import headed
+from cardioclust.studies.tables import Tables, headed
 
 ALARM_HEADINGS = {
     "method": "Alarm",
@@ -37,7 +36,7 @@ LANDMARK_HEADINGS = {
 def length_of(time: float, unit: str) -> str:
     """Format a length of time with its unit, such as "42 days"."""
     text = f"{time:,.0f}" if time >= 100 else f"{time:.3g}"
-    return f"{text} {unit}{'s' * (text != '1')}"
+    return f"1 {unit}" if text == "1" else f"{text} {unit}s"
 
 
 def alarms(tables: Tables, panel: Panel, model: FollowupModel) -> str:
@@ -77,10 +76,9 @@ def alarms(tables: Tables, panel: Panel, model: FollowupModel) -> str:
                 f". The same alarm on the plane's leading variable alone warned of"
                 f" {single.warned:.0f}, at {_rate(single, unit)}"
             )
-    late = (
-        f" Not counted, since the data end too early: {counted(ours.events_out_of_reach, 'event')}."
-    )
-    return f"{sentence}.{late if ours.events_out_of_reach else ''}{either}"
+    if late := ours.events_out_of_reach:
+        sentence += f". Not counted, since the data end too early: {counted(late, 'event')}"
+    return f"{sentence}.{either}"
 
 
 def unknown_sides(tables: Tables, model: FollowupModel) -> str:
@@ -107,9 +105,8 @@ def _rate(scores: pd.Series, unit: str) -> str:
     """Format the false alarm rate: per patient-year for horizons of a week or more."""
     if scores.horizon / PER_YEAR.get(unit, float("inf")) * PER_YEAR["day"] >= 7:
         return f"{_short(scores.false_alarms_per_patient_year)} a patient-year"
-    return (
-        f"{_short(scores.false_alarms_per_horizon)} a patient in {length_of(scores.horizon, unit)}"
-    )
+    horizon = length_of(scores.horizon, unit)
+    return f"{_short(scores.false_alarms_per_horizon)} a patient in {horizon}"
 
 
 def _short(rate: float) -> str:
@@ -178,6 +175,5 @@ def show_tables(results: FollowupResults, panel: Panel) -> None:
             f" {length_of(first.within, unit)}, with 95% intervals."
             " Those censored before are left out."
         )
-        results.show(
-            "landmark_overview", headed(tables["landmark_auc"].round(2), LANDMARK_HEADINGS), caption
-        )
+        overview = headed(tables["landmark_auc"].round(2), LANDMARK_HEADINGS)
+        results.show("landmark_overview", overview, caption)

@@ -8,7 +8,7 @@ from cardioclust.studies.followup.improved.alarm import KINDS
 from cardioclust.studies.followup.scoring.baselines import SingleRules
 from cardioclust.studies.followup.scoring.held_out import Fold, contributions
 from cardioclust.studies.followup.scoring.timeline import OUTCOMES, EventTimeline
-from cardioclust.studies.results import Tables
+from cardioclust.studies.tables import Tables
 
 SWEPT_THRESHOLDS = (1.0, 1.25, 1.5, 1.75, 2.0, 2.25, 2.5, 3.0, 3.5, 4.0)
 """The thresholds of `alarm_curve`, in SD."""

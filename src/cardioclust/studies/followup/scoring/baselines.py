@@ -61,9 +61,9 @@ class SingleRules:
         alarms there than `rows` has.
         """
         allowed = _in_others(self.false) <= _in_others(self._counts(rows)[1])
-        merit = _in_others(self.warned) - _in_others(self.false) / (
-            self.false.sum(axis=1).max() + 1
-        )
+        # False alarms only break ties.
+        tie_break = _in_others(self.false) / (self.false.sum(axis=1).max() + 1)
+        merit = _in_others(self.warned) - tie_break
         best = np.where(allowed, merit, -np.inf).argmax(axis=0), np.arange(self.folds)
         return {
             "best_variable": pd.Series(self.names)[best[0]].mode()[0],
@@ -75,9 +75,8 @@ class SingleRules:
         """Count the events warned of and the false alarms: (2, folds)."""
         warned = self.of_events[np.isfinite(self.timeline.leads(rows))]
         false = self.of_rows[rows[self.timeline.outcome[rows] == CALM]]
-        return np.array(
-            [np.bincount(folds, minlength=self.folds) for folds in (warned, false)], float
-        )
+        counts = [np.bincount(folds, minlength=self.folds) for folds in (warned, false)]
+        return np.array(counts, float)
 
     def _rules(self, signs: Floats) -> Iterator[tuple[str, Floats]]:
         """Yield each variable as it is, after the alarm's start-up, and against its past median."""

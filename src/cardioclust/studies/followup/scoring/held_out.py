@@ -14,7 +14,7 @@ from cardioclust.methods.smca.plane import Plane
 from cardioclust.studies.followup.improved.alarm import (
     KINDS,
     Monitor,
-    Pace,
+    TimeScale,
     fit_monitors,
     leading_variable,
 )
@@ -45,11 +45,11 @@ def sample_of(indices: Ints, limit: int, seed: int) -> Ints:
 
 
 def folds_of(
-    series: Ragged, patients: pd.Series, whole: Plane, pace: Pace | None, seed: int
+    series: Ragged, patients: pd.Series, whole: Plane, time_scale: TimeScale | None, seed: int
 ) -> list[Fold]:
-    """Split the patients into five folds, and fit a plane without each; with `pace`, alarms too.
+    """Split the patients into five folds, and fit a plane without each.
 
-    Fewer than five patients give no folds.
+    With a `time_scale`, the alarms are fitted too. Fewer than five patients give no folds.
     """
     if patients.nunique() < FOLDS:
         return []
@@ -58,7 +58,9 @@ def folds_of(
     for number in range(FOLDS):
         others = series.take(sample_of(np.flatnonzero(fold != number), FITTED_RECORDS, seed))
         plane = SMCA(whole.window, signs=whole.signs).fit(others).plane_.facing(whole)
-        monitors = fit_monitors(others, plane, pace, leading_variable(whole)) if pace else {}
+        monitors = (
+            fit_monitors(others, plane, time_scale, leading_variable(whole)) if time_scale else {}
+        )
         folds.append(Fold(np.flatnonzero(fold == number), plane, monitors))
     return folds
 
@@ -116,11 +118,9 @@ def with_risks(positions: pd.DataFrame, plane: Plane, unwell: Bools, fold: Ints)
     taken from the outcomes of the patients in the other folds.
     """
     risks = {"unfavourable": positions.unfavourable, "unfavourable_paper": positions.axis1}
-    if plane.signs.any():
-        return positions.assign(**risks)
-    return positions.assign(
-        **{name: oriented(risk.to_numpy(), unwell, fold) for name, risk in risks.items()}
-    )
+    if not plane.signs.any():
+        risks = {name: oriented(risk.to_numpy(), unwell, fold) for name, risk in risks.items()}
+    return positions.assign(**risks)
 
 
 def _batches(folds: list[Fold]) -> Iterator[tuple[Fold, Ints]]:

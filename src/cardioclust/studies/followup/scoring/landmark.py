@@ -17,7 +17,7 @@ from cardioclust.studies.followup.scoring import held_out
 from cardioclust.studies.followup.scoring.baselines import BEST_VARIABLE, best_variable
 from cardioclust.studies.followup.scoring.separation import FEWEST_PER_GROUP
 from cardioclust.studies.followup.settings import FollowupSettings
-from cardioclust.studies.results import Tables
+from cardioclust.studies.tables import Tables
 
 FEWEST_PATIENTS = 10
 """The analysis needs this many patients at risk at the landmark."""
@@ -41,12 +41,8 @@ def landmark_tables(
     if patients.nunique() < FEWEST_PATIENTS or had_event.sum() < FEWEST_PER_GROUP:
         return {}
     early = replace(panel.take(at_risk), series=panel.series.take(at_risk).until(landmark))
-    early_settings = settings.model_copy(
-        update={
-            "bootstrap_resamples": 1,
-            "clusters": min(settings.clusters or 0, len(at_risk)) or None,
-        }
-    )
+    k = min(settings.clusters or 0, len(at_risk)) or None
+    early_settings = settings.model_copy(update={"bootstrap_resamples": 1, "clusters": k})
     points = early.series.points
     varying = np.fmax.reduce(points, axis=0) > np.fmin.reduce(points, axis=0)
     if not varying.any():
@@ -64,9 +60,8 @@ def landmark_tables(
     tables = _survival(early, clusters, after, had_event)
     folds = held_out.folds_of(early.series, patients, model.plane, None, seed)
     within = max(horizon, float(f"{np.median(after):.2g}"))
-    tables |= _prediction(
-        early, folds, patient_folds(patients, held_out.FOLDS, seed), after, had_event, within
-    )
+    fold = patient_folds(patients, held_out.FOLDS, seed)
+    tables |= _prediction(early, folds, fold, after, had_event, within)
     return {name: table.assign(landmark=landmark) for name, table in tables.items()}
 
 
@@ -80,13 +75,10 @@ def _survival(early: Panel, clusters: dict[str, Ints], after: Floats, had_event:
             curve = kaplan_meier(after[labels == cluster], had_event[labels == cluster])
             curves.append(pd.DataFrame({"method": method, "cluster": cluster, **curve}))
         tested = np.bincount(labels)[labels] >= MIN_TESTED_CLUSTER_SIZE
-        counts = len(np.unique(labels[tested])), tested.sum(), had_event[tested].sum()
-        test = (
-            log_rank(after[tested], had_event[tested], labels[tested])
-            if counts[0] > 1
-            else [np.nan] * 2
-        )
-        tests.append((method, *counts, *test))
+        k, chi2, p = len(np.unique(labels[tested])), np.nan, np.nan
+        if k > 1:
+            chi2, p = log_rank(after[tested], had_event[tested], labels[tested])
+        tests.append((method, k, tested.sum(), had_event[tested].sum(), chi2, p))
     return {
         "landmark_clusters": pd.concat(members, ignore_index=True),
         "survival": pd.concat(curves, ignore_index=True),
@@ -129,8 +121,7 @@ def _unfavourable(values: Floats, folds: list[held_out.Fold]) -> Floats:
     """Sum the values, each coded from −1 to 1 by other patients' knots so that high is worse."""
     total = np.zeros(len(values))
     for fold in folds:
-        for column, knots, sign in zip(
-            values[fold.records].T, fold.plane.knots, fold.plane.signs, strict=True
-        ):
+        columns, plane = values[fold.records].T, fold.plane
+        for column, knots, sign in zip(columns, plane.knots, plane.signs, strict=True):
             total[fold.records] += sign * memberships(column, knots) @ np.array([-1, 0, 1])
     return total

@@ -45,14 +45,12 @@ class EventTimeline:
         reach = horizon * (1 + RELATIVE_TOLERANCE)
 
         def rows_from(owner: int, times: list[float]) -> Ints:
-            return np.asarray(
-                series.offsets[owner] + np.searchsorted(series.times[series.rows(owner)], times)
-            )
+            within_record = np.searchsorted(series.times[series.rows(owner)], times)
+            return np.asarray(series.offsets[owner] + within_record)
 
         # Nobody knows whether an event followed an alarm shortly before the follow-up ended.
-        for owner, time in events_of(panel, censored=True)[["owner", "time"]].itertuples(
-            index=False
-        ):
+        censored = events_of(panel, censored=True)
+        for owner, time in zip(censored.owner, censored.time, strict=True):
             unknown_from = time - horizon * (1 - RELATIVE_TOLERANCE)
             outcome[slice(*rows_from(owner, [unknown_from, np.inf]))] = UNKNOWN
         bounds = [
@@ -68,14 +66,8 @@ class EventTimeline:
         events = events.assign(first=first, end=end)[started & in_reach]
         gaps = np.diff(series.times, append=0)
         gaps[series.offsets[1:] - 1] = series.usual_interval()
-        return cls(
-            panel,
-            horizon,
-            events,
-            int((~in_reach).sum()),
-            outcome,
-            np.minimum(gaps, horizon) * (outcome == CALM),
-        )
+        lasting = np.where(outcome == CALM, np.minimum(gaps, horizon), 0.0)
+        return cls(panel, horizon, events, int((~in_reach).sum()), outcome, lasting)
 
     def alarms(self, above: Bools) -> Ints:
         """Return the observations that raise an alarm, of those `above` the threshold."""
@@ -118,11 +110,8 @@ class EventTimeline:
         last = np.full(len(watched), -1)
         last[false_rows] = false_rows
         last = np.maximum.accumulate(last)
-        recent = (last >= series.offsets[series.owner]) & (
-            series.times - series.times[last] < self.horizon
-        )
-        share = ratio(
-            float(self.lasting[watched & recent].sum()), float(self.lasting[watched].sum())
-        )
+        in_same_record = last >= series.offsets[series.owner]
+        recent = in_same_record & (series.times - series.times[last] < self.horizon)
+        share = ratio(self.lasting[watched & recent].sum(), self.lasting[watched].sum())
         looked = so_far[self.events.end] > so_far[self.events["first"]]
         return share * ratio(int(looked.sum()), len(looked))

@@ -46,6 +46,11 @@ class Contrast(NamedTuple):
     paired: bool
     estimate: Estimate
 
+    @property
+    def sides(self) -> tuple[str, str, str]:
+        """What is compared, whatever the measure."""
+        return self.kind, self.a, self.b
+
 
 def is_logged(measure: str) -> bool:
     """Return whether a measure is compared as its natural logarithm, as powers and LF/HF are."""
@@ -69,30 +74,25 @@ def comparisons(table: pd.DataFrame, design: Design, measures: list[str]) -> pd.
     from statsmodels.stats.multitest import multipletests
 
     table = compared_rows(table, design)
-    by_measure = {
-        name: list(_contrasts(table, design, name)) for name in {*measures, "mean_hr_bpm"}
-    }
-    rate_changes = {
-        contrast[:3]: contrast.estimate.difference for contrast in by_measure["mean_hr_bpm"]
-    }
-    distinct = {
-        contrast[:3]: contrast for of_measure in by_measure.values() for contrast in of_measure
-    }
-    lengths_s = {key: _lengths_s(table, contrast) for key, contrast in distinct.items()}
+    names = {*measures, "mean_hr_bpm"}
+    by_measure = {name: _contrasts(table, design, name) for name in names}
+    rate_changes = {each.sides: each.estimate.difference for each in by_measure["mean_hr_bpm"]}
+    all_sides = {each.sides for name in names for each in by_measure[name]}
+    lengths_s = {sides: _lengths_s(table, *sides) for sides in all_sides}
     rows = [
         {
             "measure": name,
-            "a": contrast.a,
-            "b": contrast.b,
-            "paired": int(contrast.paired),
-            "contrast": contrast.kind,
+            "a": each.a,
+            "b": each.b,
+            "paired": int(each.paired),
+            "contrast": each.kind,
+            **each.estimate._asdict(),
+            "scale": "log" if is_logged(name) else "raw",
+            "caution": _caution(name, rate_changes.get(each.sides, 0), lengths_s[each.sides]),
         }
-        | contrast.estimate._asdict()
-        | {"scale": "log" if is_logged(name) else "raw"}
-        | {"caution": _caution(name, rate_changes.get(contrast[:3], 0), lengths_s[contrast[:3]])}
         for name in measures
-        for contrast in by_measure[name]
-        if np.isfinite(contrast.estimate.p) and np.isfinite(contrast.estimate.effect_size)
+        for each in by_measure[name]
+        if np.isfinite(each.estimate.p) and np.isfinite(each.estimate.effect_size)
     ]
     result = pd.DataFrame(rows, columns=list(COLUMNS))
     return result.assign(p_adjusted=multipletests(result.p, method="holm")[1]) if rows else result
@@ -116,7 +116,7 @@ def by_person(table: pd.DataFrame, design: Design, measure: str) -> tuple[Floats
     return wide.to_numpy(), groups
 
 
-def _contrasts(table: pd.DataFrame, design: Design, measure: str) -> Iterator[Contrast]:
+def _contrasts(table: pd.DataFrame, design: Design, measure: str) -> list[Contrast]:
     values, groups = by_person(table, design, measure)
     # A measure that is the same in everyone has no test, and SciPy warns of it.
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
@@ -127,9 +127,7 @@ def _contrasts(table: pd.DataFrame, design: Design, measure: str) -> Iterator[Co
         ]
         for a, b in pairs_of(design.groups):
             found += _group_contrasts(values, groups, design, a, b)
-    yield from sorted(
-        found, key=lambda contrast: (CONDITIONS, GROUPS, INTERACTION).index(contrast.kind)
-    )
+    return sorted(found, key=lambda each: (CONDITIONS, GROUPS, INTERACTION).index(each.kind))
 
 
 def _condition_contrasts(
@@ -159,10 +157,8 @@ def _condition_contrasts(
         yield Contrast(CONDITIONS, first, second, is_paired, estimate)
         for g, h in (pair for pair in pairs_of(design.groups) if set(pair) <= set(kept)):
             weights = np.outer(one_hot[kept.index(h)] - one_hot[kept.index(g)], change)
-            names = (f"{design.groups[group]}: {second} - {first}" for group in (g, h))
-            yield Contrast(
-                INTERACTION, next(names), next(names), False, model.contrast(weights, True)
-            )
+            in_g, in_h = (f"{design.groups[group]}: {second} - {first}" for group in (g, h))
+            yield Contrast(INTERACTION, in_g, in_h, False, model.contrast(weights, True))
 
 
 def _group_contrasts(
@@ -205,14 +201,12 @@ def _varies(values: Floats, groups: Ints) -> bool:
     return bool(np.nanmax(np.abs(residuals)) > 1e-9 * np.nanmax(np.abs(values)))
 
 
-def _lengths_s(table: pd.DataFrame, contrast: Contrast) -> tuple[float, float]:
+def _lengths_s(table: pd.DataFrame, kind: str, a: str, b: str) -> tuple[float, float]:
     """The median length of the spans on either side."""
-    if contrast.kind == INTERACTION:
+    if kind == INTERACTION:
         return 1, 1
-    side = table.condition if contrast.kind == CONDITIONS else table.group
-    return table.duration_s[side == contrast.a].median(), table.duration_s[
-        side == contrast.b
-    ].median()
+    side = table.condition if kind == CONDITIONS else table.group
+    return table.duration_s[side == a].median(), table.duration_s[side == b].median()
 
 
 def _caution(measure: str, rate_change_bpm: float, lengths_s: tuple[float, float]) -> str:

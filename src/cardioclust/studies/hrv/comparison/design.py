@@ -56,7 +56,8 @@ def study_spans(cohort: HrvCohort) -> pd.DataFrame:
             rows, condition = measures.head(1), sample.condition
         else:
             rows = measures.tail(len(result.details.phases))
-            condition = f"{sample.condition}: " * bool(sample.condition) + rows.span.astype(str)
+            prefix = f"{sample.condition}: " if sample.condition else ""
+            condition = prefix + rows.span.astype(str)
         keys = {"record": record, "patient": sample.patient, "group": sample.group}
         rows = rows.assign(**keys, condition=condition, spectrum=list(result.details.spectra))
         parts.append(rows.sort_values("start_s", kind="stable"))
@@ -76,12 +77,9 @@ def design_of(spans: pd.DataFrame, order: list[str]) -> Design:
         levels[column] = _in_order(spans[spans[column].isin(enough)], column, order)
         if len(enough) < 2:
             levels[column] = []
-        if len(people) > 1 and (
-            few := [name for name in people.index if name and name not in enough]
-        ):
-            notes.append(
-                f"Not compared, for having under {FEWEST_PEOPLE} people: {first_few(few)}."
-            )
+        few = first_few([name for name in people.index if name and name not in enough])
+        if few and len(people) > 1:
+            notes.append(f"Not compared, for having under {FEWEST_PEOPLE} people: {few}.")
         if levels[column] and "" in people.index:
             records = first_few(list(spans.record[spans[column] == ""].unique()))
             notes.append(f"Not compared, for having no {column}: {records}.")
@@ -108,9 +106,8 @@ def study_table(spans: pd.DataFrame, design: Design) -> pd.DataFrame:
     table = table.reset_index()
     place = {name: index for index, name in enumerate(design.conditions)}
     ranked = table.assign(place=table.condition.map(place))
-    return table.loc[ranked.sort_values(["patient", "place"], kind="stable").index].reset_index(
-        drop=True
-    )
+    ranked = ranked.sort_values(["patient", "place"], kind="stable", ignore_index=True)
+    return ranked.drop(columns="place")
 
 
 def wide_table(table: pd.DataFrame) -> pd.DataFrame:
@@ -129,6 +126,7 @@ def _in_order(spans: pd.DataFrame, column: str, order: list[str]) -> list[str]:
     def rank(name: str) -> tuple[object, ...]:
         numbered = re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold())
         given = order.index(name) if name in order else len(order)
-        return given, named_by_phase * starts_s[name], not REFERENCE_NAMES.match(name), numbered
+        start_s = starts_s[name] if named_by_phase else 0
+        return given, start_s, not REFERENCE_NAMES.match(name), numbered
 
     return sorted(starts_s.index, key=rank)

@@ -63,9 +63,8 @@ class CellModel:
         self.people, self.unit = len(np.unique(person)), np.nanstd(values)
         # The optimiser's tolerances suit values of about 1.
         observed = (values[person, condition] - np.nanmean(values)) / self.unit
-        cells = np.eye((groups.max() + 1) * values.shape[1])[
-            groups[person] * values.shape[1] + condition
-        ]
+        cell = groups[person] * values.shape[1] + condition
+        cells = np.eye((groups.max() + 1) * values.shape[1])[cell]
         self.test = MIXED if len(person) - self.people >= FEWEST_REPEATS else LINEAR
         self.between, self.within = _variances(observed, cells, person, self.test)
         same = np.equal.outer(person, person).astype(float)
@@ -90,9 +89,8 @@ class CellModel:
         difference, variance = weights @ self.means, weights @ self.covariance @ weights
         by_value = weights @ self.weights
         slopes = np.array([by_value @ part @ by_value for part in self.parts])
-        degrees_of_freedom = (
-            2 * variance**2 / (slopes @ np.linalg.lstsq(self.information, slopes)[0])
-        )
+        variance_of_variance = slopes @ np.linalg.lstsq(self.information, slopes)[0]
+        degrees_of_freedom = 2 * variance**2 / variance_of_variance
         margin = stats.t.ppf(0.975, degrees_of_freedom) * np.sqrt(variance)
         p = 2 * stats.t.sf(abs(difference) / np.sqrt(variance), degrees_of_freedom)
         of_pairs = of_changes and self.test == MIXED

@@ -11,7 +11,7 @@ from cardioclust.studies.hrv.comparison import estimates
 from cardioclust.studies.hrv.comparison.design import Design
 from cardioclust.studies.hrv.settings import HrvSettings
 from cardioclust.studies.phrases import counted, listed
-from cardioclust.studies.results import Tables
+from cardioclust.studies.tables import Tables
 
 REFERENCES = {
     "Task Force 1996": "Task Force of the European Society of Cardiology and the North American"
@@ -53,7 +53,8 @@ def methods_of(
     spans: pd.DataFrame, tables: Tables, design: Design, settings: HrvSettings, simulated: bool
 ) -> tuple[list[str], list[str]]:
     """Write the sentences of the methods paragraph, and list the references that they cite."""
-    sentences = ["All data were simulated."] * simulated + [
+    sentences = ["All data were simulated."] if simulated else []
+    sentences += [
         *_recording_sentences(spans, tables),
         *_cleaning_sentences(spans, settings),
         *_measure_sentences(spans, settings),
@@ -80,12 +81,14 @@ def _recording_sentences(spans: pd.DataFrame, tables: Tables) -> list[str]:
 
 def _cleaning_sentences(spans: pd.DataFrame, settings: HrvSettings) -> list[str]:
     repaired, usable = spans.repaired_percent, spans.usable_percent
-    how = (
-        f" by interpolation, which took a median {repaired.median():.1f}% of a span (at most"
-        f" {repaired.max():.1f}%)"
-    ) * (settings.cleaning != "none")
+    corrected = CLEANING[settings.cleaning]
+    if settings.cleaning != "none":
+        corrected += (
+            f" by interpolation, which took a median {repaired.median():.1f}% of a span (at most"
+            f" {repaired.max():.1f}%)"
+        )
     sentences = [
-        f"{CLEANING[settings.cleaning]}{how}.",
+        f"{corrected}.",
         f"Faults of over {settings.improved.longest_repair_s:g} s were left as gaps, and no"
         " successive difference was taken across a correction or a gap.",
     ]
@@ -135,7 +138,8 @@ def _measure_sentences(spans: pd.DataFrame, settings: HrvSettings) -> list[str]:
         sentences.append("The entropies use m = 2 and r = 0.2 SD (Richman and Moorman 2000).")
     if spans.dfa_alpha1.notna().any():
         boxes = ["{} to {}".format(*options.dfa_short_beats)]
-        boxes += ["{} to {}".format(*options.dfa_long_beats)] * bool(spans.dfa_alpha2.notna().any())
+        if spans.dfa_alpha2.notna().any():
+            boxes.append("{} to {}".format(*options.dfa_long_beats))
         sentences.append(f"Detrended fluctuation (Peng et al. 1995) spans {listed(boxes)} beats.")
     return sentences
 
@@ -143,17 +147,20 @@ def _measure_sentences(spans: pd.DataFrame, settings: HrvSettings) -> list[str]:
 def _statistics_sentences(comparisons: pd.DataFrame, spans: pd.DataFrame) -> list[str]:
     if comparisons.empty:
         return []
-    repeated = bool(spans.duplicated(["patient", "condition"]).any())
+    sentences = []
+    if spans.duplicated(["patient", "condition"]).any():
+        sentences.append("A person's repeated spans of one condition were averaged.")
     repeats = len(spans.drop_duplicates(["patient", "condition"])) - spans.patient.nunique()
-    too_few = (
-        "Too few people had several conditions for a mixed model, so each of those was counted in"
-        " their least common condition alone."
-    )
+    if 0 < repeats < estimates.FEWEST_REPEATS:
+        sentences.append(
+            "Too few people had several conditions for a mixed model, so each of those was counted"
+            " in their least common condition alone."
+        )
+    if "log" in set(comparisons.scale):
+        sentences.append("Powers were compared as natural logarithms.")
     tests = [words for test, words in TESTS.items() if test in set(comparisons.test)]
     return [
-        *["A person's repeated spans of one condition were averaged."] * repeated,
-        *[too_few] * (0 < repeats < estimates.FEWEST_REPEATS),
-        *["Powers were compared as natural logarithms."] * ("log" in set(comparisons.scale)),
+        *sentences,
         f"Differences were estimated by {', and by '.join(tests)}.",
         f"All p-values are two-sided, and were corrected over all"
         f" {counted(len(comparisons), 'test')}"

@@ -8,7 +8,7 @@ import pandas as pd
 from cardioclust.rr.measures import MEASURES
 from cardioclust.rr.names import MAIN_MEASURES, MEASURE_NAMES
 from cardioclust.studies.hrv.comparison import contrasts
-from cardioclust.studies.hrv.comparison.design import Design, study_table, wide_table
+from cardioclust.studies.hrv.comparison.design import KEYS, QUALITY, Design, study_table, wide_table
 from cardioclust.studies.hrv.comparison.methods import methods_of
 from cardioclust.studies.hrv.comparison.spectra import mean_spectra
 from cardioclust.studies.hrv.details import HrvResults
@@ -37,21 +37,16 @@ def add_comparison(
         return
     results.workbooks["study"] = tables
     results.metrics["differences_found"] = float((comparisons.p_adjusted < contrasts.LEVEL).sum())
+    by_contrast = comparisons.groupby(["a", "b"], sort=False)
+    lacks_a_main_measure = table[["sdnn_ms", "rmssd_ms", "hf_ms2"]].isna().any(axis=1)
+    rows = table[[*KEYS, "records"]].join(table[QUALITY].round(1))
+    rows["reason"] = table.reason.where(lacks_a_main_measure, "")
     results.comparison = {
         "design": _design_in_words(contrasts.compared_rows(table, design), design),
         "notes": design.notes,
         "verdict": _verdict(comparisons),
-        "contrasts": [
-            _contrast_view(rows) for _, rows in comparisons.groupby(["a", "b"], sort=False)
-        ],
-        "rows": table[["patient", "group", "condition", "records"]]
-        .join(table[["duration_s", "usable_percent", "repaired_percent"]].round(1))
-        .assign(
-            reason=table.reason.where(
-                table[["sdnn_ms", "rmssd_ms", "hf_ms2"]].isna().any(axis=1), ""
-            )
-        )
-        .to_dict("records"),
+        "contrasts": [_contrast_view(tests) for _, tests in by_contrast],
+        "rows": rows.to_dict("records"),
     }
 
 
@@ -61,12 +56,10 @@ def _design_in_words(table: pd.DataFrame, design: Design) -> str:
         return listed([f"{name} ({people.get(name, 0)})" for name in levels])
 
     parts = [f"{table.patient.nunique()} people"]
-    parts += [f"in the groups {sizes('group', design.groups)}"] if design.groups else []
-    parts += (
-        [f"under the conditions {sizes('condition', design.conditions)}"]
-        if design.conditions
-        else []
-    )
+    if design.groups:
+        parts.append(f"in the groups {sizes('group', design.groups)}")
+    if design.conditions:
+        parts.append(f"under the conditions {sizes('condition', design.conditions)}")
     return f"{', '.join(parts)}."
 
 
@@ -74,8 +67,9 @@ def _verdict(tests: pd.DataFrame) -> str:
     if tests.empty:
         return "No measure is known in enough people to be compared."
     differing = (tests.p_adjusted < contrasts.LEVEL).sum()
+    verb = "shows" if differing < 2 else "show"
     return (
-        f"{differing or 'None'} of {counted(len(tests), 'test')} show{'s' * int(differing < 2)} a"
+        f"{differing or 'None'} of {counted(len(tests), 'test')} {verb} a"
         f" difference after correction (p under {contrasts.LEVEL:g})."
     )
 
@@ -90,13 +84,13 @@ def _contrast_view(rows: pd.DataFrame) -> dict[str, Any]:
         f"{MEASURE_NAMES[row.measure]} {_difference_text(row)}"
         for row in differing.head(3).itertuples()
     ]
-    more = [f"{len(differing) - len(named)} more"] * (len(differing) > len(named))
+    if len(differing) > len(named):
+        named.append(f"{len(differing) - len(named)} more")
+    cautions = [cause for causes in differing.caution if causes for cause in causes.split("; ")]
     return {
         "title": title,
-        "finding": f"{listed(named + more)}." if named else "No measure differs after correction.",
-        "cautions": list(dict.fromkeys("; ".join(filter(None, differing.caution)).split("; ")))
-        if differing.caution.str.len().any()
-        else [],
+        "finding": f"{listed(named)}." if named else "No measure differs after correction.",
+        "cautions": list(dict.fromkeys(cautions)),
         "rows": [
             {
                 "measure": MEASURE_NAMES[row.measure],

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.spatial.distance import cdist
 from sklearn.cluster import KMeans
 from sklearn.decomposition import PCA
 
-from cardioclust.core.arrays import Floats, Ints, group_means
-from cardioclust.methods.silhouette import silhouette_values
+from cardioclust.core.arrays import Floats, Ints, every_nth, group_means
+from cardioclust.methods.silhouette import mean_silhouettes
 from cardioclust.studies.hrv.features.tracks import LEVEL_COLUMNS, VARIABLES
 
 MOST_CLUSTERS = 8
@@ -88,12 +87,8 @@ def best_clustering(
     `data` holds the variables of those `segments` that were clustered. `weights`, `points`, the PCA
     `scores` and each of the `partitions`, which are by k, have a row for each of its rows.
     """
-    sample = slice(None, None, -(-len(points) // MOST_SILHOUETTE_POINTS))
-    distances = cdist(points[sample], points[sample])
-    silhouettes = {
-        k: float(np.average(silhouette_values(distances, labels[sample]), weights=weights[sample]))
-        for k, labels in partitions.items()
-    }
+    sample = every_nth(len(points), MOST_SILHOUETTE_POINTS)
+    silhouettes = mean_silhouettes(points, partitions, sample, weights)
     best = max(silhouettes, key=lambda k: np.nan_to_num(silhouettes[k]))
     labels = np.unique(partitions[best], return_inverse=True)[1]
     rr_ms = group_means(data[["rr_ms"]].to_numpy(), labels, weights)[:, 0]

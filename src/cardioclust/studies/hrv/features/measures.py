@@ -44,9 +44,8 @@ def measures_table(
         nn_count, length_s = int(np.isfinite(rr_ms[in_span]).sum()), max(end_s - start_s, 1e-9)
         af_s = np.nansum(af_rr_s[slice(*np.searchsorted(af_ends_s, [start_s, end_s], "right"))])
         sinus = {"coverage": min(np.nansum(rr_ms[in_span]) / 1000 / length_s, 1)}
-        measured = Measured(
-            dict.fromkeys(MEASURES, np.nan), dict.fromkeys(COVERAGE_COLUMNS, 0.0) | sinus
-        )
+        no_coverage = dict.fromkeys(COVERAGE_COLUMNS, 0.0)
+        measured = Measured(dict.fromkeys(MEASURES, np.nan), no_coverage | sinus)
         rhythm = labelled.other_rhythm(start_s, end_s)
         reason = rhythm or "too few sinus beats"
         if nn_count >= FEWEST_MEASURED:
@@ -54,19 +53,11 @@ def measures_table(
             expected = int(length_s * 1000 / np.nanmean(rr_ms[in_span]))
             short = too_short_for(length_s, expected, settings)
             reason = _why_empty(measured, short, rhythm, span == EPOCH, settings.min_coverage)
-        rows.append(
-            {
-                "span": span,
-                "start_s": start_s,
-                "end_s": end_s,
-                **measured.values,
-                "intervals": nn_count,
-            }
-            | sinus
-            | {"af_percent": min(100 * af_s / length_s, 100), "reason": reason}
-            | measured.coverage
-            | {"repaired_percent": min(100 * repaired_s[in_span].sum() / length_s, 100)}
-        )
+        row = {"span": span, "start_s": start_s, "end_s": end_s, **measured.values}
+        row |= {"intervals": nn_count, **sinus, "af_percent": min(100 * af_s / length_s, 100)}
+        row |= {"reason": reason, **measured.coverage}
+        row["repaired_percent"] = min(100 * repaired_s[in_span].sum() / length_s, 100)
+        rows.append(row)
     return pd.DataFrame(rows)
 
 

@@ -20,7 +20,6 @@ VARIABLE_NAMES = {
 DURATION_COLUMNS = {name: f"{name}_duration_s" for name in SERIES}
 VARIABLES = tuple(VARIABLE_NAMES)
 """The columns of the paper's Table 1."""
-DAY_S = 86_400
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from matplotlib.patches import Ellipse
 
 from cardioclust.rr.fibrillation import AF
 from cardioclust.studies.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
-from cardioclust.studies.hrv.details import Glimpse, HrvResults
+from cardioclust.studies.hrv.details import HrvResults, VariabilityPlotData
 from cardioclust.studies.hrv.figures.record import time_axis
 from cardioclust.studies.plotting import Plot, mosaic
 
@@ -19,11 +19,11 @@ def variability(results: HrvResults, record: str) -> Plot:
     """Draw a record's tachogram, spectrum and Poincaré plot."""
     details, whole = results.details.records[record], results.rows("measures", record).iloc[0]
     figure, axes = mosaic("TT;SP", height=5.0, width_ratios=[3, 2], height_ratios=[4, 5])
-    _tachogram(axes["T"], details.glimpse)
+    _tachogram(axes["T"], details.variability)
     time_axis(axes["T"], whole.end_s, details.start_hours)
     axes["T"].set_title(f"Record {record[-40:]}")
-    _spectrum(axes["S"], details.glimpse, whole)
-    _poincare(axes["P"], details.glimpse, whole)
+    _spectrum(axes["S"], details.variability, whole)
+    _poincare(axes["P"], details.variability, whole)
     caption = (
         f"(a) The intervals of {record} with those that were corrected or left out. (b) The "
         "spectrum of its sinus intervals; VLF may be cut off at the top. (c) Each of those "
@@ -33,8 +33,8 @@ def variability(results: HrvResults, record: str) -> Plot:
     return Plot("variability", figure, caption, "measures")
 
 
-def _tachogram(ax: Axes, glimpse: Glimpse) -> None:
-    sinus, out = glimpse.sinus, glimpse.left_out
+def _tachogram(ax: Axes, variability: VariabilityPlotData) -> None:
+    sinus, out = variability.sinus, variability.left_out
     in_af = (out.reason == AF).to_numpy()
     if 0 < len(sinus) <= JOINED_BEATS:
         apart = sinus.time_s.diff(-1).abs() > 10 * sinus.time_s.diff().median()
@@ -52,11 +52,11 @@ def _tachogram(ax: Axes, glimpse: Glimpse) -> None:
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, markerscale=3, borderaxespad=0)
 
 
-def _spectrum(ax: Axes, glimpse: Glimpse, whole: pd.Series) -> None:
-    if glimpse.spectrum is None or np.isnan(whole.hf_ms2):
+def _spectrum(ax: Axes, variability: VariabilityPlotData, whole: pd.Series) -> None:
+    if variability.spectrum is None or np.isnan(whole.hf_ms2):
         _nothing(ax, "No spectrum: too little unbroken sinus rhythm")
         return
-    (hz, density, _), edges_hz = glimpse.spectrum, glimpse.edges_hz
+    (hz, density, _), edges_hz = variability.spectrum, variability.edges_hz
     for (name, shade), low, high in zip(BANDS.items(), edges_hz, edges_hz[1:], strict=False):
         power, band_hz = whole[f"{name.lower()}_ms2"], np.linspace(low, high, 300)
         if np.isfinite(power):
@@ -73,16 +73,16 @@ def _spectrum(ax: Axes, glimpse: Glimpse, whole: pd.Series) -> None:
     ax.legend(loc="upper right")
 
 
-def _poincare(ax: Axes, glimpse: Glimpse, whole: pd.Series) -> None:
+def _poincare(ax: Axes, variability: VariabilityPlotData, whole: pd.Series) -> None:
     if np.isnan(whole.sd1_ms):
         _nothing(ax, "No sinus beats to compare")
         return
-    ax.plot(*glimpse.pairs_ms.T, ".", ms=2, color=BLUE, alpha=0.4, mew=0, rasterized=True)
+    ax.plot(*variability.pairs_ms.T, ".", ms=2, color=BLUE, alpha=0.4, mew=0, rasterized=True)
     centre, sizes = (whole.mean_rr_ms, whole.mean_rr_ms), (2 * whole.sd2_ms, 2 * whole.sd1_ms)
     ax.add_patch(Ellipse(centre, *sizes, angle=45, fill=False, color=INK, zorder=3))
     label = f"SD1 {whole.sd1_ms:.1f} ms\nSD2 {whole.sd2_ms:.1f} ms"
     ax.text(0.03, 0.97, label, transform=ax.transAxes, va="top")
-    limits = (glimpse.pairs_ms.min() - 20, glimpse.pairs_ms.max() + 20)
+    limits = (variability.pairs_ms.min() - 20, variability.pairs_ms.max() + 20)
     ax.set(xlim=limits, ylim=limits, aspect=1, xlabel="RR (ms)", ylabel="Next RR (ms)")
 
 

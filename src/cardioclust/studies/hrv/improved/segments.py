@@ -6,22 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy import ndimage
 
-from cardioclust.core.arrays import Bools, Floats, Ints, group_means
+from cardioclust.core.arrays import Bools, Floats
+from cardioclust.core.units import DAY_S
 from cardioclust.methods.fdpv.estimator import FDpV, shortest_series
 from cardioclust.methods.fdpv.step_timing import sudden_step, whitening_filter
 from cardioclust.rr.band_power import band_power
 from cardioclust.rr.cleaning import CleanIntervals
-from cardioclust.studies.hrv.features.clustering import (
-    PROFILE,
-    Clustering,
-    best_clustering,
-    ks_to_try,
-    log_profiles,
-    principal_components,
-    weighted_kmeans,
-    weighted_scale,
-)
-from cardioclust.studies.hrv.features.tracks import DAY_S, LEVEL_COLUMNS, Track
+from cardioclust.studies.hrv.features.tracks import LEVEL_COLUMNS, Track
 from cardioclust.studies.hrv.improved.protocol import protocol_changes
 from cardioclust.studies.hrv.settings import HrvSettings, ImprovedSettings
 
@@ -63,12 +54,10 @@ def improved_tracks(clean: CleanIntervals, settings: HrvSettings) -> dict[str, T
     rr = rr_track(clean, settings.improved)
     bands = power_tracks(_without_steps(clean, rr.changes_s), settings)
     reach_s = settings.improved.shortest_segment_s
-    return {"rr": rr} | {
-        name: replace(
-            track, changes_s=np.unique(_snap_to_nearest(track.changes_s, rr.changes_s, reach_s))
-        )
-        for name, track in bands.items()
-    }
+    for name, track in bands.items():
+        snapped_s = _snap_to_nearest(track.changes_s, rr.changes_s, reach_s)
+        bands[name] = replace(track, changes_s=np.unique(snapped_s))
+    return {"rr": rr} | bands
 
 
 def _snap_to_nearest(times_s: Floats, others_s: Floats, reach_s: float) -> Floats:
@@ -110,9 +99,8 @@ def power_tracks(clean: CleanIntervals, settings: HrvSettings) -> dict[str, Trac
         power = band_power(even_ms, RESAMPLING_HZ, low, high)
         series = np.log(_block_means(power, measured, step * RESAMPLING_HZ) + LEAST_POWER_MS2)
         floor = LEAST_NOISE_SHARE / ((high - low) * step)
-        found = _detect_changes(
-            _without_nulls(series, settings.improved), settings.improved, jump, floor
-        )
+        raised = _without_nulls(series, settings.improved)
+        found = _detect_changes(raised, settings.improved, jump, floor)
         tracks[name] = _track(series, found, clean, settings.improved)
     return tracks
 
@@ -157,12 +145,10 @@ def _without_steps(clean: CleanIntervals, changes_s: Floats) -> CleanIntervals:
     for near in np.searchsorted(clean.time_s, changes_s):
         first = max(near - STEP_BEATS, 0)
         beat = first + 1 + int(np.abs(np.diff(rr_s[first : near + STEP_BEATS])).argmax())
-        size_s = (
-            rr_s[beat : beat + STEP_BEATS].mean() - rr_s[max(beat - STEP_BEATS, 0) : beat].mean()
-        )
-        steps_s[beat] = size_s * (
-            (rr_s[beat] - rr_s[beat - 1]) * size_s >= SUDDEN_STEP_SHARE * size_s**2
-        )
+        before_s, after_s = rr_s[max(beat - STEP_BEATS, 0) : beat], rr_s[beat : beat + STEP_BEATS]
+        size_s = after_s.mean() - before_s.mean()
+        is_sudden = (rr_s[beat] - rr_s[beat - 1]) * size_s >= SUDDEN_STEP_SHARE * size_s**2
+        steps_s[beat] = size_s if is_sudden else 0
     return replace(clean, rr_s=rr_s - steps_s.cumsum())
 
 
@@ -189,16 +175,15 @@ def _without_nulls(log_power: Floats, settings: ImprovedSettings) -> Floats:
 
 
 def _detect_changes(
-    series: Floats, settings: ImprovedSettings, least_jump: float, least_variance: float
+    series: Floats, settings: ImprovedSettings, min_jump: float, min_variance: float
 ) -> FDpV | None:
     """Fit the calibrated FDpV; None for a series that is too short to have a change."""
     shortest = int(np.ceil(settings.shortest_segment_s / step_s(settings)))
     p_value = settings.false_alarms_per_day * settings.shortest_segment_s / DAY_S
     if np.isfinite(series).sum() < shortest_series("calibrated", shortest):
         return None
-    return FDpV(
-        window=shortest, p_value=p_value, min_jump=least_jump, min_variance=least_variance
-    ).fit(series)
+    search = FDpV(window=shortest, p_value=p_value, min_jump=min_jump, min_variance=min_variance)
+    return search.fit(series)
 
 
 def _timed_to_the_beat(
@@ -213,9 +198,8 @@ def _timed_to_the_beat(
     room = room.clip(0, TIMING_REACH_S)
     firsts, lasts = np.searchsorted(clean.time_s, [times_s - room[:-1], times_s + room[1:]])
     before, after = curve[detector.before_], curve[detector.changes_]
-    between_levels = (before == curve[detector.before_ - 1]) & (
-        after == curve[detector.changes_ + 1]
-    )
+    level_before = before == curve[detector.before_ - 1]
+    between_levels = level_before & (after == curve[detector.changes_ + 1])
     for index in np.flatnonzero(between_levels):
         beat = sudden_step(rr_ms[firsts[index] : lasts[index]], before[index], after[index], taps)
         if beat is not None:
@@ -235,49 +219,16 @@ def _track(
         times_s = (detector.before_ + 1 + detector.changes_) / 2 * step
         times_s = _timed_to_the_beat(detector, times_s, clean, settings) if to_the_beat else times_s
         # A change that a long gap hides has no time, so it is not reported.
-        times_s = times_s[
-            (detector.changes_ - detector.before_ - 1) * step < settings.shortest_segment_s
-        ]
+        gaps_s = (detector.changes_ - detector.before_ - 1) * step
+        times_s = times_s[gaps_s < settings.shortest_segment_s]
     return Track((present + 0.5) * step, series[present], _clear_of_gaps(times_s, clean))
 
 
 def _clear_of_gaps(times_s: Floats, clean: CleanIntervals) -> Floats:
     """Drop the changes whose time a gap hides. One in a brief gap moves to the next beat."""
     hiding = clean.gap_ends_s - clean.gap_starts_s >= HIDING_GAP_S
-    starts_s, ends_s = (
-        clean.gap_starts_s[hiding] - GAP_EDGE_S,
-        clean.gap_ends_s[hiding] + GAP_EDGE_S,
-    )
+    starts_s = clean.gap_starts_s[hiding] - GAP_EDGE_S
+    ends_s = clean.gap_ends_s[hiding] + GAP_EDGE_S
     times_s = times_s[np.searchsorted(starts_s, times_s) == np.searchsorted(ends_s, times_s)]
     following = np.searchsorted(clean.time_s, times_s).clip(max=len(clean.time_s) - 1)
     return np.asarray(np.where(clean.covers(times_s), times_s, clean.time_s[following]))
-
-
-def cluster_improved(segments: pd.DataFrame, settings: HrvSettings, seed: int) -> Clustering:
-    """Cluster the segments by k-means on ln RR, ln LF and ln HF, weighted by their duration."""
-    data = segments[PROFILE].dropna(axis=1, how="all").dropna()
-    weights = segments.duration_s[data.index].to_numpy()
-    logs = log_profiles(data.reindex(columns=PROFILE, fill_value=0.0))
-    centre, spread = weighted_scale(logs, weights)
-    points = (logs - centre) / spread
-    scores, components = principal_components(pd.DataFrame(points, columns=PROFILE))
-    partitions = {
-        k: weighted_kmeans(points, weights, k, seed) for k in ks_to_try(points, settings.clusters)
-    }
-    if not settings.clusters:
-        distinct = {
-            k: labels
-            for k, labels in partitions.items()
-            if _all_differ(logs, labels, weights, settings.improved)
-        }
-        partitions = distinct or {1: np.zeros(len(data), int)}
-    return best_clustering(segments, data, weights, points, partitions, scores, components)
-
-
-def _all_differ(logs: Floats, labels: Ints, weights: Floats, settings: ImprovedSettings) -> bool:
-    """Whether every two clusters differ by as much as a change must, in at least one series."""
-    means = group_means(logs, np.unique(labels, return_inverse=True)[1], weights)
-    means[:, 0] = np.exp(means[:, 0])
-    least = [settings.smallest_rr_jump_ms, *[np.log(settings.smallest_power_ratio)] * 2]
-    differing = (np.abs(means[:, None] - means) >= least).any(axis=2)
-    return bool((differing | np.eye(len(means), dtype=bool)).all())

@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics import roc_auc_score
 
 from cardioclust.core.arrays import Floats, Ints, group_means
+from cardioclust.core.units import HOUR_S
 from cardioclust.evaluation.folds import patient_folds
 from cardioclust.studies.hrv.features.clustering import (
     PROFILE,
@@ -16,7 +17,7 @@ from cardioclust.studies.hrv.features.clustering import (
     weighted_kmeans,
     weighted_scale,
 )
-from cardioclust.studies.results import Tables
+from cardioclust.studies.tables import Tables
 
 FOLDS = 5
 """Folds of patients for the held-out time in the least variable state."""
@@ -83,10 +84,8 @@ def state_tables(segments: pd.DataFrame, samples: pd.DataFrame, states: int, see
     profiles = model.profiles()
     for band in ("lf_ms2", "hf_ms2"):
         weights = usable.duration_s.where(usable[band].notna())
-        means = (usable[band] * weights).groupby(usable.state).sum() / weights.groupby(
-            usable.state
-        ).sum()
-        profiles[band] = profiles.state.map(means)
+        totals = (usable[band] * weights).groupby(usable.state).sum()
+        profiles[band] = profiles.state.map(totals / weights.groupby(usable.state).sum())
     time_in = _time_in_states(usable, profiles.state.tolist())
     profiles["time_share"] = time_in.groupby("state").share.mean().to_numpy()
     transitions = _transitions(usable)
@@ -103,9 +102,8 @@ def state_tables(segments: pd.DataFrame, samples: pd.DataFrame, states: int, see
         measures = time_in.pivot(index="record", columns="state", values="share")
         measures = (100 * measures).rename(columns=lambda state: f"time in state {state} (%)")
         counts = transitions.groupby("record")["count"].sum().reindex(measures.index, fill_value=0)
-        measures["changes of state per hour"] = (
-            counts / time_in.groupby("record").time_s.sum() * 3600
-        )
+        per_second = counts / time_in.groupby("record").time_s.sum()
+        measures["changes of state per hour"] = per_second * HOUR_S
         held_out = _held_out_share(usable, samples.patient, states, seed)
         measures["time in the least variable state, held out (%)"] = 100 * held_out
         tables["group_comparison"] = _compare_groups(measures.loc[groups.index], groups)

@@ -8,8 +8,8 @@ from cardioclust.studies.hrv.details import CHANGE_TOLERANCE_S, PHASE_TOLERANCE_
 from cardioclust.studies.hrv.report.tables import show_summaries
 from cardioclust.studies.hrv.scoring import f1_of
 from cardioclust.studies.phrases import MOST_NAMED, first_few
-from cardioclust.studies.results import Tables
 from cardioclust.studies.spec import METHODS
+from cardioclust.studies.tables import Tables, finite_numbers
 from cardioclust.studies.wording import unreadable
 
 DOUBTFUL_SHARE = 0.1
@@ -19,12 +19,10 @@ DOUBTFUL_SHARE = 0.1
 def summarise(results: HrvResults) -> None:
     """Add the findings, metrics, headline and printed tables to the results."""
     results.findings, results.metrics = _findings(results.tables), _metrics(results)
-    known = results.tables.get("change_scores")
-    results.headline = (
-        _segments_finding(results.tables["segments"])
-        if known is None
-        else _known_changes_finding(known)
-    )
+    if "change_scores" in results.tables:
+        results.headline = _known_changes_finding(results.tables["change_scores"])
+    else:
+        results.headline = _segments_finding(results.tables["segments"])
     show_summaries(results)
 
 
@@ -39,20 +37,16 @@ def _metrics(results: HrvResults) -> dict[str, float]:
         numbers["lowest_energy_in_band"] = tables["wavelets"].energy_in_band.min()
         numbers["fdpv_work_exponent"] = work_exponent(tables["fdpv_work"])
     for method in METHODS if results.with_paper else METHODS[1:]:
-        method_tables = {name: t[t.method == method] for name, t in tables.items() if "method" in t}
-        numbers[f"{method}_changes"] = len(method_tables["changepoints"])
-        numbers[f"{method}_mean_clusters"] = (
-            method_tables["segments"].groupby("record").cluster.max().mean()
-        )
-        if "change_scores" in method_tables:
-            numbers[f"{method}_f1"] = f1_of(method_tables["change_scores"])
-        if "phase_boundaries" in method_tables:
-            numbers[f"{method}_phase_changes_found"] = method_tables[
-                "phase_boundaries"
-            ].found.mean()
-        if "day_night" in method_tables:
-            numbers[f"{method}_day_night_auc"] = method_tables["day_night"].auc.mean()
-    return {name: float(value) for name, value in numbers.items() if np.isfinite(value)}
+        rows = {name: t[t.method == method] for name, t in tables.items() if "method" in t}
+        numbers[f"{method}_changes"] = len(rows["changepoints"])
+        numbers[f"{method}_mean_clusters"] = rows["segments"].groupby("record").cluster.max().mean()
+        if "change_scores" in rows:
+            numbers[f"{method}_f1"] = f1_of(rows["change_scores"])
+        if "phase_boundaries" in rows:
+            numbers[f"{method}_phase_changes_found"] = rows["phase_boundaries"].found.mean()
+        if "day_night" in rows:
+            numbers[f"{method}_day_night_auc"] = rows["day_night"].auc.mean()
+    return finite_numbers(numbers)
 
 
 def _findings(tables: Tables) -> list[str]:

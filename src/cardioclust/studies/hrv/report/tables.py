@@ -5,11 +5,10 @@ import pandas as pd
 from cardioclust.rr.names import MAIN_MEASURES, MEASURE_NAMES
 from cardioclust.studies.hrv.details import CHANGE_TOLERANCE_S, PHASE_TOLERANCE_S, HrvResults
 from cardioclust.studies.hrv.features.measures import EPOCH
-from cardioclust.studies.hrv.features.tracks import SERIES, VARIABLE_NAMES, VARIABLES
+from cardioclust.studies.hrv.features.tracks import SERIES, VARIABLE_NAMES
 from cardioclust.studies.hrv.scoring import f1_of
-from cardioclust.studies.results import Tables
 from cardioclust.studies.spec import METHODS
-from cardioclust.studies.wording import headed
+from cardioclust.studies.tables import Tables, headed
 
 Summary = tuple[pd.DataFrame, str]
 """A table and its caption."""
@@ -34,9 +33,8 @@ def show_summaries(results: HrvResults) -> None:
     tables = results.tables
     results.show("summary_measures", *_measures(tables["measures"]))
     results.show("summary_cleaning", *_cleaning(tables["cleaning"]))
-    for example in [
-        name for name in results.figure_records if results.details.records[name].timelines
-    ][:1]:
+    segmented = (name for name in results.figure_records if results.details.records[name].timelines)
+    if example := next(segmented, None):
         paper, improved = (results.rows("segments", example, method) for method in METHODS)
         results.show("summary_methods", *_overview(tables))
         results.show("summary_clusters", *_cluster_profiles(improved, example))
@@ -56,17 +54,14 @@ def show_summaries(results: HrvResults) -> None:
 def _measures(measures: pd.DataFrame) -> Summary:
     """Tabulate the measures of a few records or phases, or else their quartiles over records."""
     records = measures.groupby("record").head(1)
-    shown = (
-        measures[measures.span != EPOCH].set_index("span")
-        if len(records) == 1
-        else records.set_index("record")
-    )
+    shown = records.set_index("record")
+    if len(records) == 1:
+        shown = measures[measures.span != EPOCH].set_index("span")
     values = shown[[*STANDARD_NAMES, *COVERAGE_NAMES]].astype(float)
     values[list(COVERAGE_NAMES)] *= 100
     if len(values) > MOST_COLUMNS and len(records) > 1:
-        values = values.quantile([0.25, 0.5, 0.75]).set_axis(
-            ["Lower quartile", "Median", "Upper quartile"]
-        )
+        quartiles = {0.25: "Lower quartile", 0.5: "Median", 0.75: "Upper quartile"}
+        values = values.quantile(list(quartiles)).rename(index=quartiles)
     values = values.head(MOST_COLUMNS).rename(columns=STANDARD_NAMES | COVERAGE_NAMES)
     values.index = [
         f"{name} ({n + 1})" if n else name for name, n in values.groupby(level=0).cumcount().items()
@@ -103,12 +98,12 @@ def _overview(tables: Tables) -> Summary:
 def _cleaning(cleaning: pd.DataFrame) -> Summary:
     table = cleaning.assign(corrected=100 * cleaning.corrected_share, gap=cleaning.gap_s / 60)
     table = table.round({"corrected": 2, "gap": 1}).nlargest(EXAMPLE_ROWS, "corrected")
-    headings = {"record": "Record", "corrected": "Intervals corrected (%)", "ectopic": "Ectopic"}
-    headings |= {"missed": "Missed", "extra": "Extra", "gap": "Gaps (min)"}
+    headings = {"corrected": "Intervals corrected (%)", "ectopic": "Ectopic", "missed": "Missed"}
+    headings |= {"extra": "Extra", "gap": "Gaps (min)"}
     caption = (
         "Beats that the improved method repaired or left out, the most corrected records first."
     )
-    return headed(table, headings), caption
+    return headed(table, "record", headings), caption
 
 
 def _cluster_profiles(segments: pd.DataFrame, record: str) -> Summary:
@@ -125,18 +120,15 @@ def _cluster_profiles(segments: pd.DataFrame, record: str) -> Summary:
 
 
 def _table_1(segments: pd.DataFrame, record: str) -> Summary:
-    table = segments[[*VARIABLES, "cluster"]].head(EXAMPLE_ROWS).round(1)
-    table = table.rename(columns={**VARIABLE_NAMES, "cluster": "Cluster"})
-    caption = f"The paper's seven variables for the first segments of {record}."
-    return table, caption
+    table = headed(segments.head(EXAMPLE_ROWS), VARIABLE_NAMES, "cluster").round(1)
+    return table, f"The paper's seven variables for the first segments of {record}."
 
 
 def _detection(tables: Tables) -> Summary:
+    by_series = tables["change_scores"].groupby(["method", "series"], sort=False)
     rows = [
         (method, series.upper(), *part[["found", "missed", "false"]].sum(), round(f1_of(part), 3))
-        for (method, series), part in tables["change_scores"].groupby(
-            ["method", "series"], sort=False
-        )
+        for (method, series), part in by_series
     ]
     caption = f"Change points against the known ones, within {CHANGE_TOLERANCE_S} s."
     columns = ["Method", "Series", "Found", "Missed", "False", "F1"]

@@ -7,7 +7,6 @@ import pandas as pd
 
 from cardioclust.core.arrays import Bools, Floats, Ints
 from cardioclust.core.large_arrays import large_array
-from cardioclust.studies.results import Tables
 from cardioclust.studies.rhythms.features.frames import monitor_band
 from cardioclust.studies.rhythms.features.windowing import (
     BLOCK_WINDOWS,
@@ -18,6 +17,7 @@ from cardioclust.studies.rhythms.features.windowing import (
 from cardioclust.studies.rhythms.features.windows import FEATURE_TABLES
 from cardioclust.studies.rhythms.improved.shape import cycle_rate_bpm, shape_features
 from cardioclust.studies.rhythms.paper.parameters import paper_parameters, paper_windows
+from cardioclust.studies.tables import Tables
 
 
 def measure_leads(leads: Floats, fs: float, good: Bools, with_paper: bool) -> Tables:
@@ -47,15 +47,11 @@ def measure_leads(leads: Floats, fs: float, good: Bools, with_paper: bool) -> Ta
         for number, tables in enumerate(measured):
             in_block = number * BLOCK_WINDOWS + np.arange(len(tables["windows"]))
             is_first, is_further = first[in_block] == lead, further[in_block, lead]
+            further_rows = further_row[in_block[is_further], lead]
             for name, table in tables.items():
                 put(name, len(good), in_block[is_first], table[is_first])
                 if name in FEATURE_TABLES:
-                    put(
-                        f"further_{name}",
-                        len(windows),
-                        further_row[in_block[is_further], lead],
-                        table[is_further],
-                    )
+                    put(f"further_{name}", len(windows), further_rows, table[is_further])
     tables = {
         name: pd.DataFrame(values[name], columns=columns[name], copy=False) for name in values
     }

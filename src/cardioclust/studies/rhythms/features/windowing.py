@@ -1,5 +1,6 @@
 """Resample one lead to 125 Hz and cut it into windows, a block at a time to bound memory."""
 
+import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
@@ -70,7 +71,7 @@ def cut_block(lead: Floats, fs: float, first: int, count: int) -> Floats:
     start, stop = (first - MARGIN_WINDOWS) * WINDOW, (first + count + MARGIN_WINDOWS) * WINDOW
     # Cutting at a multiple of `down` keeps every block on the same 125 Hz grid.
     period = max(start, 0) // up
-    raw = lead[period * down : -(-stop * down // up)].astype(float)
+    raw = lead[period * down : math.ceil(Fraction(stop * down, up))].astype(float)
     filled = fill_gaps(raw)
     hum = hum_of(filled, fs)
     # The resampler would turn an offset into ripple.

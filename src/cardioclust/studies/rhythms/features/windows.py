@@ -11,7 +11,8 @@ import pandas as pd
 from cardioclust.core.arrays import Bools, Floats, Ints, Strings
 from cardioclust.ecg.reference import VENTRICULAR
 from cardioclust.evaluation.folds import patient_folds
-from cardioclust.studies.results import Cohort, Tables
+from cardioclust.studies.results import Cohort
+from cardioclust.studies.tables import Tables
 
 FEATURE_TABLES = ("parameters", "shape")
 CLASSES = ("HP", "AHR", "VT", "VF")
@@ -38,13 +39,11 @@ class Windows:
         rows = cohort.table("windows").join(cohort.samples[["dataset", "patient"]], on="record")
         rows["window"] = rows.groupby("record").cumcount()
         firsts = rows.reset_index().groupby("record")["index"].first()
-        further = {
-            name: table.set_index(table.window + table.record.map(firsts)).drop(
-                columns=["record", "window"]
-            )
-            for name in FEATURE_TABLES
-            if len(table := cohort.table(f"further_{name}"))
-        }
+        further = {}
+        for name in FEATURE_TABLES:
+            if len(table := cohort.table(f"further_{name}")):
+                table.index = table.pop("window") + table.pop("record").map(firsts)
+                further[name] = table
         parameters, shape = (cohort.table(name).drop(columns="record") for name in FEATURE_TABLES)
         parameters = parameters if len(parameters) else pd.DataFrame(index=rows.index)
         return cls(rows, parameters, shape, further)

@@ -63,7 +63,7 @@ def component_planes(results: RhythmsResults) -> Iterator[Plot]:
     figure, grid = panels(rows, PLANE_COLUMNS, height=rows * row_height + 0.2, squeeze=False)
     omit_letters(grid.flat)
     legend_below(figure, line_key(OUTLINE_LABEL, RED))
-    planes = dict(zip(som.parameters, (som.planes * som.scale + som.centre).T, strict=True))
+    planes = som.planes_in_units()
     names = sorted(planes, key=lambda name: name not in NAMED)
     first, *rest = grid.flat
     _plane(first, som, "VF/VT (share)", som.share("VFVT"), "Greys")

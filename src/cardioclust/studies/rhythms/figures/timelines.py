@@ -20,13 +20,13 @@ from cardioclust.studies.plotting import (
     panels,
     time_unit,
 )
-from cardioclust.studies.results import Tables
 from cardioclust.studies.rhythms.details import RecordDetails, RhythmsResults
 from cardioclust.studies.rhythms.features.windowing import FS, SEGMENT_WINDOWS, WINDOW
 from cardioclust.studies.rhythms.figures import hexagons
 from cardioclust.studies.rhythms.figures.maps import OUTLINE_LABEL, outline_ventricular
 from cardioclust.studies.rhythms.model.episodes import UNREADABLE, VENTRICULAR
 from cardioclust.studies.rhythms.paper.maps import RhythmMap
+from cardioclust.studies.tables import Tables
 
 OVERVIEW_RECORDS = 50
 SCORE_POINTS = 2500

@@ -91,9 +91,8 @@ def fit_detector(windows: Windows) -> Detector:
     truth = np.arange(len(features)) >= len(noise) + len(other)
     noise_weights = np.full(len(noise), NOISE_SHARE / len(noise))
     other_weights = (1 - NOISE_SHARE) * _patient_weights(windows, window_rows[other])
-    weight = (
-        np.r_[noise_weights, other_weights, _patient_weights(windows, window_rows[ventricular])] / 2
-    )
+    ventricular_weights = _patient_weights(windows, window_rows[ventricular])
+    weight = np.r_[noise_weights, other_weights, ventricular_weights] / 2
     centre = weight @ features
     scale = np.maximum(np.sqrt(weight @ (features - centre) ** 2), 1e-3)
     standard = np.clip((features - centre) / scale, -CLIP_SD, CLIP_SD)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from cardioclust.core.units import HOUR_S
 from cardioclust.ecg.events import VF
 from cardioclust.methods.filters import runs
 from cardioclust.studies.rhythms.details import RhythmsCohort
@@ -53,9 +54,8 @@ def find_episodes(
         # A cross-validation scores what was fitted in it, and nothing of the shipped reader.
         events = events if method == "improved" and "fold" not in record_rows else events[:0]
         for first, end in np.column_stack(runs(~record_rows.readable.to_numpy())) * window_s:
-            episodes.append(
-                (record, method, UNREADABLE, first, end, end - first, np.nan, np.nan, "", "", "")
-            )
+            span = first, end, end - first
+            episodes.append((record, method, UNREADABLE, *span, np.nan, np.nan, "", "", ""))
         alarms = _alarms(record_rows, events, window_s, settings)
         episodes += [(record, method, VENTRICULAR, *alarm) for alarm in alarms]
     table = pd.DataFrame(episodes, columns=EPISODE_COLUMNS)
@@ -68,15 +68,14 @@ def _alarms(
 ) -> Iterator[tuple[object, ...]]:
     """Yield episodes from runs of VF/VT windows and the reader's events, merged if they touch."""
     by_window = rows.predicted.fillna(0).to_numpy(bool) & ~rows.overruled.to_numpy()
-    organised = (
-        (rows["repeat"] >= MIN_VT_AUTOCORRELATION) & (rows.rate_bpm <= FASTEST_VT_BPM)
-    ).to_numpy()
+    is_regular = rows["repeat"] >= MIN_VT_AUTOCORRELATION
+    organised = (is_regular & (rows.rate_bpm <= FASTEST_VT_BPM)).to_numpy()
     detections = [
         _Detection(event.start_s, event.end_s, event.kind == VF, event.beats, event.rate_bpm)
         for event in events.fillna({"beats": 0}).itertuples()
     ]
     for first, end in zip(*runs(by_window), strict=True):
-        if (end - first) * window_s >= settings.min_episode_s and _is_credible(rows, first, end):
+        if (end - first) * window_s >= settings.min_episode_s and _is_confirmed(rows, first, end):
             is_vf = 1 - organised[first:end].mean() >= VF_SHARE
             detections.append(_Detection(first * window_s, end * window_s, is_vf, 0, np.nan))
     table = pd.DataFrame(sorted(detections), columns=_Detection._fields)
@@ -96,7 +95,7 @@ def _alarms(
         yield start_s, end_s, end_s - start_s, score, rate, reference, rhythm, found_by
 
 
-def _is_credible(rows: pd.DataFrame, first: int, end: int) -> bool:
+def _is_confirmed(rows: pd.DataFrame, first: int, end: int) -> bool:
     """Return whether a run of windows passes the stricter threshold for shock advice.
 
     A short burst passes it only without its context, but so does noise. So the reader must then see
@@ -161,5 +160,5 @@ def alarm_rates(totals: pd.DataFrame) -> pd.DataFrame:
         records_with_false_alarms=("false_alarms", np.count_nonzero),
         false_alarms_in_noise=("false_alarms_in_noise", "sum"),
     )
-    rates["hours"] /= 3600
+    rates["hours"] /= HOUR_S
     return rates.assign(false_alarms_per_hour=rates.false_alarms / rates.hours).reset_index()

@@ -15,9 +15,9 @@ from cardioclust.studies.rhythms.paper.maps import CANDIDATES, EXPERIMENTS, MERG
 from cardioclust.studies.rhythms.paper.parameters import FORMER_READINGS
 from cardioclust.studies.rhythms.scoring.protocols import (
     PROTOCOLS,
-    Calls,
+    Predictions,
     decide,
-    join_calls,
+    join_predictions,
     tabulate,
     use_reader_decisions,
 )
@@ -39,7 +39,7 @@ class RhythmModel:
 
     def apply(
         self, windows: Windows, methods: tuple[str, ...] = METHODS, by_reader: bool = False
-    ) -> Calls:
+    ) -> Predictions:
         """Score and classify the windows and 8 s segments by each method.
 
         With `by_reader`, the improved method's are the ECG reader's. The detector then gives only
@@ -52,9 +52,9 @@ class RhythmModel:
             scores = (self.map if method == "paper" else self.detector).score(windows)
             if uses_reader := by_reader and method == "improved":
                 scores["score"] = windows.rows.reader_score.where(windows.rows.readable)
-            calls = decide(tabulate(windows, scores, method), self.thresholds[method])
-            parts.append(use_reader_decisions(calls) if uses_reader else calls)
-        return join_calls(parts)
+            predictions = decide(tabulate(windows, scores, method), self.thresholds[method])
+            parts.append(use_reader_decisions(predictions) if uses_reader else predictions)
+        return join_predictions(parts)
 
     def saved(self) -> SavedModel:
         """Return the model as the metadata and arrays that `read_model` reads back."""

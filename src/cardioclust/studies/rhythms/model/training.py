@@ -17,9 +17,9 @@ from cardioclust.studies.rhythms.paper import search
 from cardioclust.studies.rhythms.paper.maps import MERGED, RhythmMap
 from cardioclust.studies.rhythms.paper.search import Experiment, Recipe, best_recipe, recipes
 from cardioclust.studies.rhythms.scoring.protocols import (
-    Calls,
+    Predictions,
     fit_thresholds,
-    join_calls,
+    join_predictions,
     tabulate,
 )
 from cardioclust.studies.rhythms.settings import RhythmsSettings
@@ -51,12 +51,9 @@ def require_labels(windows: Windows, name: str) -> None:
 
 def search_part(cohort: RhythmsCohort, settings: RhythmsSettings, part: int) -> pd.DataFrame:
     """Run one job's share of the map search; the table is empty if labels are too few."""
-    if (
-        not cohort.records
-        or (windows := Windows.of(cohort)).patients_of_rarer_side() < FEWEST_PATIENTS
-    ):
-        # The cohort step says why.
-        return pd.DataFrame()
+    windows = Windows.of(cohort) if cohort.records else None
+    if windows is None or windows.patients_of_rarer_side() < FEWEST_PATIENTS:
+        return pd.DataFrame()  # The cohort step says why.
     kept = search.kept_parameters(search.dropped_parameters(windows, settings, cohort.seed))
     experiments = search.experiments_of(windows, kept, cohort.seed, settings.engine)
     return search.search_maps(experiments, settings.random_starts, part, settings.search_jobs())
@@ -109,7 +106,7 @@ def fit_model(windows: Windows, settings: RhythmsSettings, seed: int) -> RhythmM
     return complete_model(windows, rhythm_map, seed, {})
 
 
-def cross_validate(windows: Windows, settings: RhythmsSettings, seed: int) -> Calls:
+def cross_validate(windows: Windows, settings: RhythmsSettings, seed: int) -> Predictions:
     """Score and classify each patient's windows with a model fitted on the other folds."""
     folds = windows.folds(settings.folds, seed)
     parts = []
@@ -118,21 +115,23 @@ def cross_validate(windows: Windows, settings: RhythmsSettings, seed: int) -> Ca
         if not training.patients_of_rarer_side():
             raise InputError("one fold holds all the patients of one kind; raise rhythms.folds")
         model = fit_model(training, settings, seed_for(seed, "fold", fold))
-        calls = model.apply(windows.where(folds == fold))
-        parts.append({name: table.assign(fold=fold + 1) for name, table in calls.items()})
-    return join_calls(parts)
+        predictions = model.apply(windows.where(folds == fold))
+        parts.append({name: table.assign(fold=fold + 1) for name, table in predictions.items()})
+    return join_predictions(parts)
 
 
-def cross_datasets(windows: Windows, settings: RhythmsSettings, seed: int) -> dict[str, Calls]:
+def cross_datasets(
+    windows: Windows, settings: RhythmsSettings, seed: int
+) -> dict[str, Predictions]:
     """Train on each dataset of a pool in turn, and classify the patients who are not in it."""
-    calls = {}
+    predictions = {}
     for dataset in sorted(windows.rows.dataset.unique()):
         training = windows.where((windows.rows.dataset == dataset).to_numpy())
         unseen = ~windows.rows.patient.isin(training.rows.patient).to_numpy()
         if unseen.any() and training.patients_of_rarer_side() >= FEWEST_PATIENTS:
             model = fit_model(training, settings, seed_for(seed, "dataset", dataset))
-            calls[dataset] = model.apply(windows.where(unseen))
-    return calls
+            predictions[dataset] = model.apply(windows.where(unseen))
+    return predictions
 
 
 def provenance_of(

@@ -46,6 +46,10 @@ class RhythmMap:
         """The component planes: (units, standardised parameters)."""
         return self.codebook[:, : len(self.parameters)]
 
+    def planes_in_units(self) -> dict[str, Floats]:
+        """Return each parameter's value at every unit of the map, no longer standardised."""
+        return dict(zip(self.parameters, (self.planes * self.scale + self.centre).T, strict=True))
+
     def standardise(self, parameters: pd.DataFrame) -> Floats:
         """Return the map's parameters as z-scores: (windows, parameters)."""
         standard: Floats = (parameters[self.parameters].to_numpy() - self.centre) / self.scale

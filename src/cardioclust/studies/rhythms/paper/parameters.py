@@ -165,9 +165,8 @@ def _energy_parameters(energy: Floats, slices: Floats, power: Floats) -> dict[st
 
 
 def _region_parameters(regions: Ints) -> dict[str, Floats]:
-    peak, count, cells, durations, longest, area, lowest, highest, duration = regions.T.astype(
-        float
-    )
+    totals = regions.T.astype(float)
+    peak, count, cells, durations, longest, area, lowest, highest, duration = totals
     return {
         "pmxfrec": peak * BIN_HZ,
         "tmy": cells,

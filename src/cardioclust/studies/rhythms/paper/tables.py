@@ -50,7 +50,9 @@ def selection(dropped: list[str]) -> pd.DataFrame:
     def outcome(name: str) -> str:
         if name in GAIN_DEPENDENT:
             return "depends on gain"
-        return "named in the paper" if name in NAMED else "dropped" if name in dropped else "kept"
+        if name in NAMED:
+            return "named in the paper"
+        return "dropped" if name in dropped else "kept"
 
     steps = [dropped.index(name) + 1 if name in dropped else None for name in UNITS]
     return pd.DataFrame(
@@ -68,22 +70,12 @@ def map_units(maps: dict[str, RhythmMap]) -> pd.DataFrame:
     The columns are always the same. A parameter or class that a map lacks is empty.
     """
     tables = []
-    for name, rhythm_map in maps.items():
-        x, y = rhythm_map.grid.positions.T
-        columns = {"experiment": name, "unit": np.arange(rhythm_map.grid.units), "x": x, "y": y}
-        columns["u_height"] = u_matrix(rhythm_map.grid, rhythm_map.planes)
-        columns |= dict(
-            zip(
-                rhythm_map.parameters,
-                (rhythm_map.planes * rhythm_map.scale + rhythm_map.centre).T,
-                strict=True,
-            )
-        )
-        hits = {
-            f"hits_{c}": pd.array(rhythm_map.hits[:, i], "Int64")
-            for i, c in enumerate(rhythm_map.classes)
-        }
-        tables.append(pd.DataFrame(columns | hits))
+    for name, som in maps.items():
+        x, y = som.grid.positions.T
+        columns = {"experiment": name, "unit": np.arange(som.grid.units), "x": x, "y": y}
+        columns["u_height"] = u_matrix(som.grid, som.planes)
+        hits = pd.DataFrame(som.hits, columns=som.classes, dtype="Int64").add_prefix("hits_")
+        tables.append(pd.DataFrame(columns | som.planes_in_units()).join(hits))
     return pd.concat(tables, ignore_index=True).reindex(columns=MAP_UNIT_COLUMNS)
 
 
@@ -98,16 +90,13 @@ def overlaps(maps: dict[str, RhythmMap], seed: int) -> pd.DataFrame:
     With few hits a unit, even classes that are spread alike never overlap fully.
     """
     rng, rows = np.random.default_rng(seed), []
-    for name, rhythm_map in maps.items():
-        for a, b in combinations(range(len(rhythm_map.classes)), 2):
-            first, second = rhythm_map.hits[:, a], rhythm_map.hits[:, b]
+    for name, som in maps.items():
+        for (a, first), (b, second) in combinations(zip(som.classes, som.hits.T, strict=True), 2):
             both = first + second
             draws = rng.multivariate_hypergeometric(both, first.sum(), SHUFFLES)
             found, chance = overlap(first, second), np.mean([overlap(d, both - d) for d in draws])
             relative = found / chance if chance else np.nan
-            rows.append(
-                (name, rhythm_map.classes[a], rhythm_map.classes[b], found, chance, relative)
-            )
+            rows.append((name, a, b, found, chance, relative))
     names = ["experiment", "first", "second", "overlap", "shuffled_overlap", "relative_overlap"]
     return pd.DataFrame(rows, columns=names)
 

@@ -9,7 +9,7 @@ from cardioclust.evaluation.intervals import MEASURES, accuracy_by_group
 from cardioclust.methods.filters import runs
 from cardioclust.studies.rhythms.details import RhythmsCohort
 from cardioclust.studies.rhythms.model.episodes import VENTRICULAR
-from cardioclust.studies.rhythms.scoring.protocols import PROTOCOLS, Calls
+from cardioclust.studies.rhythms.scoring.protocols import PROTOCOLS, Predictions
 from cardioclust.studies.spec import METHODS
 
 CROSS_VALIDATED = "other folds"
@@ -21,7 +21,7 @@ COLUMNS = [
 
 
 def score_rows(
-    calls: Calls, trained_on: str, groups: dict[str, list[str]], seed: int
+    predictions: Predictions, trained_on: str, groups: dict[str, list[str]], seed: int
 ) -> list[dict[str, object]]:
     """Return a row of accuracy measures for each protocol, method and group of records.
 
@@ -29,7 +29,7 @@ def score_rows(
     """
     table: list[dict[str, object]] = []
     for name, protocol in PROTOCOLS.items():
-        scored = protocol.scored(calls).dropna(subset=protocol.score)
+        scored = protocol.scored(predictions).dropna(subset=protocol.score)
         for method in METHODS:
             method_rows = scored[scored.method == method]
             for group, records in groups.items():
@@ -46,11 +46,11 @@ def score_rows(
     return table
 
 
-def exclusions(calls: Calls) -> pd.DataFrame:
+def exclusions(predictions: Predictions) -> pd.DataFrame:
     """Count the windows or segments that each protocol scores, and leaves out for each cause."""
     parts = {}
     for name in ("window", "8 s", "shockable"):
-        rows = calls[PROTOCOLS[name].table]
+        rows = predictions[PROTOCOLS[name].table]
         rows = rows[rows.method == "improved"]
         outcome = rows[PROTOCOLS[name].excluded].replace("", "scored").rename("outcome")
         parts[name] = rows.groupby(outcome).truth.agg(n="size", n_vfvt="sum")
@@ -68,14 +68,11 @@ def episode_accuracy(
     alarms = episodes[episodes.kind == VENTRICULAR]
     for (record, method), record_rows in rows.groupby(["record", "method"], sort=False):
         if (record_rows.rhythm != "").any():
-            marked = (
-                np.column_stack(runs(record_rows.in_vfvt.to_numpy()))
-                * cohort.records[record].details.window_s
-            )
-            found = alarms.loc[
-                (alarms.record == record) & (alarms.method == method), ["start_s", "end_s"]
-            ]
-            pairs.setdefault(method, []).append((marked, found.to_numpy(float)))
+            window_s = cohort.records[record].details.window_s
+            marked_s = np.column_stack(runs(record_rows.in_vfvt.to_numpy())) * window_s
+            found = alarms[(alarms.record == record) & (alarms.method == method)]
+            found_s = found[["start_s", "end_s"]].to_numpy(float)
+            pairs.setdefault(method, []).append((marked_s, found_s))
     return pd.DataFrame(
         {"method": method, **episode_scores(spans)} for method, spans in pairs.items()
     )

@@ -7,10 +7,10 @@ import pandas as pd
 
 from cardioclust.ecg.reference import VENTRICULAR
 from cardioclust.evaluation.thresholds import SHOCK_SPECIFICITY, fit_threshold
-from cardioclust.studies.results import Tables
 from cardioclust.studies.rhythms.features.frames import FRAME_WINDOWS
 from cardioclust.studies.rhythms.features.windowing import SEGMENT_WINDOWS
 from cardioclust.studies.rhythms.features.windows import Windows
+from cardioclust.studies.tables import Tables
 
 SLOW_VT_BPM = 150
 """Slower VT is left out when shockable rhythms are scored."""
@@ -46,11 +46,11 @@ PROTOCOLS = {
 }
 """`alone` means from the segment's own signal, without the rest of the record."""
 
-Calls = Tables
+Predictions = Tables
 """The tables `windows` and `segments`."""
 
 
-def tabulate(windows: Windows, scores: pd.DataFrame, method: str) -> Calls:
+def tabulate(windows: Windows, scores: pd.DataFrame, method: str) -> Predictions:
     """Put one method's scores beside the reference labels, by window and by 8 s segment."""
     rows = windows.rows.join(scores).assign(method=method, truth=windows.ventricular)
     rows["in_vfvt"] = rows.rhythm.isin(VENTRICULAR)
@@ -63,43 +63,43 @@ def tabulate(windows: Windows, scores: pd.DataFrame, method: str) -> Calls:
     return {"windows": rows, "segments": _segments(rows, method)}
 
 
-def fit_thresholds(calls: Calls) -> dict[str, float]:
+def fit_thresholds(predictions: Predictions) -> dict[str, float]:
     """Fit a decision threshold for each protocol."""
     thresholds = {}
     for name, protocol in PROTOCOLS.items():
-        rows = protocol.scored(calls)
+        rows = protocol.scored(predictions)
         truth, scores = rows.truth.to_numpy(bool), rows[protocol.score].to_numpy()
         thresholds[name] = fit_threshold(truth, scores, protocol.least_specificity)
     return thresholds
 
 
-def decide(calls: Calls, thresholds: dict[str, float]) -> Calls:
+def decide(predictions: Predictions, thresholds: dict[str, float]) -> Predictions:
     """Add each protocol's decision: 0, 1, or missing where the signal is unreadable."""
     for name, protocol in PROTOCOLS.items():
-        scores = calls[protocol.table][protocol.score]
+        scores = predictions[protocol.table][protocol.score]
         decisions = (scores >= thresholds[name]).astype("Int8").mask(scores.isna())
-        calls[protocol.table][protocol.decision] = decisions
-    windows = calls["windows"]
+        predictions[protocol.table][protocol.decision] = decisions
+    windows = predictions["windows"]
     alone = windows.groupby("record").score_alone.transform(
         lambda record_scores: record_scores.rolling(ALONE_MEAN_WINDOWS).mean()
     )
     windows["sure"] = windows.score >= thresholds["shockable"]
     windows["sure_alone"] = alone >= thresholds["shockable alone"]
-    return calls
+    return predictions
 
 
-def use_reader_decisions(calls: Calls) -> Calls:
+def use_reader_decisions(predictions: Predictions) -> Predictions:
     """Replace the decisions that use a record's context by the reader's VF and VT events."""
     for table, decisions in (("windows", ["predicted"]), ("segments", ["predicted", "shock"])):
-        rows = calls[table]
+        rows = predictions[table]
         for decision in decisions:
             rows[decision] = (rows.reader_call >= 0.5).astype("Int8").mask(rows.score.isna())
     # The events are the episodes, so no run of windows is to raise one of its own.
-    calls["windows"][["sure", "sure_alone"]] = False
-    return calls
+    predictions["windows"][["sure", "sure_alone"]] = False
+    return predictions
 
 
-def join_calls(parts: list[Calls]) -> Calls:
+def join_predictions(parts: list[Predictions]) -> Predictions:
     """Concatenate the tables of several methods or folds, sorted by record, method and time."""
     return {
         name: pd.concat([part[name] for part in parts]).sort_values(

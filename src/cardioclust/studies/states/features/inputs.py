@@ -59,8 +59,8 @@ def chosen_inputs(features: pd.DataFrame, settings: StatesSettings) -> list[str]
     Respiration from the RR intervals alone is too rough to be a default.
     """
     known = known_inputs(features)
-    for name in (name for name in settings.features if name not in known):
-        raise InputError(f"features names {name}, which this recording does not show")
+    if absent := [name for name in settings.features if name not in known]:
+        raise InputError(f"features names {absent[0]}, which this recording does not show")
     if settings.features:
         return list(dict.fromkeys(settings.features))
     if features.qte_ms.isna().all():

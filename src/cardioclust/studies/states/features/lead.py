@@ -50,9 +50,9 @@ def measure_lead(lead: CleanSignal, beats_s: Floats) -> MeasuredLead:
         first, end = max(int((span_s[0] - MARGIN_S) * fs), 0), int((span_s[1] + MARGIN_S) * fs)
         near_s = beats_s[slice(*np.searchsorted(beats_s, [first / fs, (end - 1) / fs]))]
         in_span = (near_s >= span_s[0]) & (near_s < span_s[1])
-        return (
-            measure_piece(lead[first:end][:, 0], first, near_s)[in_span] if in_span.any() else None
-        )
+        if not in_span.any():
+            return None
+        return measure_piece(lead[first:end][:, 0], first, near_s)[in_span]
 
     beats = pd.concat(in_pieces(measure, pairwise(edges_s), "measuring QT"), ignore_index=True)
     start_s = max(duration_s - STRIP_S, 0) / 2

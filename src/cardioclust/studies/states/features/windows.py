@@ -13,9 +13,9 @@ from cardioclust.ecg.examination import Examination
 from cardioclust.ecg.intervals import LabelledIntervals, best_lead
 from cardioclust.ecg.respiration import MODULATIONS
 from cardioclust.methods.windows import SlidingWindows
-from cardioclust.studies.results import Tables
 from cardioclust.studies.states.features.lead import MeasuredLead, measure_lead
 from cardioclust.studies.states.settings import StatesSettings
+from cardioclust.studies.tables import Tables
 
 PEAK_MEMORY_S = 240.0
 """How far back `hr_drop_bpm` looks for the peak heart rate."""

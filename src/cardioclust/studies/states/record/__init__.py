@@ -8,7 +8,7 @@ from cardioclust.core.errors import InputError
 from cardioclust.core.recordings import Ecg, Intervals, Reference
 from cardioclust.ecg.examination import Examination
 from cardioclust.methods.htree.tree import whiten
-from cardioclust.studies.results import RecordResult, stack_by
+from cardioclust.studies.results import RecordResult
 from cardioclust.studies.states import paper
 from cardioclust.studies.states.details import RecordDetails, Strip
 from cardioclust.studies.states.features.labels import count_states, numbered
@@ -28,6 +28,7 @@ from cardioclust.studies.states.record.tables import (
 from cardioclust.studies.states.scoring import validation
 from cardioclust.studies.states.scoring.phases import KnownPhases
 from cardioclust.studies.states.settings import StatesSettings
+from cardioclust.studies.tables import stack_by
 
 SWEPT_THRESHOLDS = tuple(step / scale for scale in (100, 10) for step in range(1, 9))
 """HTree's start thresholds in the sweep: 0.01 to 0.08, and 0.1 to 0.8."""
@@ -117,18 +118,12 @@ def _add_states(
         states["model"][readable], distance[readable] = model.assign(features, settings)
         tables["assignment"] = assignment(features, states["model"], distance)
         result.details.assigned_to = model.record
-    series = {
-        m: pd.DataFrame({"time_s": time_s, "state": method_states})
-        for m, method_states in states.items()
-    }
+    series = {m: pd.DataFrame({"time_s": time_s, "state": states[m]}) for m in states}
     tables["states"] = stack_by("method", series)
-    described = {m: states[m] for m in ("paper", "improved", "model") if np.any(states.get(m, 0))}
-    tables["profiles"] = stack_by(
-        "method", {m: profile(features, s, settings.step_s) for m, s in described.items()}
-    )
-    tables["transitions"] = stack_by(
-        "method", {m: transitions(features, s) for m, s in described.items()}
-    )
+    main = [method for method in ("paper", "improved", "model") if np.any(states.get(method, 0))]
+    profiles = {m: profile(features, states[m], settings.step_s) for m in main}
+    tables["profiles"] = stack_by("method", profiles)
+    tables["transitions"] = stack_by("method", {m: transitions(features, states[m]) for m in main})
     levels = {k: found.states(k) for k in found.levels if k <= SILHOUETTE_MOST_K}
     by_silhouette.append(silhouettes("improved", found.points, levels, labels["improved"]))
     tables["silhouette"] = pd.concat(by_silhouette)
@@ -147,12 +142,7 @@ def _add_scores(
 ) -> None:
     """Score each method against the known phases, and count its states in the first rest alone."""
     features, tables = result.tables["features"], result.tables
-    tables["scores"] = pd.DataFrame(
-        [
-            {"method": method, **protocol.scores(method_states)}
-            for method, method_states in states.items()
-        ]
-    )
+    tables["scores"] = pd.DataFrame({"method": m, **protocol.scores(states[m])} for m in states)
     if settings.with_paper:
         tables["sweep"] = _sweep(features, protocol, settings)
     phases = {"phase": protocol.names, "start_s": protocol.starts_s, "end_s": protocol.ends_s}
@@ -177,8 +167,6 @@ def _sweep(features: pd.DataFrame, protocol: KnownPhases, settings: StatesSettin
         for start in SWEPT_THRESHOLDS
     }
     return pd.DataFrame(
-        [
-            {"threshold": start, "states": count_states(states), **protocol.timings(states)}
-            for start, states in swept.items()
-        ]
+        {"threshold": start, "states": count_states(states), **protocol.timings(states)}
+        for start, states in swept.items()
     )

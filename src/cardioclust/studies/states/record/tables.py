@@ -4,11 +4,10 @@ from itertools import repeat
 
 import numpy as np
 import pandas as pd
-from scipy.spatial.distance import cdist
 
-from cardioclust.core.arrays import Floats, Ints
+from cardioclust.core.arrays import Floats, Ints, every_nth
 from cardioclust.methods.htree.tree import Tree
-from cardioclust.methods.silhouette import silhouette_rows, silhouette_values
+from cardioclust.methods.silhouette import mean_silhouettes, silhouette_rows
 from cardioclust.methods.windows import row_medians
 from cardioclust.studies.states.features.labels import visits
 from cardioclust.studies.states.improved import SHRINKAGE_EPISODES, FoundStates
@@ -37,15 +36,8 @@ def profile(features: pd.DataFrame, states: Ints, step_s: float) -> pd.DataFrame
     for state in np.flatnonzero(stays):
         state_measures = measures[:, states == state]
         heart_range = np.percentile(state_measures[0], [10, 90])
-        rows.append(
-            (
-                state,
-                state_measures.shape[1] * step_s,
-                stays[state],
-                *row_medians(state_measures),
-                *heart_range,
-            )
-        )
+        duration_s = state_measures.shape[1] * step_s
+        rows.append((state, duration_s, stays[state], *row_medians(state_measures), *heart_range))
     columns = ["state", "duration_s", "visits", *MEASURES]
     return pd.DataFrame(rows, columns=[*columns, "heart_rate_p10_bpm", "heart_rate_p90_bpm"])
 
@@ -87,13 +79,8 @@ def tree_levels(tree: Tree) -> dict[int, Ints]:
 
 def silhouettes(method: str, points: Floats, levels: dict[int, Ints], final: Ints) -> pd.DataFrame:
     """Tabulate the mean silhouette of each level and of `final`, on evenly spaced windows."""
-    sample = slice(None, None, -(-len(points) // SILHOUETTE_WINDOWS))
-    distances = cdist(points[sample], points[sample])
-    chosen = len(np.unique(final))
-    by_k = {
-        k: float(silhouette_values(distances, labels[sample]).mean())
-        for k, labels in (levels | {chosen: final}).items()
-    }
+    chosen, sample = len(np.unique(final)), every_nth(len(points), SILHOUETTE_WINDOWS)
+    by_k = mean_silhouettes(points, levels | {chosen: final}, sample)
     return silhouette_rows(method, by_k, chosen)
 
 

@@ -5,10 +5,10 @@ import pandas as pd
 
 from cardioclust.evaluation.development import ALL
 from cardioclust.studies.phrases import counted
-from cardioclust.studies.results import Tables
 from cardioclust.studies.states.claims import has_second_rest, has_three_phases, losses, wins
 from cardioclust.studies.states.details import RecordDetails, StatesResults
 from cardioclust.studies.states.report.tables import show_overviews
+from cardioclust.studies.tables import Tables, finite_numbers
 from cardioclust.studies.wording import fibrillation, pauses
 
 MOST_FINDINGS = 4
@@ -27,8 +27,9 @@ def summarise(results: StatesResults) -> None:
         _rivals_finding(tables),
         _recurrence_finding(tables),
     ]
-    without = [sentence for sentence in [_no_states_finding(records)] if sentence]
-    results.findings = [*filter(None, sentences)][: MOST_FINDINGS - len(without)] + without
+    results.findings = [sentence for sentence in sentences if sentence][:MOST_FINDINGS]
+    if without_states := _no_states_finding(records):
+        results.findings[MOST_FINDINGS - 1 :] = [without_states]
     metrics = results.metrics = _metrics(len(records), tables)
     if "ari_paper" in metrics:
         results.headline = (
@@ -58,7 +59,7 @@ def _metrics(records: int, tables: Tables) -> dict[str, float]:
     if "respiration" in tables:
         errors = _rows_for_all_records(tables["respiration"], "method").mae_per_min
         values |= {f"respiration_mae_{method}": error for method, error in errors.items()}
-    return {name: float(value) for name, value in values.items() if np.isfinite(value)}
+    return finite_numbers(values)
 
 
 def _rows_for_all_records(table: pd.DataFrame, index: str) -> pd.DataFrame:
@@ -73,8 +74,8 @@ def _agreement_finding(tables: Tables) -> str:
     several = rows.n["improved"] > 1
     paper = f" {rows.ari['paper']:.2f} for the paper's HTree," if "paper" in rows.index else ""
     onset = (
-        f" The improved states were {'a median of ' * int(several)}{onset_s:.0f} s off in timing"
-        " the changes of phase."
+        f" The improved states were {'a median of ' if several else ''}{onset_s:.0f} s off in"
+        " timing the changes of phase."
     )
     return (
         f"In {counted(rows.n['improved'], 'record')}, the improved states matched the known phases"
@@ -92,7 +93,7 @@ def _states_finding(tables: Tables) -> str:
     summary = tables["summary"]
     improved, paper = summary.states_improved, ""
     if "states_paper" in summary:
-        median = "a median of " * (len(summary) > 1)
+        median = "a median of " if len(summary) > 1 else ""
         paper = f"; the paper's HTree found {median}{summary.states_paper.median():g}"
     ending = (
         f"{paper}."
@@ -129,9 +130,9 @@ def _rivals_finding(tables: Tables) -> str:
     if not has_second_rest(tables["phases"]):
         return "These records have no second rest, so they cannot test how HTree times one."
     won, lost = len(wins(tables["ks"])), len(losses(tables["ks"]))
-    verdict = (
-        "did not beat" if won <= lost else "beat" if won >= PUBLISHED_WINS else "only partly beat"
-    )
+    verdict = "did not beat"
+    if won > lost:
+        verdict = "beat" if won >= PUBLISHED_WINS else "only partly beat"
     return (
         f"The paper's HTree {verdict} fuzzy clustering and a binary tree at timing the phases: of"
         f" 12 tests it won {won} and lost {lost}, where the paper reports 8 wins and no loss."

@@ -4,7 +4,7 @@ import pandas as pd
 
 from cardioclust.studies.states.claims import has_three_phases
 from cardioclust.studies.states.details import METHODS, StatesResults
-from cardioclust.studies.wording import headed
+from cardioclust.studies.tables import headed
 
 MOST_PROFILE_ROWS = 20
 HELD_OUT_NOTE = " Held-out records were not seen in development."
@@ -64,15 +64,8 @@ def show_overviews(results: StatesResults) -> None:
             " is a perfect match, and 0 is chance. For the balanced accuracy, each state is named"
             " after the phase of which it covers the largest share, so more states only raise it."
         )
-        rows = tables["agreement"].round(
-            {
-                "ari": 2,
-                "balanced_accuracy": 2,
-                "change_error_s": 0,
-                "onset_error_s": 0,
-                "returns_percent": 0,
-            }
-        )
+        rows = tables["agreement"].round({"ari": 2, "balanced_accuracy": 2})
+        rows = rows.round({"change_error_s": 0, "onset_error_s": 0, "returns_percent": 0})
         if not has_three_phases(tables["phases"]):
             rows = rows.drop(columns=["onset_error_s", "returns_percent"])
         show("agreement", rows.assign(method=rows.method.map(METHODS)), caption)

@@ -54,9 +54,8 @@ def simulate_subject(name: str, seed: int, protocol: Schedule = PROTOCOL) -> tup
     phases["end_s"] = phases.length_s.cumsum()
     phases.insert(1, "start_s", phases.end_s - phases.pop("length_s"))
     time_s = np.arange(round(phases.end_s.iloc[-1] * GRID_HZ)) / GRID_HZ
-    moving = (phases.phase == "exercise").to_numpy(float)[
-        phases.end_s.searchsorted(time_s, "right")
-    ]
+    phase = phases.end_s.searchsorted(time_s, "right")
+    moving = (phases.phase == "exercise").to_numpy(float)[phase]
     body = _physiology(time_s, moving, rng)
     signal = _heartbeats(body, rng)
     signal += _noise(body, len(signal), rng)
@@ -77,15 +76,13 @@ def _physiology(time_s: Floats, moving: Floats, rng: np.random.Generator) -> Phy
     effort = (1 - slow_share) * fast + slow_share * lagged(moving, rng.uniform(120, 300))
     heart_bpm = rng.uniform(52, 82) + rng.uniform(45, 85) * effort + 2 * wander(time_s, 60, rng)
     panting = lagged(moving, rng.uniform(25, 60))
-    per_min = (rng.uniform(10, 18) + rng.uniform(8, 18) * panting) * np.exp(
-        0.08 * wander(time_s, 15, rng)
-    )
+    per_min = rng.uniform(10, 18) + rng.uniform(8, 18) * panting
+    per_min *= np.exp(0.08 * wander(time_s, 15, rng))
     depth = (1 + rng.uniform(0.5, 1.5) * panting) * np.exp(0.2 * wander(time_s, 10, rng))
     breath_wave = np.sin(2 * np.pi * np.cumsum(per_min) / 60 / GRID_HZ)
     vagal = np.exp(-rng.uniform(1.2, 2.2) * effort)
-    swing = rng.uniform(0.02, 0.07) * breath_wave + rng.uniform(0.02, 0.04) * wander(
-        time_s, 2.5, rng
-    )
+    swing = rng.uniform(0.02, 0.07) * breath_wave
+    swing += rng.uniform(0.02, 0.04) * wander(time_s, 2.5, rng)
     cycles = np.cumsum(heart_bpm * (1 + vagal * swing)) / 60 / GRID_HZ
     beats_s = np.interp(np.arange(0.5, cycles[-1]), cycles, time_s)
     return Physiology(time_s, moving, heart_bpm, per_min, depth * breath_wave, beats_s)
