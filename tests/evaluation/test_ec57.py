@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from cardioclust.evaluation.ec57.episodes import episode_counts
-from cardioclust.evaluation.record import score_record
-from cardioclust.evaluation.timeline import timeline_from_annotations
+from cardioclust.evaluation.record import compare
+from cardioclust.evaluation.timeline import from_tables, timeline_from_annotations
 from cardioclust.io.formats.wfdb.annotations import read_annotations
 from cardioclust.methods.spans import clipped
 
@@ -32,7 +32,8 @@ def case(request, real_data):
         rows = map(str.split, (real_data / f"ec57/{file}.txt").read_text().splitlines())
         return next(row[1:] for row in rows if row[0] == name)
 
-    return marks, test, score_record(beats, events, DURATION_S, marks), line
+    scores = compare(timeline_from_annotations(marks, DURATION_S), from_tables(beats, events))
+    return marks, test, scores, line
 
 
 def test_beats_equal_bxb(case):

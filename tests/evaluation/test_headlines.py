@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 from cardioclust.core.recordings import Annotations, Ecg
-from cardioclust.evaluation.record import record_headlines, score_record
+from cardioclust.evaluation.headlines import headlines, rmssd_headline
+from cardioclust.evaluation.record import compare
 from cardioclust.evaluation.rmssd import reference_rmssd
-from cardioclust.evaluation.timeline import timeline_from_annotations
+from cardioclust.evaluation.timeline import from_tables, timeline_from_annotations
 
 TIME_S = np.arange(0.5, 1000)
 
@@ -25,9 +26,16 @@ def tables(labels="N", events=(), time_s=TIME_S):
     )
 
 
-def wrong(ours, reference, **options):
-    rows = record_headlines(*ours, 1000, reference, **options)
-    return set(rows.headline[~rows.right])
+def wrong(ours, annotations, rmssd_ms=None):
+    reference = timeline_from_annotations(annotations, 1000)
+    rows = headlines(reference, from_tables(*ours))
+    if rmssd_ms is not None:
+        rows += rmssd_headline(rmssd_ms, reference_rmssd(reference))
+    return {row.headline for row in rows if not row.right}
+
+
+def score_record(beats, events, duration_s, annotations):
+    return compare(timeline_from_annotations(annotations, duration_s), from_tables(beats, events))
 
 
 def some(label, count):

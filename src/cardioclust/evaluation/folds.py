@@ -19,14 +19,13 @@ def patient_folds(patients: ArrayLike, count: int, seed: int, strata: ArrayLike 
     """
     rows = pd.DataFrame({"patient": np.asarray(patients), "stratum": strata})
     patient_strata = rows.groupby("patient").stratum.max()
-    folds, count = pd.Series(0, patient_strata.index), min(count, len(patient_strata))
+    folds = pd.Series(0, patient_strata.index)
+    count = min(count, len(patient_strata))
     if count > 1:
-        splitter = StratifiedKFold if patient_strata.value_counts().max() >= count else KFold
+        kind = StratifiedKFold if patient_strata.value_counts().max() >= count else KFold
+        splitter = kind(count, shuffle=True, random_state=seed)
         # A stratum of fewer patients than folds is still spread as far as it goes.
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            splits = splitter(count, shuffle=True, random_state=seed).split(
-                patient_strata, patient_strata
-            )
-            for fold, (_, held_out) in enumerate(splits):
+            for fold, (_, held_out) in enumerate(splitter.split(patient_strata, patient_strata)):
                 folds.iloc[held_out] = fold
     return np.asarray(rows.patient.map(folds))

@@ -39,15 +39,15 @@ def headlines(reference: ReferenceTimeline, test: Timeline) -> list[Headline]:
 
     Numbers of which the reference marks say nothing are left out.
     """
-    known = {"vt", "vf"}
+    annotated = {"vt", "vf"}
     if len(reference.time_s):
-        known |= {"beats", "pause"}
+        annotated |= {"beats", "pause"}
     if reference.has_classes:
-        known |= {"v_beats", "s_beats"}
+        annotated |= {"v_beats", "s_beats"}
     if reference.has_rhythms:
-        known.add("af_percent")
-    ours, marked = _values(test, reference), _values(reference, reference)
-    return [_judged(name, ours[name], marked[name]) for name in TOLERANCES if name in known]
+        annotated.add("af_percent")
+    ours, marked = _main_numbers(test, reference), _main_numbers(reference, reference)
+    return [_compared(name, ours[name], marked[name]) for name in TOLERANCES if name in annotated]
 
 
 def rmssd_headline(ours_ms: float, marked: RmssdRange | None) -> list[Headline]:
@@ -58,16 +58,16 @@ def rmssd_headline(ours_ms: float, marked: RmssdRange | None) -> list[Headline]:
     if marked is None or (np.isnan(ours_ms) and marked.normal_share < MOSTLY_NORMAL):
         return []
     nearest = np.clip(np.nan_to_num(ours_ms, nan=np.inf), marked.low_ms, marked.high_ms)
-    return [_judged("rmssd_ms", ours_ms, float(nearest))]
+    return [_compared("rmssd_ms", ours_ms, float(nearest))]
 
 
-def _judged(name: str, ours: float, reference: float) -> Headline:
+def _compared(name: str, ours: float, reference: float) -> Headline:
     share, amount = TOLERANCES[name]
     right = abs(ours - reference) <= max(share * reference, amount) + 1e-9
     return Headline(name, ours, reference, bool(right))
 
 
-def _values(timeline: Timeline, reference: ReferenceTimeline) -> dict[str, float]:
+def _main_numbers(timeline: Timeline, reference: ReferenceTimeline) -> dict[str, float]:
     start_s, end_s, time_s = reference.start_s, reference.end_s, timeline.time_s
     spans = {
         kind: clipped(timeline.spans(kind), start_s, end_s)

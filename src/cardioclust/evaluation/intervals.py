@@ -13,6 +13,7 @@ Z_95 = 1.96
 FEWEST_FOR_DELONG = 10
 """Patients in each class. With fewer, Newcombe's score interval is used."""
 MEASURES = ("se", "sp", "ppv", "balanced_accuracy", "auc")
+"""What `accuracy_by_group` returns."""
 
 
 def resampling_weights(count: int, seed: int) -> Floats:
@@ -55,8 +56,8 @@ def accuracy_by_group(
         values = (se, sp, tp / (tp + fp), (se + sp) / 2, auc)
     result: dict[str, float] = {}
     for name, value in zip(MEASURES, values, strict=True):
-        known = count > 1 and np.isfinite(value[0])
-        low, high = np.nanquantile(value[1:], [0.025, 0.975]) if known else (np.nan, np.nan)
+        has_interval = count > 1 and np.isfinite(value[0])
+        low, high = np.nanquantile(value[1:], [0.025, 0.975]) if has_interval else (np.nan, np.nan)
         result |= {name: float(value[0]), f"{name}_low": float(low), f"{name}_high": float(high)}
     return result
 
@@ -78,31 +79,31 @@ def auc_with_interval(positive: Bools, scores: Floats) -> dict[str, float]:
     score interval if a class is small, the AUC is 0 or 1, or all scores are equal.
     """
     area = float(roc_auc_score(positive, scores))
-    sides = scores[positive], scores[~positive]
-    if area in (0, 1) or min(map(len, sides)) < FEWEST_FOR_DELONG or not np.ptp(scores):
-        return {"auc": area, **_score_interval(area, *map(len, sides))}
-    variances = (
-        np.var(_count_below(side, others) / len(others), ddof=1) / len(side)
-        for side, others in (sides, sides[::-1])
-    )
-    margin = Z_95 * np.sqrt(sum(variances)) / (area * (1 - area))
-    low, high = expit([logit(area) - margin, logit(area) + margin])
+    cases, controls = scores[positive], scores[~positive]
+    if area in (0, 1) or min(len(cases), len(controls)) < FEWEST_FOR_DELONG or not np.ptp(scores):
+        low, high = _newcombe_interval(area, len(cases), len(controls))
+    else:
+        variance = sum(
+            np.var(_count_below(side, others) / len(others), ddof=1) / len(side)
+            for side, others in ((cases, controls), (controls, cases))
+        )
+        margin = Z_95 * np.sqrt(variance) / (area * (1 - area))
+        low, high = expit([logit(area) - margin, logit(area) + margin])
     return {"auc": area, "auc_low": float(low), "auc_high": float(high)}
 
 
-def _score_interval(area: float, positives: int, negatives: int) -> dict[str, float]:
+def _newcombe_interval(area: float, positives: int, negatives: int) -> tuple[float, float]:
     """Return the AUC's score interval (Newcombe 2006, method 5), corrected for continuity.
 
     It keeps its width at an AUC of 1.
     """
-    true, others = np.linspace(0, 1, 10_001), (positives + negatives) / 2 - 1
-    factor = 1 + others * ((1 - true) / (2 - true) + true / (1 + true))
-    variance = true * (1 - true) * factor / (positives * negatives)
-    possible = true[np.abs(true - area) <= Z_95 * np.sqrt(variance) + 0.5 / (positives * negatives)]
-    return {
-        "auc_low": float(possible.min(initial=area)),
-        "auc_high": float(possible.max(initial=area)),
-    }
+    true_auc = np.linspace(0, 1, 10_001)
+    pairs = positives * negatives
+    others = (positives + negatives) / 2 - 1
+    factor = 1 + others * ((1 - true_auc) / (2 - true_auc) + true_auc / (1 + true_auc))
+    variance = true_auc * (1 - true_auc) * factor / pairs
+    possible = true_auc[np.abs(true_auc - area) <= Z_95 * np.sqrt(variance) + 0.5 / pairs]
+    return possible.min(initial=area), possible.max(initial=area)
 
 
 def _count_below(values: Floats, others: Floats) -> Floats:

@@ -49,17 +49,17 @@ class Confusion:
         return ratio(2 * self.tp, 2 * self.tp + self.fp + self.fn)
 
 
-def match_events(truth: Floats, found: Floats, tolerance: float) -> tuple[Ints, Ints]:
+def match_events(truth: Floats, detected: Floats, tolerance: float) -> tuple[Ints, Ints]:
     """Pair reference and detected times one to one within `tolerance`, the closest first.
 
     Both arrays are sorted and have the unit of `tolerance`. The result is the indices into `truth`
-    and into `found`, each of shape (pairs,).
+    and into `detected`, each of shape (pairs,).
     """
-    first = np.searchsorted(found, truth - tolerance, side="left")
-    counts = np.searchsorted(found, truth + tolerance, side="right") - first
+    first = np.searchsorted(detected, truth - tolerance, side="left")
+    counts = np.searchsorted(detected, truth + tolerance, side="right") - first
     rows = np.repeat(np.arange(len(truth)), counts)
     columns = np.arange(len(rows)) + np.repeat(first - (np.cumsum(counts) - counts), counts)
-    order = np.argsort(np.abs(truth[rows] - found[columns]), kind="stable")
+    order = np.argsort(np.abs(truth[rows] - detected[columns]), kind="stable")
     partner = np.full(len(truth), -1)
     taken: set[int] = set()
     for row, column in zip(rows[order].tolist(), columns[order].tolist(), strict=True):
@@ -70,14 +70,14 @@ def match_events(truth: Floats, found: Floats, tolerance: float) -> tuple[Ints, 
     return matched, partner[matched]
 
 
-def event_confusion(truth: Floats, found: Floats, tolerance: float) -> Confusion:
+def event_confusion(truth: Floats, detected: Floats, tolerance: float) -> Confusion:
     """Count the matched, missed and false events. The arguments are those of `match_events`."""
-    hits = len(match_events(truth, found, tolerance)[0])
-    return Confusion(hits, len(truth) - hits, len(found) - hits)
+    hits = len(match_events(truth, detected, tolerance)[0])
+    return Confusion(hits, len(truth) - hits, len(detected) - hits)
 
 
 def adjusted_rand(counts: Ints) -> float:
-    """Return the adjusted Rand index of a contingency table of two labellings."""
+    """Return the adjusted Rand index of a contingency table (Hubert and Arabie 1985)."""
     both, rows, columns, total = (
         float(np.sum(n * (n - 1.0))) for n in (counts, counts.sum(1), counts.sum(0), counts.sum())
     )

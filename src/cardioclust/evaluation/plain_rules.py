@@ -6,11 +6,12 @@ import pandas as pd
 from cardioclust.core.arrays import Bools, Floats
 from cardioclust.core.recordings import Ecg
 from cardioclust.evaluation import waveform
-from cardioclust.evaluation.timeline import Timeline, pauses, tachycardias
+from cardioclust.evaluation.timeline import Timeline, pauses, rr_spans, tachycardias
 from cardioclust.methods.filters import fill_gaps
 from cardioclust.methods.spans import as_spans, inside, union, without
 
 HALF_BEAT_S = 0.1
+"""A beat's shape is the signal this far to either side of it."""
 LEAST_CORRELATION = 0.7
 """A beat whose correlation with the median beat, averaged over leads, is lower is ventricular.
 
@@ -41,25 +42,19 @@ def annotate_with_baseline(ecg: Ecg) -> Timeline:
 
     Only the shape of a beat uses all leads; the rest uses the first. Nothing is called unreadable.
     """
-    wave, time_s = waveform.filtered_lead(ecg), _beats_s(ecg)
+    time_s = _detect_beats(ecg)
+    leads = [waveform.filtered_lead(ecg, lead) for lead in range(len(ecg.leads))]
     rr_s = pd.Series(time_s).diff()
     early = rr_s < EARLY * rr_s.rolling(RUNNING_MEDIAN_INTERVALS, 1, center=True).median()
-    af = irregular_spans(time_s)
+    af = _irregular_spans(time_s)
     label = np.where(early & ~inside(time_s, af), "S", "N")
     paced = np.zeros(len(time_s), bool)
     if len(time_s):
-        waves = [wave, *(waveform.filtered_lead(ecg, lead) for lead in range(1, len(ecg.leads)))]
-        correlation = np.mean(
-            [
-                _median_beat_correlation(_beat_windows(lead_wave, ecg.fs, time_s))
-                for lead_wave in waves
-            ],
-            axis=0,
-        )
-        label[correlation < LEAST_CORRELATION] = "V"
+        by_lead = [_median_beat_correlation(_beat_windows(lead, ecg.fs, time_s)) for lead in leads]
+        label[np.mean(by_lead, axis=0) < LEAST_CORRELATION] = "V"
         raw = _beat_windows(np.nan_to_num(ecg.signal[:, 0]), ecg.fs, time_s)
         paced = np.abs(np.diff(raw)).max(axis=1) * ecg.fs * SPIKE_RISE_S > np.ptp(raw, axis=1)
-    spans, segments = waveform.segments_of(wave, ecg.fs, SHOCK_SEGMENT_S)
+    spans, segments = waveform.segments_of(leads[0], ecg.fs, SHOCK_SEGMENT_S)
     kurtosis = waveform.kurtosis(segments)
     smooth = (kurtosis > 0) & (kurtosis < SHOCK_KURTOSIS)
     fast = waveform.cycle_rate_bpm(segments, ecg.fs) > FASTEST_VT_BPM
@@ -69,33 +64,31 @@ def annotate_with_baseline(ecg: Ecg) -> Timeline:
     return Timeline(time_s, label, paced, {"af": af, "vf": vf, "vt": vt, "pause": pause_spans})
 
 
-def read_intervals_plainly(time_s: Floats) -> Timeline:
+def annotate_intervals_with_baseline(time_s: Floats) -> Timeline:
     """Find AF and pauses from beat times (s) alone. Every beat is labelled N."""
-    episodes = {"af": irregular_spans(time_s), "pause": pauses(time_s, as_spans())}
+    episodes = {"af": _irregular_spans(time_s), "pause": pauses(time_s, as_spans())}
     return Timeline(time_s, np.full(len(time_s), "N"), np.zeros(len(time_s), bool), episodes)
 
 
-def irregular_spans(time_s: Floats) -> Floats:
+def _irregular_spans(time_s: Floats) -> Floats:
     """Return the spans (s) where the median change between successive RR intervals is over 8%."""
-    steps = pd.Series(_relative_steps(np.diff(time_s)))
-    irregular = (
-        steps.rolling(AF_WINDOW_INTERVALS, 1, center=True).median().to_numpy() > AF_RELATIVE_CHANGE
-    )
-    return union(np.column_stack([time_s[:-1], time_s[1:]])[irregular])
+    changes = pd.Series(_relative_changes(np.diff(time_s)))
+    median_change = changes.rolling(AF_WINDOW_INTERVALS, 1, center=True).median().to_numpy()
+    return union(rr_spans(time_s)[median_change > AF_RELATIVE_CHANGE])
 
 
 def steady_intervals(rr_s: Floats) -> Bools:
     """Flag the physiologically possible RR intervals that differ from the last by at most 20%."""
     possible = (rr_s >= POSSIBLE_RR_S[0]) & (rr_s <= POSSIBLE_RR_S[1])
-    return np.asarray(possible & (_relative_steps(rr_s) <= MAX_RELATIVE_CHANGE))
+    return np.asarray(possible & (_relative_changes(rr_s) <= MAX_RELATIVE_CHANGE))
 
 
-def plain_rmssd_ms(time_s: Floats) -> float:
+def baseline_rmssd_ms(time_s: Floats) -> float:
     """Return the RMSSD of the `steady_intervals` between beat times (s), or NaN without any."""
     rr_s = np.diff(time_s)
     kept = steady_intervals(rr_s)
-    steps_s = np.diff(rr_s)[kept[:-1] & kept[1:]]
-    return 1000 * float(np.sqrt(np.mean(steps_s**2))) if len(steps_s) else np.nan
+    differences_s = np.diff(rr_s)[kept[:-1] & kept[1:]]
+    return 1000 * float(np.sqrt(np.mean(differences_s**2))) if len(differences_s) else np.nan
 
 
 def noisy_spans(ecg: Ecg) -> Floats:
@@ -108,7 +101,7 @@ def noisy_spans(ecg: Ecg) -> Floats:
     return union(leads[0][0][highest_kurtosis <= CLEAN_KURTOSIS])
 
 
-def _beats_s(ecg: Ecg) -> Floats:
+def _detect_beats(ecg: Ecg) -> Floats:
     from sleepecg import detect_heartbeats
 
     try:
@@ -118,19 +111,19 @@ def _beats_s(ecg: Ecg) -> Floats:
 
 
 def _beat_windows(wave: Floats, fs: float, time_s: Floats) -> Floats:
-    """The samples within 100 ms of each beat, with shape (beats, samples)."""
+    """Return the samples within 100 ms of each beat, with shape (beats, samples)."""
     half = round(HALF_BEAT_S * fs)
     samples = np.round(time_s * fs).astype(int)[:, None] + np.arange(-half, half + 1)
     return np.asarray(wave.take(samples, mode="clip"))
 
 
 def _median_beat_correlation(beats: Floats) -> Floats:
-    """Each beat's correlation with the median beat."""
+    """Return each beat's correlation with the median beat."""
     beats = beats - beats.mean(axis=1, keepdims=True)
     median = np.median(beats, axis=0)
     sizes = np.linalg.norm(beats, axis=1) * np.linalg.norm(median)
     return np.asarray(beats @ median / sizes.clip(min=1e-30))
 
 
-def _relative_steps(rr_s: Floats) -> Floats:
+def _relative_changes(rr_s: Floats) -> Floats:
     return np.asarray(np.abs(np.diff(rr_s, prepend=rr_s[:1])) / rr_s.clip(min=0.1))

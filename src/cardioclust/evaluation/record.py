@@ -1,4 +1,4 @@
-"""Score one record's tables against its reference marks."""
+"""The EC57 counts of one record, and the table of those of several."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,19 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cardioclust.core.recordings import Annotations, Ecg
 from cardioclust.evaluation.ec57 import LEARNING_S
 from cardioclust.evaluation.ec57.beats import beat_counts, beat_matrix, pair_beats
 from cardioclust.evaluation.ec57.episodes import EpisodeCounts, episode_counts
 from cardioclust.evaluation.ec57.runs import run_counts
-from cardioclust.evaluation.headlines import Headline, headlines, rmssd_headline
-from cardioclust.evaluation.rmssd import reference_rmssd
-from cardioclust.evaluation.timeline import (
-    ReferenceTimeline,
-    Timeline,
-    from_tables,
-    timeline_from_annotations,
-)
+from cardioclust.evaluation.metrics import Confusion
+from cardioclust.evaluation.timeline import ReferenceTimeline, Timeline
 from cardioclust.methods.spans import clipped, total_s, union
 
 EPISODE_KINDS = ("af", "vf", "vt", "pause")
@@ -46,41 +39,6 @@ class RecordScores:
     """The part of the scored time that the tables call unreadable."""
 
 
-def score_record(
-    beats: pd.DataFrame,
-    events: pd.DataFrame,
-    duration_s: float,
-    marks: Annotations,
-    start_s: float = LEARNING_S,
-) -> RecordScores:
-    """Score one record's rows of `beats.csv` and `events.csv` by EC57, from `start_s` on."""
-    return compare(
-        timeline_from_annotations(marks, duration_s), from_tables(beats, events), start_s
-    )
-
-
-def record_headlines(
-    beats: pd.DataFrame,
-    events: pd.DataFrame,
-    duration_s: float,
-    marks: Annotations,
-    rmssd_ms: float | None = None,
-    ecg: Ecg | None = None,
-) -> pd.DataFrame:
-    """Compare a record's main numbers with its reference marks, as in `headlines.csv`.
-
-    The columns are `headline`, `ours`, `reference` and `right`.
-
-    `rmssd_ms` is the value in `records.csv`, NaN if that is empty; None leaves this headline out.
-    `ecg` serves to align the marks for it.
-    """
-    reference = timeline_from_annotations(marks, duration_s)
-    rows = headlines(reference, from_tables(beats, events))
-    if rmssd_ms is not None and reference.has_classes:
-        rows += rmssd_headline(rmssd_ms, reference_rmssd(reference, ecg))
-    return pd.DataFrame(rows, columns=Headline._fields)
-
-
 def compare(
     reference: ReferenceTimeline, test: Timeline, start_s: float = LEARNING_S
 ) -> RecordScores:
@@ -101,8 +59,8 @@ def compare(
     unreadable = clipped(union(test.spans("unreadable")), *period)
     for kind in EPISODE_KINDS:
         if kind != "af" or reference.has_rhythms:
-            marked, found = (clipped(side.spans(kind), *period) for side in (reference, test))
-            counts |= _episode_rows(kind, episode_counts(marked, found, unreadable))
+            marked, detected = (clipped(side.spans(kind), *period) for side in (reference, test))
+            counts |= _episode_rows(kind, episode_counts(marked, detected, unreadable))
     table = pd.DataFrame.from_dict(counts, "index", columns=COUNTS)
     return RecordScores(pairs, matrix, table, max(period[1] - period[0], 0), total_s(unreadable))
 
@@ -148,12 +106,8 @@ def _with_rates(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _paced_counts(pairs: pd.DataFrame, reference: ReferenceTimeline) -> tuple[int, int, int]:
     pairs = pairs[~np.isin(pairs.reference_s, reference.paced_fusion_s)]
-    marked, called = pairs.reference_paced, pairs.test_paced
-    return (
-        int((marked & called).sum()),
-        int((marked & ~called).sum()),
-        int((~marked & called).sum()),
-    )
+    counts = Confusion.of(pairs.reference_paced, pairs.test_paced)
+    return counts.tp, counts.fn, counts.fp
 
 
 def _episode_rows(kind: str, counts: EpisodeCounts) -> dict[str, tuple[float, ...]]:

@@ -1,12 +1,13 @@
 """The RMSSD that a record's reference marks support."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from cardioclust.core.arrays import Floats, Ints
 from cardioclust.core.recordings import Ecg
-from cardioclust.evaluation.timeline import PAUSE_S, Timeline
+from cardioclust.evaluation.timeline import PAUSE_S, Timeline, rr_spans
 from cardioclust.methods.filters import band_pass
 from cardioclust.methods.spans import overlaps, union
 
@@ -41,11 +42,11 @@ def reference_rmssd(reference: Timeline, ecg: Ecg | None = None) -> RmssdRange |
     if is_normal.sum() <= MIN_SUCCESSIVE_DIFFERENCES:
         return None
     if ecg is not None:
-        time_s[is_normal] = aligned_marks(time_s[is_normal], ecg)
+        time_s[is_normal] = _aligned_marks(time_s[is_normal], ecg)
     left_out = union(*map(reference.spans, ("af", "vf", "unreadable")))
     rr_s = np.diff(time_s)
     usable = is_normal[:-1] & is_normal[1:] & (rr_s < PAUSE_S)
-    usable &= ~overlaps(np.column_stack([time_s[:-1], time_s[1:]]), left_out)
+    usable &= ~overlaps(rr_spans(time_s), left_out)
     counted = usable[:-1] & usable[1:]
     steps_s = np.diff(rr_s)[counted]
     small_s = steps_s[np.abs(steps_s) <= LARGE_RELATIVE_CHANGE * rr_s[:-1][counted]]
@@ -55,27 +56,27 @@ def reference_rmssd(reference: Timeline, ecg: Ecg | None = None) -> RmssdRange |
     return RmssdRange(low, high, float(counted.mean()))
 
 
-def aligned_marks(time_s: Floats, ecg: Ecg) -> Floats:
+def _aligned_marks(time_s: Floats, ecg: Ecg) -> Floats:
     """Move each beat time (s), by at most 50 ms, to where it best matches the median beat."""
-    parts = np.array_split(time_s, -(-len(time_s) // BEATS_PER_CHUNK))
+    parts = np.array_split(time_s, math.ceil(len(time_s) / BEATS_PER_CHUNK))
     half, reach = round(HALF_QRS_S * ecg.fs), round(LARGEST_SHIFT_S * ecg.fs)
     template, aligned = None, []
     for part in parts:
         centres = np.round(part * ecg.fs).astype(int)
-        waves = _cut(ecg, centres, half + reach)
+        waves = _filtered_beats(ecg, centres, half + reach)
         if template is None:
             template = np.median(waves[:, reach : reach + 2 * half + 1], axis=0)
         windows = np.lib.stride_tricks.sliding_window_view(waves, len(template), axis=1)
-        match = np.einsum("bslt,tl->bs", windows, template)
+        correlation = np.einsum("bslt,tl->bs", windows, template)
         energy = np.einsum("bslt,bslt->bs", windows, windows) * np.sum(template**2)
-        match /= np.sqrt(energy).clip(min=np.finfo(float).tiny)
-        moved_s = (centres + _peak(match) - reach) / ecg.fs
-        aligned.append(np.where(match.max(axis=1) >= LEAST_CORRELATION, moved_s, part))
+        correlation /= np.sqrt(energy).clip(min=np.finfo(float).tiny)
+        moved_s = (centres + _interpolated_peak(correlation) - reach) / ecg.fs
+        aligned.append(np.where(correlation.max(axis=1) >= LEAST_CORRELATION, moved_s, part))
     return np.concatenate(aligned)
 
 
-def _cut(ecg: Ecg, centres: Ints, half: int) -> Floats:
-    """The filtered signal around each centre, with shape (beats, 2 * half + 1, leads)."""
+def _filtered_beats(ecg: Ecg, centres: Ints, half: int) -> Floats:
+    """Return the filtered signal around each centre, with shape (beats, 2 * half + 1, leads)."""
     margin = half + round(ecg.fs)
     first = int(np.clip(centres[0] - margin, 0, max(len(ecg.signal) - margin, 0)))
     piece = np.nan_to_num(ecg.signal[first : centres[-1] + margin])
@@ -83,7 +84,7 @@ def _cut(ecg: Ecg, centres: Ints, half: int) -> Floats:
     return band_pass(piece, ecg.fs, *QRS_BAND_HZ).take(samples, axis=0, mode="clip")
 
 
-def _peak(rows: Floats) -> Floats:
+def _interpolated_peak(rows: Floats) -> Floats:
     """Return the position of each row's maximum, refined by parabolic interpolation."""
     best = rows[:, 1:-1].argmax(axis=1) + 1
     before, at, after = (rows[np.arange(len(rows)), best + step] for step in (-1, 0, 1))

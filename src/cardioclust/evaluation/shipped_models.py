@@ -35,8 +35,8 @@ NO_PEOPLE = ("nstdb",)
 def person_of(database: str, record: str) -> str:
     """Return an identifier that is the same for all of a person's records, in any database."""
     database = SAME_PEOPLE.get(database, database)
-    for pattern, source in QTDB_SOURCES.items() if database == "qtdb" else ():
-        if excerpt := re.fullmatch(pattern, record):
+    for pattern, source in QTDB_SOURCES.items():
+        if database == "qtdb" and (excerpt := re.fullmatch(pattern, record)):
             database, record = source, excerpt[1]
     if database == "sportdb":
         record = record.partition("_crd")[0]
@@ -54,12 +54,12 @@ def fitted_models(
     """
     if database in NO_PEOPLE:
         return []
-    person, found = person_of(database, record), []
+    person, models = person_of(database, record), []
     for file in sorted({file for step in steps for file in MODELS[step]}):
         people, files = fitted_on(file)
         if person in people or not files.isdisjoint(checksums):
-            found.append(file)
-    return found
+            models.append(file)
+    return models
 
 
 @cache

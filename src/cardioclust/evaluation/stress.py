@@ -8,6 +8,10 @@ from cardioclust.core.recordings import Ecg
 from cardioclust.evaluation.timeline import timeline_from_annotations
 from cardioclust.methods.filters import resample
 
+ALARM_S = 300
+"""The time of the alarm in a Challenge 2015 record."""
+NOISE_RECORDS = ("bw", "em", "ma")
+"""nstdb's pure noise: baseline wander, electrode motion and muscle artefact."""
 NOISE_DB = 6.0
 """The signal-to-noise ratio at which noise is added."""
 HALF_QRS_S = 0.05
@@ -42,7 +46,9 @@ def with_noise(ecg: Ecg, noise: Ecg, seed: int) -> Ecg:
     As in Moody et al. 1984, the signal's power is the squared QRS height over 8, and the noise's
     is its variance within a second. Both are medians.
     """
-    rng, signal, second = np.random.default_rng(seed), ecg.signal.copy(), round(ecg.fs)
+    rng = np.random.default_rng(seed)
+    signal = ecg.signal.copy()
+    second = round(ecg.fs)
     beats = np.round(ecg.reference.annotations["atr"].beats().time_s * ecg.fs).astype(int)
     half = round(HALF_QRS_S * ecg.fs)
     around = beats[:, None] + np.arange(-half, half + 1)

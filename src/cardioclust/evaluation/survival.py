@@ -17,12 +17,11 @@ def kaplan_meier(times: Floats, had_event: Bools) -> pd.DataFrame:
     `event_free_high`.
     """
     curve = stats.ecdf(stats.CensoredData.right_censored(times, ~had_event)).sf
-    with warnings.catch_warnings():
-        # SciPy warns that there is no interval while everyone, or no one, is free of events.
-        warnings.simplefilter("ignore", RuntimeWarning)
+    # SciPy warns that there is no interval while everyone, or no one, is free of events.
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         interval = curve.confidence_interval(method="log-log")
     at = np.r_[0, curve.quantiles]
-    columns = {"time": at, "at_risk": len(times) - np.searchsorted(np.sort(times), at)}
+    columns = {"time": at, "at_risk": _count_from(times, at)}
     shares = {"event_free": curve, "event_free_low": interval.low, "event_free_high": interval.high}
     return pd.DataFrame(columns | {name: share.evaluate(at) for name, share in shares.items()})
 
@@ -33,25 +32,23 @@ def log_rank(times: Floats, had_event: Bools, groups: Ints) -> tuple[float, floa
     All arrays have shape (patients,). It takes any number of groups, where SciPy's test takes two.
     Both values are NaN if there is nothing to compare.
     """
-    at, names = np.unique(times[had_event]), np.unique(groups)
-    sides = [
-        (np.sort(times[groups == name]), np.sort(times[(groups == name) & had_event]))
-        for name in names
-    ]
-    at_risk = np.array(
-        [len(group_times) - np.searchsorted(group_times, at) for group_times, _ in sides]
-    )
-    events = np.array(
-        [
-            np.searchsorted(event_times, at, "right") - np.searchsorted(event_times, at)
-            for _, event_times in sides
-        ]
-    )
+    event_times = np.unique(times[had_event])
+    members = [groups == name for name in np.unique(groups)]
+    at_risk = np.array([_count_from(times[member], event_times) for member in members])
+    events_left = [_count_from(times[member & had_event], event_times) for member in members]
+    events = -np.diff(events_left, append=0)
     everyone, total = at_risk.sum(axis=0), events.sum(axis=0)
-    shares, weights = at_risk / everyone, total * (everyone - total) / np.maximum(everyone - 1, 1)
+    shares = at_risk / everyone
+    weights = total * (everyone - total) / np.maximum(everyone - 1, 1)
     covariance = np.diag(shares @ weights) - (shares * weights) @ shares.T
-    excess, freedom = (events - shares * total).sum(axis=1), np.linalg.matrix_rank(covariance, 1e-9)
+    excess = (events - shares * total).sum(axis=1)
+    freedom = np.linalg.matrix_rank(covariance, 1e-9)
     if not freedom:
         return np.nan, np.nan
     statistic = float(excess @ np.linalg.pinv(covariance, 1e-9) @ excess)
     return statistic, float(stats.chi2.sf(statistic, freedom))
+
+
+def _count_from(times: Floats, starts: Floats) -> Ints:
+    """Count the times at or after each of `starts`."""
+    return len(times) - np.searchsorted(np.sort(times), starts)

@@ -21,14 +21,14 @@ def fit_threshold(truth: Bools, scores: Floats, least_specificity: float = 0.0) 
     """
     if truth.all() or not truth.any():
         return 0.5
-    cut = _balanced_cut(truth, scores)
+    threshold = _balanced_threshold(truth, scores)
     if least_specificity:
-        cleared = np.quantile(scores[~truth], least_specificity, method="higher")
-        cut = max(cut, float(cleared) + 1e-6)
-    return round(cut, 6)
+        highest_negative = np.quantile(scores[~truth], least_specificity, method="higher")
+        threshold = max(threshold, float(highest_negative) + 1e-6)
+    return round(threshold, 6)
 
 
-def _balanced_cut(truth: Bools, scores: Floats) -> float:
+def _balanced_threshold(truth: Bools, scores: Floats) -> float:
     """Return the score at which a class-balanced logistic calibration gives even odds.
 
     The sample's own best threshold is much noisier.
@@ -36,7 +36,7 @@ def _balanced_cut(truth: Bools, scores: Floats) -> float:
     from sklearn.linear_model import LogisticRegression
 
     log_odds = logit(np.clip(scores, SMALLEST_SCORE, 1 - SMALLEST_SCORE))
-    fitted = LogisticRegression(class_weight="balanced", solver="newton-cholesky", tol=1e-8)
-    fitted.fit(log_odds[:, None], truth)
-    slope, intercept = fitted.coef_[0, 0], fitted.intercept_[0]
+    model = LogisticRegression(class_weight="balanced", solver="newton-cholesky", tol=1e-8)
+    model.fit(log_odds[:, None], truth)
+    slope, intercept = model.coef_[0, 0], model.intercept_[0]
     return float(expit(-intercept / slope)) if slope > 0 else 0.5

@@ -127,14 +127,13 @@ def timeline_from_annotations(marks: Annotations, duration_s: float) -> Referenc
     episodes = _marked_episodes(marks, rhythms, duration_s)
     beats = marks.beats()
     beats = beats.where(~inside(beats.time_s, episodes["vf"]))
-    label = np.select(
-        [np.isin(beats.symbol, list(symbols)) for symbols in SYMBOLS.values()], [*SYMBOLS], ""
-    )
+    in_class = [np.isin(beats.symbol, list(symbols)) for symbols in SYMBOLS.values()]
+    label = np.select(in_class, list(SYMBOLS), "")
     # Marks of VT or VF without a single ventricular beat mean that beats were not classified.
     unclassified = (label == "N").all() and len(episodes["vt"]) + len(episodes["vf"]) > 0
     episodes["vt"] = union(episodes["vt"], tachycardias(beats.time_s, label))
-    hidden = union(episodes["vf"], episodes["unreadable"])
-    episodes["pause"] = union(pauses(beats.time_s, hidden), episodes["asystole"])
+    excluded = union(episodes["vf"], episodes["unreadable"])
+    episodes["pause"] = union(pauses(beats.time_s, excluded), episodes["asystole"])
     start_s, end_s = _covered_s(marks, episodes["vf"], duration_s)
     return ReferenceTimeline(
         beats.time_s,
@@ -149,6 +148,11 @@ def timeline_from_annotations(marks: Annotations, duration_s: float) -> Referenc
     )
 
 
+def rr_spans(time_s: Floats) -> Floats:
+    """Return the start and end (s) of each interval between beat times, of shape (beats - 1, 2)."""
+    return np.column_stack([time_s[:-1], time_s[1:]])
+
+
 def tachycardias(time_s: Floats, label: Strings) -> Floats:
     """Return the spans (s) in which three V beats in a row come at more than 100 a minute."""
     if len(time_s) < VT_BEATS:
@@ -158,33 +162,33 @@ def tachycardias(time_s: Floats, label: Strings) -> Floats:
     return union(spans[all_v & (np.diff(spans)[:, 0] < (VT_BEATS - 1) * 60 / VT_RATE_BPM)])
 
 
-def pauses(time_s: Floats, hidden: Floats) -> Floats:
-    """Return the RR intervals of 3 s or more, as spans (s), that overlap no `hidden` span."""
-    intervals = np.column_stack([time_s[:-1], time_s[1:]])
-    return intervals[(np.diff(time_s) >= PAUSE_S) & ~overlaps(intervals, hidden)]
+def pauses(time_s: Floats, excluded: Floats) -> Floats:
+    """Return the RR intervals of 3 s or more, as spans (s), that overlap no `excluded` span."""
+    intervals = rr_spans(time_s)
+    return intervals[(np.diff(time_s) >= PAUSE_S) & ~overlaps(intervals, excluded)]
 
 
 def _marked_episodes(marks: Annotations, rhythms: Annotations, end_s: float) -> dict[str, Floats]:
     # The previous rhythm goes on under vfdb's marks of noise.
     named = rhythms.where(rhythms.note != NOISE_NOTE)
     episodes = {
-        kind: _while_on(named.time_s, np.isin(named.note, notes), end_s)
+        kind: _spans_while_on(named.time_s, np.isin(named.note, notes), end_s)
         for kind, notes in RHYTHM_NOTES.items()
     }
     brackets = marks.where(np.isin(marks.symbol, ["[", "]"]))
     if len(brackets.time_s):
-        episodes["vf"] = _while_on(brackets.time_s, brackets.symbol == "[", end_s)
+        episodes["vf"] = _spans_while_on(brackets.time_s, brackets.symbol == "[", end_s)
     quality = marks.where(marks.symbol == "~")
-    lost = (np.asarray(quality.subtype) & UNREADABLE_BITS) == UNREADABLE_BITS
+    unreadable = (np.asarray(quality.subtype) & UNREADABLE_BITS) == UNREADABLE_BITS
     episodes["unreadable"] = union(
-        _while_on(quality.time_s, lost, end_s),
-        _while_on(rhythms.time_s, rhythms.note == NOISE_NOTE, end_s),
+        _spans_while_on(quality.time_s, unreadable, end_s),
+        _spans_while_on(rhythms.time_s, rhythms.note == NOISE_NOTE, end_s),
     )
     return episodes
 
 
-def _while_on(time_s: Floats, is_on: Bools, end_s: float) -> Floats:
-    """The spans of a state that each mark switches on or off."""
+def _spans_while_on(time_s: Floats, is_on: Bools, end_s: float) -> Floats:
+    """Return the spans of a state that each mark switches on or off."""
     ends_s = np.append(time_s, max(end_s, time_s.max(initial=0)))[1:]
     return union(np.column_stack([time_s, ends_s])[is_on])
 

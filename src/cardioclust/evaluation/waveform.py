@@ -10,7 +10,7 @@ from cardioclust.methods.filters import band_pass, fill_gaps
 MONITOR_BAND_HZ = (1.0, 30.0)
 SHORTEST_CYCLE_S = 0.15
 LONGEST_CYCLE_S = 1.0
-NEAR_BEST = 0.8
+CYCLE_PEAK_SHARE = 0.8
 """A shorter lag whose autocorrelation reaches this share of the best one is the true cycle."""
 
 
@@ -44,5 +44,5 @@ def cycle_rate_bpm(segments: Floats, fs: float) -> Floats:
     correlation = fft.irfft(power)
     before, at, after = (correlation[:, lags + step] for step in (-1, 0, 1))
     peaks = np.where((at >= before) & (at >= after), at, 0)
-    first = (peaks >= NEAR_BEST * peaks.max(axis=1, keepdims=True)).argmax(axis=1)
+    first = (peaks >= CYCLE_PEAK_SHARE * peaks.max(axis=1, keepdims=True)).argmax(axis=1)
     return np.asarray(60 * fs / lags[first])

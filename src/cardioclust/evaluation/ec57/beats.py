@@ -13,6 +13,7 @@ NOT_FALSE_POSITIVE = {"V": ("F", "Q"), "S": ("Q",)}
 """Calling a beat of these reference classes V, or S, is not a false positive."""
 SENTINEL_TIME_S = 1e12
 """Stands for the time of a beat beyond the last."""
+_REF, _TEST = range(2)
 
 
 def pair_beats(reference: Timeline, test: Timeline, start_s: float, end_s: float) -> pd.DataFrame:
@@ -60,21 +61,23 @@ def _match(reference_s: Floats, test_s: Floats, start_s: float) -> Ints:
     The earlier of the next two beats takes the later as its partner if they are within 150 ms,
     unless its successor is at least as near to that partner and has no better one.
     """
-    times = [[*side.tolist(), SENTINEL_TIME_S, SENTINEL_TIME_S] for side in (reference_s, test_s)]
-    at = [int(np.searchsorted(side, start_s - ROUNDING_S)) for side in (reference_s, test_s)]
-    at[1] = _first_test_beat(times[0][at[0]], times[1], at[1], start_s)
+    sides = reference_s, test_s
+    times = [[*side.tolist(), SENTINEL_TIME_S, SENTINEL_TIME_S] for side in sides]
+    at = [int(np.searchsorted(side, start_s - ROUNDING_S)) for side in sides]
+    at[_TEST] = _first_test_beat(times[_REF][at[_REF]], times[_TEST], at[_TEST], start_s)
     pairs = []
-    while at[0] < len(reference_s) or at[1] < len(test_s):
-        early = int(times[1][at[1]] < times[0][at[0]])
+    while at[_REF] < len(reference_s) or at[_TEST] < len(test_s):
+        test_leads = times[_TEST][at[_TEST]] < times[_REF][at[_REF]]
+        early, late = (_TEST, _REF) if test_leads else (_REF, _TEST)
         earlier_s, successor_s = times[early][at[early] : at[early] + 2]
-        partner_s, next_partner_s = times[1 - early][at[1 - early] : at[1 - early] + 2]
+        partner_s, next_partner_s = times[late][at[late] : at[late] + 2]
         rival_s = abs(partner_s - successor_s) - ROUNDING_S
         in_window = partner_s - earlier_s <= MATCH_S + ROUNDING_S
         if in_window and min(partner_s - earlier_s, abs(next_partner_s - successor_s)) < rival_s:
-            pairs.append((at[0], at[1]))
-            at[1 - early] += 1
+            pairs.append((at[_REF], at[_TEST]))
+            at[late] += 1
         else:
-            pairs.append((-1, at[1]) if early else (at[0], -1))
+            pairs.append((-1, at[_TEST]) if test_leads else (at[_REF], -1))
         at[early] += 1
     return np.array(pairs, int).reshape(-1, 2)
 

@@ -25,18 +25,19 @@ def run_counts(
     The counts are the reference runs found and missed, then the test runs that are true and false.
     """
     test = test.outside("unreadable")
-    sides = [
-        _paired_lengths(timeline, other, kind, start_s, end_s)
-        for timeline, other in ((reference, test), (test, reference))
-    ]
-    counts = {}
-    for name, (fewest, most) in LENGTHS.items():
-        found, true = (
-            matched[(length >= fewest) & (length <= most)] >= fewest
-            for length, matched in (s.T for s in sides)
-        )
-        counts[name] = (int(found.sum()), int((~found).sum()), int(true.sum()), int((~true).sum()))
-    return counts
+    marked = _paired_lengths(reference, test, kind, start_s, end_s)
+    detected = _paired_lengths(test, reference, kind, start_s, end_s)
+    return {
+        name: (*_matched_and_not(marked, *limits), *_matched_and_not(detected, *limits))
+        for name, limits in LENGTHS.items()
+    }
+
+
+def _matched_and_not(pairs: Ints, fewest: int, most: int) -> tuple[int, int]:
+    """Count the runs of `fewest` to `most` beats that have a long enough partner, and the rest."""
+    length, partner_length = pairs.T
+    matched = partner_length[(length >= fewest) & (length <= most)] >= fewest
+    return int(matched.sum()), int((~matched).sum())
 
 
 def _paired_lengths(
@@ -61,8 +62,10 @@ def _paired_lengths(
 def _until_unreadable(timeline: Timeline, rhythm: str) -> Floats:
     """Return each episode of `rhythm`, cut at the first unreadable span that starts within it."""
     starts_s, ends_s = timeline.spans(rhythm).T
-    lost_s = np.append(timeline.spans("unreadable")[:, 0], np.inf)
-    return np.column_stack([starts_s, np.minimum(ends_s, lost_s[lost_s.searchsorted(starts_s)])])
+    unreadable_s = np.append(timeline.spans("unreadable")[:, 0], np.inf)
+    return np.column_stack(
+        [starts_s, np.minimum(ends_s, unreadable_s[unreadable_s.searchsorted(starts_s)])]
+    )
 
 
 def _steps(
@@ -97,6 +100,9 @@ def _runs(time_s: Floats, steps: Ints) -> Iterator[tuple[int, float, float]]:
                 yield min(length, LONG_BEATS), first_s - margin_s, last_s + margin_s
             length = 0
         elif length:
-            length, last_s = length + (step == _MEMBER), now_s
+            last_s = now_s
+            if step == _MEMBER:
+                length += 1
         elif step != _OFFSET:
-            length, first_s, last_s = 1 if step == _MEMBER else LONG_BEATS, now_s, now_s
+            length = 1 if step == _MEMBER else LONG_BEATS
+            first_s = last_s = now_s

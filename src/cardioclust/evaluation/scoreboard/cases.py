@@ -12,8 +12,8 @@ from cardioclust.core.recordings import Ecg, Intervals
 from cardioclust.evaluation.headlines import Headline, headlines, rmssd_headline
 from cardioclust.evaluation.plain_rules import (
     annotate_with_baseline,
-    plain_rmssd_ms,
-    read_intervals_plainly,
+    baseline_rmssd_ms,
+    annotate_intervals_with_baseline,
 )
 from cardioclust.evaluation.record import RecordScores, compare
 from cardioclust.evaluation.rmssd import reference_rmssd
@@ -69,7 +69,7 @@ class Case:
             return {OURS: self.ours, BASELINE: annotate_with_baseline(self.recording)}
         first_s = self.recording.time_s[0] - self.recording.rr_s[0]
         time_s = first_s + np.r_[0, np.nancumsum(self.recording.rr_s)]
-        return {OURS: self.ours, BASELINE: read_intervals_plainly(time_s)}
+        return {OURS: self.ours, BASELINE: annotate_intervals_with_baseline(time_s)}
 
     @cached_property
     def scores(self) -> dict[str, RecordScores]:
@@ -82,7 +82,10 @@ class Case:
     def headlines(self) -> dict[str, list[Headline]]:
         """By method, the report's main numbers compared with the reference."""
         marked = reference_rmssd(self.reference, self.ecg)
-        rmssd_ms = {OURS: self.rmssd_ms, BASELINE: plain_rmssd_ms(self.timelines[BASELINE].time_s)}
+        rmssd_ms = {
+            OURS: self.rmssd_ms,
+            BASELINE: baseline_rmssd_ms(self.timelines[BASELINE].time_s),
+        }
         return {
             method: headlines(self.reference, timeline) + rmssd_headline(rmssd_ms[method], marked)
             for method, timeline in self.timelines.items()
