@@ -7,8 +7,10 @@ mmash/. A set that is not there is skipped.
 import harness  # isort: skip
 
 import argparse
+import csv
 import math
 import sys
+from dataclasses import replace
 from fnmatch import fnmatch
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,13 +19,85 @@ from cardioclust.core.errors import InputError
 from cardioclust.core.locations import resource
 from cardioclust.core.parallel import using_cores
 from cardioclust.evaluation.scoreboard import table
-from cardioclust.evaluation.scoreboard.reader_jobs import DESIGN_JOBS, READER_JOBS
+from cardioclust.evaluation.scoreboard.reader_jobs import READER_JOBS
 from cardioclust.io.output.safe_text import write_rows
-from cardioclust.pipeline.scoreboard.measure import Measurement, plain_values
-from cardioclust.pipeline.scoreboard.sources import local_samples
+from cardioclust.io.physionet import catalogue
+from cardioclust.io.physionet.listing import list_samples
+from cardioclust.io.sample import Sample
+from cardioclust.pipeline.scoreboard.measure import Measurement
 
+DESIGN_JOBS = {"flutter-mitdb": replace(READER_JOBS["flutter"], databases=("mitdb",))}
+"""Not on the scoreboard: mitdb's one record with flutter, 207, is not held out."""
 ALL_JOBS = READER_JOBS | DESIGN_JOBS
 DATABASES = list(dict.fromkeys(name for job in ALL_JOBS.values() for name in job.databases))
+FOLDERS = {
+    "qtdb": "training/qtdb",
+    "alarms": "training/alarms",
+    "handheld": "handheld",
+    "sportdb": "sportdb",
+    "mmash": "mmash",
+}
+"""The folders, within that named by CARDIOCLUST_DATA, of the sets that no preset downloads."""
+TARGETS = {
+    "headlines-qtdb": (95,),
+    "headlines-*": (80,),
+    "beats-*": (99.8, 99.8),
+    "v-one-lead-*": (93, 93),
+    "v-noise-*": (None, 90),
+    "v-*": (96, 96),
+    "s-mitdb": (70, None),
+    "s-svdb": (80, 80),
+    "paced-mitdb": (95, 95),
+    "runs-*": (85, 85),
+    "standstill-mitdb": (2, None),
+    "af-mitdb": (95, 92, None, None),
+    "bigeminy-mitdb": (0,),
+    "shock-events": (96.6, 98.8),
+    "vf-or-vt": (85, None, None),
+    "misread-vt": (0, 0),
+    "flutter*": (0,),
+    "alarms": (92, 92, 100),
+    "asystole": (100, 85),
+    "af-handheld": (0.8,),
+    "noisy-handheld": (75, 95),
+    "false-vt-handheld": (100 / 560,),
+    "healthy-sportdb": (0, 0),
+    "noise": (95, 100),
+}
+"""The value to reach in each measure of a job. The first pattern that matches the job applies."""
+
+
+def local_samples(database, data):
+    """List all records of a database in a folder of data; none if it is not there."""
+    if database not in FOLDERS:
+        entry = catalogue.DATABASES[database]
+        held = (data / "physionet" / entry.folder / entry.version).is_dir()
+        return list_samples(database, data / "physionet") if held else []
+    folder = data / FOLDERS[database]
+    if database == "handheld":
+        training = data / "training/handheld"
+        return [
+            *labelled_samples(folder, data / "handheld-labels.csv", "label"),
+            *labelled_samples(training, training / "labels.csv", "label"),
+        ]
+    if database == "alarms":
+        alarms = labelled_samples(folder, folder / "labels.csv", "true")
+        return [sample for sample in alarms if sample.labels["alarm"] == "Asystole"]
+    files = sorted(folder.glob("*.csv.gz" if database == "mmash" else "*.hea"))
+    return [Sample(path.name.partition(".")[0], str(path)) for path in files]
+
+
+def labelled_samples(folder, table, column):
+    if not folder.is_dir():
+        return []
+    try:
+        with table.open(newline="", encoding="utf-8") as file:
+            return [
+                Sample(r["record"], f"{folder / r['record']}.hea", labels=r | {"truth": r[column]})
+                for r in csv.DictReader(file)
+            ]
+    except (OSError, KeyError) as error:
+        raise InputError(f"{table}: it must list each record and its {column} ({error})") from None
 
 
 def parse_arguments():
@@ -62,7 +136,7 @@ def chosen_jobs(arguments):
         for key, job in (READER_JOBS if everyone_held_out else ALL_JOBS).items()
         if any(fnmatch(key, pattern) for pattern in arguments.jobs)
         and set(job.databases) <= set(arguments.databases)
-        and not (arguments.no_preset and job.part)
+        and not (arguments.no_preset and job.preset and key not in DESIGN_JOBS)
     }
 
 
@@ -79,13 +153,14 @@ def show(key, job, outcome):
         print(f"{key}: {outcome.note}", flush=True)
         return
     rows = [
-        table.figures(values, measure) | data
-        for measure, values in zip(job.measures, plain_values(outcome.scores), strict=True)
+        table.figures(score.for_json(), measure) | data
+        for measure, score in zip(job.measures, outcome.scores, strict=True)
     ]
-    note = f"; {outcome.note}" * bool(outcome.note)
+    note = f"; {outcome.note}" if outcome.note else ""
     lost = f"{rows[0]['unreadable_percent']}% unreadable"
     print(f"{key}: {job.title}, {table.data_in_words(rows[0])}; {lost}{note}")
-    targets = job.targets or [None] * len(rows)
+    matching = (values for pattern, values in TARGETS.items() if fnmatch(key, pattern))
+    targets = next(matching, [None] * len(rows))
     for measure, row, score, target in zip(
         job.measures, rows, outcome.scores, targets, strict=True
     ):
@@ -94,8 +169,7 @@ def show(key, job, outcome):
             f"{verdict(score.ours, target, job.lower_is_better):<17}"
             f"{f'{score.part:.0f}/{score.whole:.0f}':<16}plain {row['baseline']:<7}"
             f"difference {table.with_interval(row, 'baseline_difference', 'baseline')}"
-            + f", average {row['average']}"
-            * bool(row["average"])
+            + (f", average {row['average']}" if row["average"] else "")
         )
     if key.startswith("headlines"):
         for case in outcome.cases:
@@ -126,7 +200,7 @@ def main(arguments, folder):
         if outcome.scores or not arguments.records:
             show(key, jobs[key], outcome)
         if outcome.scores:
-            measured[key] = plain_values(outcome.scores)
+            measured[key] = [score.for_json() for score in outcome.scores]
         notes[key] = outcome.note
     if arguments.scoreboard:
         write_rows(

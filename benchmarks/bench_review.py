@@ -12,19 +12,51 @@ from io import StringIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
 import pandas as pd
 
 import cardioclust
 from cardioclust.cli import main
+from cardioclust.core.recordings import Correction
 from cardioclust.core.seeds import seed_for
 from cardioclust.ecg.examination import Examination
-from cardioclust.ecg.queue import review_queue
+from cardioclust.ecg.queue import answered, review_queue
 from cardioclust.evaluation.held_out import HELD_OUT
-from cardioclust.evaluation.reviewer import decisions
-from cardioclust.evaluation.timeline import reference_annotations, timeline_from_annotations
+from cardioclust.evaluation.timeline import (
+    MATCH_S,
+    reference_annotations,
+    timeline_from_annotations,
+)
+from cardioclust.methods.spans import as_spans, overlap_s
 
 DECISIONS = 20
 FOLDERS = {"mitdb": "physionet/mitdb/*", "svdb": "physionet/svdb/*", "qtdb": "training/qtdb"}
+SEEN_BEATS = 24
+"""How many beats of a group are looked at: as many as the page shows."""
+
+
+def answer(question, reference):
+    """The corrections with which the reference marks answer one question of the queue.
+
+    A group of beats gets one label, the commonest among the beats that the page shows.
+    """
+    if question.event == "af" and not reference.has_rhythms:
+        return answered(question, question.is_listed)
+    if question.event:
+        marked_s = overlap_s(
+            as_spans([question.start_s, question.end_s]), reference.spans(question.event)
+        )
+        needed_s = (question.end_s - question.start_s) / 2 if question.event == "af" else 0
+        return answered(question, marked_s[0] > needed_s)
+    places = np.unique(np.arange(SEEN_BEATS) * len(question.beats_s) // SEEN_BEATS)
+    seen_s = question.beats_s[places]
+    nearest = np.searchsorted((reference.time_s[1:] + reference.time_s[:-1]) / 2, seen_s)
+    truth = np.where(
+        np.abs(reference.time_s[nearest] - seen_s) <= MATCH_S, reference.label[nearest], "X"
+    )
+    votes = pd.Series(truth).value_counts()
+    label = question.label if votes.get(question.label) == votes.max() else votes.idxmax()
+    return [Correction(0, label, start_s=round(time_s, 3)) for time_s in question.beats_s]
 
 
 def wrong_headlines(path, folder, *options):
@@ -38,11 +70,8 @@ def reviewed(path, folder):
     """The number of decisions, and the wrong headlines before and after them."""
     ecg = cardioclust.read(path)
     queue = review_queue(Examination(ecg, seed_for(0, ecg.name)).reading)[:DECISIONS]
-    rows = pd.DataFrame(
-        decisions(
-            queue, timeline_from_annotations(reference_annotations(ecg.reference), ecg.duration_s)
-        )
-    )
+    reference = timeline_from_annotations(reference_annotations(ecg.reference), ecg.duration_s)
+    rows = pd.DataFrame([row for question in queue for row in answer(question, reference)])
     before = wrong_headlines(path, folder)
     if rows.empty:
         return 0, before, before

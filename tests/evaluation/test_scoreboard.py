@@ -20,7 +20,7 @@ from cardioclust.evaluation.scoreboard.scores import auc_score, ratio_score
 from cardioclust.evaluation.shipped_models import MODELS, fitted_models, fitted_on, person_of
 from cardioclust.io.checksum import sha256
 from cardioclust.io.sample import Sample
-from cardioclust.pipeline.scoreboard.refits import refits
+from cardioclust.pipeline.scoreboard import refits
 
 
 def test_the_docs_hold_the_shipped_scoreboard():
@@ -119,12 +119,15 @@ def test_a_renamed_copy_of_a_fitted_record_is_known(real_data):
     assert fitted_models(["intervals"], "input", "mine", [checksum]) == ["rr_networks.npz"]
 
 
-def test_no_refit_has_seen_the_person_that_it_scores():
-    records = [(f"p{n // 2}", Sample(f"r{n}", "", patient=f"p{n // 2}")) for n in range(20)]
-    scored = [*(person for person, _ in records[9:]), "new"]
-    models = refits(records, scored, lambda sample: sample.patient, set)
-    assert models.keys() == {f"p{n}" for n in range(4, 10)}
-    assert all(patient not in seen and {"p0", "p3"} <= seen for patient, seen in models.items())
+def test_no_refit_has_seen_the_person_that_it_scores(monkeypatch):
+    monkeypatch.setattr(refits, "fitted_models", lambda *_: ["rr_networks.npz"])
+    monkeypatch.setattr(refits, "rows_of", lambda sample: person_of("sportdb", sample.record))
+    monkeypatch.setattr(refits, "fit_networks", set)
+    samples = [Sample(f"p{n // 2}_crd{n % 2}", "") for n in range(20)]
+    people = [f"sportdb/p{n}" for n in range(10)]
+    models = refits.interval_refits({"sportdb": samples}, [*people[4:], "new"])
+    assert models.keys() == set(people[4:])
+    assert all(person not in seen and set(people[:4]) <= seen for person, seen in models.items())
 
 
 def write_simulated_afdb(folder):

@@ -4,6 +4,11 @@ They are every fourth person in the order of their names, starting with the firs
 written out, so that they stay the same on a source that holds more records or fewer.
 """
 
+from pathlib import Path
+
+from cardioclust.evaluation.development import seen_in_development
+from cardioclust.io.sample import Sample
+
 _RECORDS = {
     "mitdb": "100 104 108 113 117 122 201 202 208 213 219 223 232",
     "svdb": "801 808 823 829 846 853 859 866 873 879 886 893",
@@ -25,3 +30,14 @@ _RECORDS = {
 }
 HELD_OUT = {database: frozenset(names.split()) for database, names in _RECORDS.items()}
 """Record names by database. `alarms` holds the last 30 s of further Challenge 2015 alarms."""
+
+
+def is_held_out(database: str, sample: Sample) -> bool:
+    """Return whether a record was kept out of design and training."""
+    if database in HELD_OUT:
+        return sample.record in HELD_OUT[database]
+    if database == "handheld":
+        return Path(sample.path).parent.parent.name != "training"
+    # No design of the states study saw nsrdb.
+    seen_by = "states" if database == "nsrdb" else "hrv"
+    return not seen_in_development(seen_by, database, sample)

@@ -15,7 +15,7 @@ from cardioclust.io.output.atomic import write_text
 from cardioclust.pipeline.job import load_work
 from cardioclust.pipeline.manifest import read_manifest
 from cardioclust.pipeline.provenance import record_rows
-from cardioclust.pipeline.scoreboard.measure import Measurement, Outcome, plain_values, scorer_of
+from cardioclust.pipeline.scoreboard.measure import Measurement, Outcome, scorer_of
 from cardioclust.pipeline.scoreboard.refits import interval_refits
 from cardioclust.studies.results import Results
 
@@ -31,9 +31,9 @@ def score_databases(name: str, manifests: list[str], output: str) -> None:
         measurement = Measurement(jobs_of(name), datasets, Path(folder))
         if name == "intervals":
             scored = [
-                person_of(database, s.record)
+                person_of(database, sample.record)
                 for database in datasets
-                for s in measurement.chosen(database)
+                for sample in measurement.chosen(database)
             ]
             measurement.refits = interval_refits(datasets, scored)
         outcomes = dict(measurement.outcomes())
@@ -45,7 +45,7 @@ def score_cohort(name: str, results_file: str, summary_file: str, output: str) -
     summary = json.loads(Path(summary_file).read_text(encoding="utf-8"))
     tables = _tables(load_work(results_file)) if summary["analysed"] else {}
     outcomes = {
-        key: _of_cohort(job, tables, summary["records"]) for key, job in jobs_of(name).items()
+        key: _cohort_outcome(job, tables, summary["records"]) for key, job in jobs_of(name).items()
     }
     _write(name, outcomes, summary["records"], output)
 
@@ -56,38 +56,39 @@ def _tables(results: Results[Any]) -> dict[str, pd.DataFrame]:
     if results.study == "beats":
         tables["settings"] = pd.DataFrame([results.details.settings.model_dump()])
     if results.study == "hrv":
-        lines = {
+        timelines = {
             name: record.timelines.get("improved")
             for name, record in results.details.records.items()
         }
-        tables["timelines"] = pd.concat(lines)
+        tables["timelines"] = pd.concat(timelines)
     return tables
 
 
-def _of_cohort(
+def _cohort_outcome(
     job: Job, tables: Mapping[str, pd.DataFrame], records: list[dict[str, Any]]
 ) -> Outcome:
     people = pd.DataFrame(records).set_index("record")[["patient", "seen"]]
     fitted = [
-        bool(fitted_models(job.steps, row["dataset"], row["record"], row["sha256"].values()))
+        bool(fitted_models(job.models, row["dataset"], row["record"], row["sha256"].values()))
         for row in records
     ]
     in_fit = people.patient.isin(people.patient[fitted]) & ~people.seen
-    count, note = people.patient[in_fit].nunique(), ""
-    if count and not job.keeps_fitted:
+    count = people.patient[in_fit].nunique()
+    if not job.keeps_fitted:
         people = people.assign(seen=people.seen | in_fit)
-        count, note = 0, f"{count} left out, since a shipped model was fitted on them"
     scores = scorer_of(job)(tables, people) if tables and not people.seen.all() else []
-    if not scores:
-        return Outcome([], f"skipped: {note or 'no record that the design did not see'}")
-    return Outcome([score._replace(fitted=min(count, score.patients)) for score in scores], note)
+    if job.keeps_fitted:
+        return Outcome.of(scores, fitted=count, left_out=0)
+    return Outcome.of(scores, fitted=0, left_out=count)
 
 
 def _write(
     name: str, outcomes: Mapping[str, Outcome], records: list[dict[str, Any]], output: str
 ) -> None:
     measured = {
-        key: plain_values(outcome.scores) for key, outcome in outcomes.items() if outcome.scores
+        key: [score.for_json() for score in outcome.scores]
+        for key, outcome in outcomes.items()
+        if outcome.scores
     }
     summary = {
         "study": "scoreboard",

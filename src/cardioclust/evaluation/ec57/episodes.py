@@ -50,8 +50,8 @@ def episode_scores(records: Iterable[tuple[Floats, Floats]]) -> dict[str, float]
 
     Each record is a pair of reference and test spans in seconds, of shape (episodes, 2).
 
-    The delay is that of the first detected episode that overlaps a marked one, and is negative if it
-    starts earlier. One that runs on through further marked episodes gives no delay for those.
+    The delay is that of the first detected episode that overlaps a marked one, and is negative if
+    it starts earlier. One that runs on through further marked episodes gives no delay for those.
     """
     counts, delays_s = np.zeros(len(EpisodeCounts._fields)), []
     for marked, detected in records:

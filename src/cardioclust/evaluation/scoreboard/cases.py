@@ -7,13 +7,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from cardioclust.core.arrays import Floats
 from cardioclust.core.errors import InputError
 from cardioclust.core.recordings import Ecg, Intervals
 from cardioclust.evaluation.headlines import Headline, headlines, rmssd_headline
 from cardioclust.evaluation.plain_rules import (
+    annotate_intervals_with_baseline,
     annotate_with_baseline,
     baseline_rmssd_ms,
-    annotate_intervals_with_baseline,
 )
 from cardioclust.evaluation.record import RecordScores, compare
 from cardioclust.evaluation.rmssd import reference_rmssd
@@ -24,6 +25,7 @@ from cardioclust.evaluation.timeline import (
     reference_annotations,
     timeline_from_annotations,
 )
+from cardioclust.methods.spans import total_s, union
 
 METHODS = (OURS, BASELINE)
 
@@ -41,8 +43,6 @@ class Case:
     """From `records.csv`."""
     table: Callable[[str], pd.DataFrame]
     """The record's rows of a study's table, such as `hrv/intervals`."""
-    fitted: bool = False
-    """Whether the person was in the fit of a shipped model that read the record."""
 
     @property
     def ecg(self) -> Ecg:
@@ -51,9 +51,20 @@ class Case:
         return self.recording
 
     @property
+    def intervals(self) -> Intervals:
+        if not isinstance(self.recording, Intervals):
+            raise InputError(f"{self.recording.name}: this job needs the record's intervals")
+        return self.recording
+
+    @property
     def label(self) -> str:
         """The class of a whole strip, or the verdict on an alarm."""
         return self.recording.reference.labels["truth"]
+
+    @property
+    def unreadable_s(self) -> float:
+        """The time that the product calls unreadable."""
+        return total_s(union(self.ours.spans("unreadable")))
 
     @cached_property
     def reference(self) -> ReferenceTimeline:
@@ -70,6 +81,10 @@ class Case:
         first_s = self.recording.time_s[0] - self.recording.rr_s[0]
         time_s = first_s + np.r_[0, np.nancumsum(self.recording.rr_s)]
         return {OURS: self.ours, BASELINE: annotate_intervals_with_baseline(time_s)}
+
+    def spans(self, method: str, *kinds: str) -> Floats:
+        """Return the union of a method's episodes of these kinds, as (episodes, 2) in seconds."""
+        return union(*map(self.timelines[method].spans, kinds))
 
     @cached_property
     def scores(self) -> dict[str, RecordScores]:
@@ -108,6 +123,20 @@ def pooled(
         columns=["patient", "method", "part", "whole"],
     )
     if rows.empty:
-        return Score._make([0, *[np.nan] * (len(Score._fields) - 2), 0])
-    score, ours = ratio_score(rows, rows.part, rows.whole, scale), rows[rows.method == OURS]
+        return Score(patients=0)
+    score = ratio_score(rows, rows.part, rows.whole, scale)
+    ours = rows[rows.method == OURS]
     return score._replace(average=scale * (ours.part / ours.whole).mean()) if average else score
+
+
+def share(
+    cases: Iterable[Case],
+    holds: Callable[[Case, str], object],
+    among: Callable[[Case], bool] = lambda case: True,
+) -> Score:
+    """Score the percentage of the cases `among` for which `holds(case, method)` is true."""
+
+    def count(case: Case, method: str) -> tuple[float, float]:
+        return (bool(holds(case, method)), 1) if among(case) else (0, 0)
+
+    return pooled(cases, count)

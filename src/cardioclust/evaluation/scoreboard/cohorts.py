@@ -4,7 +4,6 @@
 """
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +17,7 @@ from cardioclust.evaluation.scoreboard.scores import (
     PAPER,
     Score,
     auc_score,
-    decisions,
+    by_method,
     mean_score,
     ratio_score,
     se_and_sp,
@@ -47,14 +46,14 @@ def screening(tables: Tables, people: pd.DataFrame) -> list[Score]:
         PAPER: max(by_paper, key=lambda called: called[truth].mean() - called[~truth].mean()),
         BASELINE: strips.shortest_interval < EARLY,
     }
-    return se_and_sp(decisions(strips.patient, truth, calls))
+    return se_and_sp(strips.patient, strips.ectopic == 1, calls)
 
 
 def shapes(tables: Tables, people: pd.DataFrame) -> list[Score]:
     """Score the purity of the beat clusters, weighted by beats, against that of k-means."""
     rows = _held_out(tables["agreement"].query("positions == 'detected'"), people)
-    both = _by_method(rows, {OURS: rows.purity, BASELINE: rows.kmeans_purity})
-    return [ratio_score(both, both.value * both.beats, both.beats)]
+    stacked = by_method(rows, {OURS: rows.purity, BASELINE: rows.kmeans_purity})
+    return [ratio_score(stacked, stacked.value * stacked.beats, stacked.beats)]
 
 
 def shockable(tables: Tables, people: pd.DataFrame) -> list[Score]:
@@ -65,22 +64,23 @@ def shockable(tables: Tables, people: pd.DataFrame) -> list[Score]:
     segments = segments[segments.shock_excluded == ""].assign(plain=False)
     for fold in segments.fold.unique():
         others = segments[segments.fold != fold]
-        cut = fit_threshold(
-            others.truth.to_numpy(bool), others.smoothness.to_numpy(), SHOCK_SPECIFICITY
-        )
-        segments.loc[segments.fold == fold, "plain"] = segments.smoothness >= cut
+        truth, scores = others.truth.to_numpy(bool), others.smoothness.to_numpy()
+        threshold = fit_threshold(truth, scores, SHOCK_SPECIFICITY)
+        segments.loc[segments.fold == fold, "plain"] = segments.smoothness >= threshold
     held_out = _held_out(segments, people)
     calls = {
         OURS: held_out.shock_alone,
         PAPER: held_out.shock_alone_paper,
         BASELINE: held_out.plain,
     }
-    return se_and_sp(decisions(held_out.patient, held_out.truth, calls))
+    return se_and_sp(held_out.patient, held_out.truth, calls)
 
 
 def ventricular_auc(tables: Tables, people: pd.DataFrame) -> list[Score]:
     """Score the AUC for VF or VT from each segment alone."""
-    return [_auc(_held_out(_segments(tables), people))]
+    rows = _held_out(_segments(tables), people)
+    scores = {OURS: rows.score_alone, PAPER: rows.score_alone_paper, BASELINE: rows.smoothness}
+    return [auc_score(rows.patient, rows.truth, scores)]
 
 
 def t_ends(tables: Tables, people: pd.DataFrame) -> list[Score]:
@@ -90,9 +90,8 @@ def t_ends(tables: Tables, people: pd.DataFrame) -> list[Score]:
     """
     marked = tables["delineation_errors"].query("wave == 't_end'").dropna(subset="error_ms")
     beats = tables["fiducials"][["record", "r_s"]]
-    beats = beats.assign(
-        root=np.sqrt(beats.groupby("record").r_s.transform(lambda r: r.diff().median()))
-    )
+    median_rr_s = beats.groupby("record").r_s.transform(lambda r_s: r_s.diff().median())
+    beats = beats.assign(root=np.sqrt(median_rr_s))
     rows = pd.merge_asof(
         marked.sort_values("marked_s"),
         beats.sort_values("r_s"),
@@ -103,18 +102,18 @@ def t_ends(tables: Tables, people: pd.DataFrame) -> list[Score]:
     share = ((rows.marked_s - rows.r_s) / rows.root)[rows.development == 1].median()
     rows = _held_out(rows, people)
     errors = {OURS: rows.error_ms, BASELINE: 1000 * (rows.r_s + share * rows.root - rows.marked_s)}
-    both = _by_method(rows, errors)
-    return [mean_score(both, both.value.abs())]
+    stacked = by_method(rows, errors)
+    return [mean_score(stacked, stacked.value.abs())]
 
 
 def breathing(tables: Tables, people: pd.DataFrame) -> list[Score]:
     """Score the mean absolute error of the ECG-derived breathing rate, in breaths a minute."""
     rows = tables["respiration_errors"]
-    usual, rows = rows.marked_per_min[rows.development == 1].median(), _held_out(rows, people)
-    by_method = _by_method(
-        rows, {OURS: rows.resp_rate_per_min, PAPER: rows.acf_resp_rate_per_min, BASELINE: usual}
-    )
-    return [mean_score(by_method, (by_method.value - by_method.marked_per_min).abs())]
+    usual = rows.marked_per_min[rows.development == 1].median()
+    rows = _held_out(rows, people)
+    rates = {OURS: rows.resp_rate_per_min, PAPER: rows.acf_resp_rate_per_min, BASELINE: usual}
+    stacked = by_method(rows, rates)
+    return [mean_score(stacked, (stacked.value - stacked.marked_per_min).abs())]
 
 
 def changes(tables: Tables, people: pd.DataFrame) -> list[Score]:
@@ -124,19 +123,19 @@ def changes(tables: Tables, people: pd.DataFrame) -> list[Score]:
     """
     rows = _held_out(tables["phase_boundaries"], people)
     plain = rows[rows.method == "improved"].assign(method=BASELINE)
-    found = tables["changepoints"].query("method == 'improved'")
+    changepoints = tables["changepoints"].query("method == 'improved'")
     for record, boundaries in plain.groupby("record"):
         line = tables["timelines"].loc[record].interpolate()
         means = line.rr.rolling(ROWS_PER_MINUTE).mean()
         steps = (means.shift(-ROWS_PER_MINUTE) - means).abs().fillna(0).to_numpy()
         peaks = find_peaks(steps, distance=ROWS_PER_MINUTE)[0]
-        count = (found.record == record).sum()
+        count = (changepoints.record == record).sum()
         largest = peaks[np.argsort(-steps[peaks], kind="stable")[:count]]
         times_s = line.time_s.to_numpy()[largest] + line.time_s.iloc[0]
         near = np.abs(boundaries.time_s.to_numpy()[:, None] - times_s) <= CHANGE_TOLERANCE_S
-        plain.loc[boundaries.index, "found"] = 1 * near.any(axis=1)
-    by_method = pd.concat([rows.replace({"method": METHODS}), plain])
-    return [mean_score(by_method, by_method.found, 100)]
+        plain.loc[boundaries.index, "found"] = near.any(axis=1).astype(int)
+    stacked = pd.concat([rows.replace({"method": METHODS}), plain])
+    return [mean_score(stacked, stacked.found, 100)]
 
 
 def heart_failure(tables: Tables, people: pd.DataFrame) -> list[Score]:
@@ -157,19 +156,9 @@ def _held_out(table: pd.DataFrame, people: pd.DataFrame) -> pd.DataFrame:
     return rows[~rows.seen].reset_index(drop=True)
 
 
-def _by_method(rows: pd.DataFrame, values: dict[str, Any]) -> pd.DataFrame:
-    parts = (rows.assign(method=method, value=value) for method, value in values.items())
-    return pd.concat(parts, ignore_index=True)
-
-
 def _segments(tables: Tables) -> pd.DataFrame:
     """Return the scored segments, with the columns of both methods side by side."""
     table = tables["segments"].query("excluded == ''").dropna(subset="score_alone")
     ours, paper = (table[table.method == method] for method in METHODS)
     rows = ours.merge(paper, on=["record", "start_s"], suffixes=("", "_paper"))
     return rows.assign(smoothness=(1 / rows["kurtosis"]).clip(upper=1).astype(float))
-
-
-def _auc(rows: pd.DataFrame) -> Score:
-    scores = {OURS: rows.score_alone, PAPER: rows.score_alone_paper, BASELINE: rows.smoothness}
-    return auc_score(rows.patient, rows.truth, scores)

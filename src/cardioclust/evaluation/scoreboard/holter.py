@@ -1,19 +1,17 @@
 """The jobs on records whose every beat is marked: headlines, beats, runs and episodes."""
 
-import numpy as np
-
+from cardioclust.core.arrays import Floats
+from cardioclust.core.units import HOUR_S
 from cardioclust.evaluation.ec57 import LEARNING_S
-from cardioclust.evaluation.scoreboard.cases import Case, pooled
+from cardioclust.evaluation.scoreboard.cases import Case, pooled, share
 from cardioclust.evaluation.scoreboard.scores import Score
 from cardioclust.evaluation.stress import STANDSTILL_S
-from cardioclust.methods.spans import clipped, inside, overlap_s, overlaps, total_s, union
-
-HOUR_S = 3600
+from cardioclust.methods.spans import as_spans, clipped, inside, overlap_s, overlaps, total_s, union
 
 
 def right_reports(cases: list[Case]) -> list[Score]:
     """Score the share of reports whose main numbers all agree with the reference."""
-    return [pooled(cases, lambda case, method: (all(h.right for h in case.headlines[method]), 1))]
+    return [share(cases, lambda case, method: all(row.right for row in case.headlines[method]))]
 
 
 def se_and_ppv(cases: list[Case], *quantities: str) -> list[Score]:
@@ -46,11 +44,12 @@ def timing_error(cases: list[Case]) -> list[Score]:
         def count(case: Case, method: str) -> tuple[float, float]:
             pairs = case.scores[method].pairs
             errors_ms = 1000 * (pairs.test_s - pairs.reference_s)[pairs.reference == "N"].dropna()
-            return (errors_ms - (errors_ms.median() if centred else 0)).abs().sum(), len(errors_ms)
+            offset_ms = errors_ms.median() if centred else 0
+            return (errors_ms - offset_ms).abs().sum(), len(errors_ms)
 
-        return pooled(cases, count, 1)
+        return pooled(cases, count, scale=1)
 
-    return [score(False), score(True)]
+    return [score(centred=False), score(centred=True)]
 
 
 def af_in_bigeminy(cases: list[Case]) -> list[Score]:
@@ -58,7 +57,7 @@ def af_in_bigeminy(cases: list[Case]) -> list[Score]:
 
     def count(case: Case, method: str) -> tuple[float, float]:
         marked = case.reference.spans("bigeminy")
-        return overlap_s(marked, case.timelines[method].spans("af")).sum(), total_s(marked)
+        return overlap_s(marked, case.spans(method, "af")).sum(), total_s(marked)
 
     return [pooled(cases, count)]
 
@@ -68,29 +67,28 @@ def false_alarms(cases: list[Case]) -> list[Score]:
 
     def count(case: Case, method: str) -> tuple[float, float]:
         period = max(LEARNING_S, case.reference.start_s), case.reference.end_s
-        marked, found = (
-            clipped(union(side.spans("vf"), side.spans("vt")), *period)
-            for side in (case.reference, case.timelines[method])
-        )
-        return (~overlaps(found, marked)).sum(), max(period[1] - period[0] - total_s(marked), 0)
+        marked = clipped(union(case.reference.spans("vf"), case.reference.spans("vt")), *period)
+        detected = clipped(case.spans(method, "vf", "vt"), *period)
+        other_s = max(period[1] - period[0] - total_s(marked), 0)
+        return (~overlaps(detected, marked)).sum(), other_s
 
-    return [pooled(cases, count, HOUR_S)]
+    return [pooled(cases, count, scale=HOUR_S)]
 
 
 def simulated_standstill(cases: list[Case]) -> list[Score]:
     """Score the beats invented in a simulated standstill, and its time outside any pause."""
 
-    def removed(case: Case) -> tuple[int, float, float]:
-        time_s = case.reference.time_s[inside(case.reference.time_s, np.array([STANDSTILL_S]))]
-        return len(time_s), time_s[0], time_s[-1]
+    def removed_beats_s(case: Case) -> Floats:
+        return case.reference.time_s[inside(case.reference.time_s, as_spans(STANDSTILL_S))]
 
     def invented(case: Case, method: str) -> tuple[float, float]:
-        count, *span = removed(case)
-        return inside(case.timelines[method].time_s, np.array([span])).sum(), count
+        removed_s = removed_beats_s(case)
+        span = as_spans(removed_s[[0, -1]])
+        return inside(case.timelines[method].time_s, span).sum(), len(removed_s)
 
     def unreported(case: Case, method: str) -> tuple[float, float]:
-        span = np.array([removed(case)[1:]])
-        paused_s = overlap_s(span, case.timelines[method].spans("pause")).sum()
+        span = as_spans(removed_beats_s(case)[[0, -1]])
+        paused_s = overlap_s(span, case.spans(method, "pause")).sum()
         return total_s(span) - paused_s, total_s(span)
 
     return [pooled(cases, invented), pooled(cases, unreported)]

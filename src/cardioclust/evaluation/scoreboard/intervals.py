@@ -4,8 +4,6 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.core.arrays import Bools, Floats, Ints
-from cardioclust.core.errors import InputError
-from cardioclust.core.recordings import Intervals
 from cardioclust.evaluation.plain_rules import POSSIBLE_RR_S, steady_intervals
 from cardioclust.evaluation.scoreboard.cases import Case, pooled
 from cardioclust.evaluation.scoreboard.scores import BASELINE, OURS, PAPER, Score, mean_score
@@ -23,31 +21,31 @@ def fibrillation(cases: list[Case]) -> list[Score]:
 
     def score(in_af: bool) -> Score:
         def count(case: Case, method: str) -> tuple[float, float]:
-            day = _intervals_of(case)
+            day = case.intervals
             middles_s = day.time_s - day.rr_s / 2
             counted = inside(middles_s, case.reference.spans("afib")) == in_af
-            right = inside(middles_s, case.timelines[method].spans("af")) == in_af
+            right = inside(middles_s, case.spans(method, "af")) == in_af
             return (counted & right).sum(), counted.sum()
 
         return pooled(cases, count)
 
-    return [score(True), score(False)]
+    return [score(in_af=True), score(in_af=False)]
 
 
 def close_rmssd(cases: list[Case]) -> list[Score]:
     """Score the share of 5-minute windows whose RMSSD is within 5% of the reference NN value."""
 
     def count(case: Case, method: str) -> tuple[float, float]:
-        day, normal = _intervals_of(case), _normal_intervals(case)
-        truth = _squared_steps(day.time_s, day.rr_s, normal)
+        day, normal = case.intervals, _normal_intervals(case)
+        truth = _squared_differences(day.time_s, day.rr_s, normal)
         if method == OURS:
             rows = case.table("hrv/intervals").dropna(subset="measured_ms")
             time_s, rr_ms = rows.time_s.to_numpy(float), rows.rr_ms.to_numpy(float)
-            found = _squared_steps(time_s, rr_ms / 1000, np.isfinite(rr_ms))
+            measured = _squared_differences(time_s, rr_ms / 1000, np.isfinite(rr_ms))
         else:
-            found = _squared_steps(day.time_s, day.rr_s, steady_intervals(day.rr_s))
+            measured = _squared_differences(day.time_s, day.rr_s, steady_intervals(day.rr_s))
         truth = truth["mean"][truth["count"] >= MIN_SUCCESSIVE_DIFFERENCES]
-        ratios = np.sqrt(found["mean"].reindex(truth.index) / truth)
+        ratios = np.sqrt(measured["mean"].reindex(truth.index) / truth)
         return ((ratios - 1).abs() <= RMSSD_RELATIVE_TOLERANCE).sum(), len(truth)
 
     return [pooled(cases, count)]
@@ -70,45 +68,37 @@ def night_and_day(cases: list[Case]) -> list[Score]:
         phase = np.full(len(features), "", object)
         for span in pd.DataFrame(case.recording.reference.phases).itertuples():
             phase[features.time_s.between(span.start_s, span.end_s, "left")] = span.phase
-        rows += [
-            (case.person, m, _balanced_accuracy(phase, labels)) for m, labels in states.items()
-        ]
+        for method, labels in states.items():
+            rows.append((case.person, method, _balanced_accuracy(phase, labels)))
     scored = pd.DataFrame(rows, columns=["patient", "method", "accuracy"])
     return [mean_score(scored, scored.accuracy, 100)]
 
 
-def _intervals_of(case: Case) -> Intervals:
-    if not isinstance(case.recording, Intervals):
-        raise InputError(f"{case.recording.name}: this job needs the record's intervals")
-    return case.recording
-
-
 def _normal_intervals(case: Case) -> Bools:
     """Flag the NN intervals: those between two beats marked normal, outside AF."""
-    day = _intervals_of(case)
+    day = case.intervals
     ends_normal = np.asarray(day.labels) == "N"
     possible = (day.rr_s >= POSSIBLE_RR_S[0]) & (day.rr_s <= POSSIBLE_RR_S[1])
     in_af = inside(day.time_s, case.reference.spans("afib"))
     return np.asarray(ends_normal & np.r_[False, ends_normal[:-1]] & possible & ~in_af)
 
 
-def _squared_steps(time_s: Floats, rr_s: Floats, kept: Bools) -> pd.DataFrame:
+def _squared_differences(time_s: Floats, rr_s: Floats, kept: Bools) -> pd.DataFrame:
     """Return the mean and count of the squared successive differences in each window."""
     steps = pd.Series(np.where(kept[1:] & kept[:-1], np.diff(rr_s) ** 2, np.nan))
     return steps.groupby(time_s[1:] // WINDOW_S).agg(["mean", "count"])
 
 
 def _kmeans(features: pd.DataFrame, count: int) -> Ints:
-    """A state for each window from its heart rate, numbered from 1; 0 where it is unreadable."""
+    """Return each window's k-means cluster of heart rate, from 1; 0 where it is unreadable."""
     from sklearn.cluster import KMeans
 
     readable, states = features.readable.to_numpy(bool), np.zeros(len(features), int)
     if readable.any():
         rates = features.heart_rate_bpm.to_numpy(float)[readable, None]
-        some = rates[:: 1 + len(rates) // KMEANS_POINTS]
-        states[readable] = 1 + KMeans(max(count, 2), n_init=4, random_state=0).fit(some).predict(
-            rates
-        )
+        sample = rates[:: 1 + len(rates) // KMEANS_POINTS]
+        kmeans = KMeans(max(count, 2), n_init=4, random_state=0).fit(sample)
+        states[readable] = 1 + kmeans.predict(rates)
     return states
 
 

@@ -1,71 +1,60 @@
 """All jobs of the scoreboard, and which step measures each. The workflow reads this at start-up."""
 
+from functools import partial
 from typing import NamedTuple
 
-from cardioclust.evaluation.scoreboard.job import INTERVALS_ALONE, SE_SP, WITH_CLOCK, Job
-from cardioclust.evaluation.scoreboard.reader_jobs import (
+from cardioclust.evaluation.scoreboard.job import (
+    INTERVAL_DATABASES,
+    INTERVALS_ALONE,
     OTHER_PEOPLE,
-    PLAIN_AF,
-    READER_JOBS,
-    VF_DATABASES,
+    SE_SP,
+    WITH_CLOCK,
+    Job,
 )
+from cardioclust.evaluation.scoreboard.reader_jobs import PLAIN_AF, READER_JOBS, VF_DATABASES
 
 OTHER_HALF = "The other half of the database."
 RR_SAW = "The other half of each database of intervals."
 PLAIN_KURTOSIS = "A low kurtosis, with any threshold set on the other folds."
 VF_SAW = "The other 32 records. The study's detector is scored out of fold."
-INTERVAL_DATABASES = ("ltafdb", "afdb", "nsr2db", "chf2db", "nsrdb")
 
+_interval_job = partial(Job, change=INTERVALS_ALONE, studies=("hrv",), models=("intervals",))
 INTERVAL_JOBS = {
-    "af-ltafdb": Job(
+    "af-ltafdb": _interval_job(
         "Atrial fibrillation from intervals",
         ("ltafdb",),
         SE_SP,
         "intervals:fibrillation",
         PLAIN_AF,
         RR_SAW,
-        "intervals",
-        change=INTERVALS_ALONE,
-        studies=("hrv",),
-        steps=("intervals",),
     ),
-    "af-afdb": Job(
+    "af-afdb": _interval_job(
         "Atrial fibrillation from intervals",
         ("afdb",),
         SE_SP,
         "intervals:fibrillation",
         PLAIN_AF,
         "Nothing of this database.",
-        "intervals",
-        change=INTERVALS_ALONE,
-        studies=("hrv",),
-        steps=("intervals",),
         published=(97.1, 98.3),
         conditions="Petrėnas et al. 2015, on afdb. Both count by beat, and not by duration",
     ),
-    "rmssd": Job(
+    "rmssd": _interval_job(
         "RMSSD within 5% of that of the marked normal beats",
         ("nsr2db", "chf2db"),
         ("5-minute windows %",),
         "intervals:close_rmssd",
         "Drop an interval that changes by over 20%.",
         RR_SAW,
-        "intervals",
-        change=INTERVALS_ALONE,
-        studies=("hrv",),
-        steps=("intervals",),
     ),
-    "sleep": Job(
+    "sleep": _interval_job(
         "States against night and day",
         ("nsrdb",),
         ("balanced accuracy %",),
         "intervals:night_and_day",
         "k-means on heart rate, with as many states.",
         "The states study saw nothing of this database. The design of cleaning saw half of it.",
-        "intervals",
         change=WITH_CLOCK,
         studies=("states",),
-        steps=("intervals",),
     ),
 }
 """Where the networks on intervals were fitted on a person, a refit without them stands in."""
@@ -77,7 +66,7 @@ COHORT_JOBS = {
         "cohorts:shapes",
         "k-means with as many clusters, about 10 a record.",
         f"{OTHER_PEOPLE} It may also have seen some of these records.",
-        "shapes",
+        cohort="shapes",
         studies=("beats",),
         published=(98.56,),
         conditions="Castro et al. 2015, on all of mitdb; purity rises with the number of clusters",
@@ -89,7 +78,7 @@ COHORT_JOBS = {
         "cohorts:screening",
         "An interval is 15% shorter than the strip's median.",
         "The other three of its ten folds.",
-        "screening",
+        cohort="screening",
         studies=("beats",),
         published=(80.4, 83.7),
         conditions="Ředina, as counted, on private strips without pacing",
@@ -101,7 +90,7 @@ COHORT_JOBS = {
         "cohorts:ventricular_auc",
         PLAIN_KURTOSIS,
         VF_SAW,
-        "vf",
+        cohort="vf",
         studies=("rhythms",),
         keeps_fitted=True,
     ),
@@ -112,7 +101,7 @@ COHORT_JOBS = {
         "cohorts:shockable",
         PLAIN_KURTOSIS,
         f"{VF_SAW} The rule for the threshold saw these too.",
-        "vf",
+        cohort="vf",
         studies=("rhythms",),
         keeps_fitted=True,
         published=(96.6, 98.8),
@@ -126,9 +115,9 @@ COHORT_JOBS = {
         "cohorts:ventricular_auc",
         PLAIN_KURTOSIS,
         "The study's detector saw none of it, but the reader decides what is readable.",
-        "brief-vt",
+        cohort="brief-vt",
         studies=("rhythms",),
-        steps=("reader", "rhythms"),
+        models=("reader", "rhythms"),
         keeps_fitted=True,
     ),
     "waves": Job(
@@ -138,7 +127,7 @@ COHORT_JOBS = {
         "cohorts:t_ends",
         "A fixed share of the square root of the interval, set on the other half.",
         OTHER_HALF,
-        "waves",
+        cohort="waves",
         studies=("states",),
         lower_is_better=True,
     ),
@@ -149,7 +138,7 @@ COHORT_JOBS = {
         "cohorts:breathing",
         "The other half's median rate.",
         OTHER_HALF,
-        "breathing",
+        cohort="breathing",
         studies=("states",),
         lower_is_better=True,
     ),
@@ -160,9 +149,9 @@ COHORT_JOBS = {
         "cohorts:changes",
         "As many of the largest steps between one-minute means of the intervals.",
         "The odd-numbered people. Two constants were set on simulations after all had been scored.",
-        "changes",
+        cohort="changes",
         studies=("hrv",),
-        steps=("intervals",),
+        models=("intervals",),
     ),
     "heart-failure": Job(
         "Heart failure against health",
@@ -172,9 +161,9 @@ COHORT_JOBS = {
         "The best single variable, chosen on other people.",
         "Half of these people. An earlier set of variables was scored on all. The networks that"
         " clean the intervals were fitted on all, though not on who is ill.",
-        "heart-failure",
+        cohort="heart-failure",
         studies=("followup",),
-        steps=("intervals",),
+        models=("intervals",),
         keeps_fitted=True,
     ),
 }
@@ -201,8 +190,3 @@ VALIDATION_PARTS = {
 """The steps of the validation preset, which analyse their records themselves."""
 COHORT_PARTS = {job.part: Part(job.databases, job.studies[0]) for job in COHORT_JOBS.values()}
 """The steps that read the results of the PhysioNet preset."""
-
-
-def preset_of(job: Job) -> str:
-    """Return the preset that measures a job; empty if none can download its records."""
-    return "validation" if job.part in VALIDATION_PARTS else "physionet" if job.part else ""

@@ -4,12 +4,13 @@ Every method is scored on the same resamples, so the differences between them ar
 """
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from cardioclust.core.arrays import Bools, Floats
+from cardioclust.core.arrays import Floats
 from cardioclust.evaluation.intervals import resampled_auc, resampling_weights
 
 OURS = "ours"
@@ -21,19 +22,19 @@ class Score(NamedTuple):
     """One measure by each method, with 95% intervals of our value and of the differences."""
 
     patients: int
-    ours: float
-    ours_low: float
-    ours_high: float
-    baseline: float
-    baseline_difference: float
+    ours: float = np.nan
+    ours_low: float = np.nan
+    ours_high: float = np.nan
+    baseline: float = np.nan
+    baseline_difference: float = np.nan
     """Ours minus the plain rule's."""
-    baseline_low: float
-    baseline_high: float
+    baseline_low: float = np.nan
+    baseline_high: float = np.nan
     """The interval of that difference."""
-    paper: float
-    paper_difference: float
-    paper_low: float
-    paper_high: float
+    paper: float = np.nan
+    paper_difference: float = np.nan
+    paper_low: float = np.nan
+    paper_high: float = np.nan
     part: float = np.nan
     whole: float = np.nan
     """The two sums of which our value is the ratio."""
@@ -43,9 +44,17 @@ class Score(NamedTuple):
     fitted: int = 0
     """How many of the people were in the fit of a shipped model that the job uses."""
 
+    def for_json(self) -> dict[str, Any]:
+        """Return the fields by name, to six digits, and with None for what is not finite."""
+        rounded = {name: float(f"{value:.6g}") for name, value in self._asdict().items()}
+        finite = {name: value if np.isfinite(value) else None for name, value in rounded.items()}
+        return finite | {"patients": self.patients, "fitted": self.fitted}
 
-Scores = dict[str, list[Score]]
-"""By job, one for each of its measures."""
+
+def by_method(rows: pd.DataFrame, values: Mapping[str, Any]) -> pd.DataFrame:
+    """Repeat the rows for each `method`, with that method's values in the column `value`."""
+    parts = (rows.assign(method=method, value=value) for method, value in values.items())
+    return pd.concat(parts, ignore_index=True)
 
 
 def ratio_score(rows: pd.DataFrame, part: pd.Series, whole: pd.Series, scale: float = 100) -> Score:
@@ -53,18 +62,17 @@ def ratio_score(rows: pd.DataFrame, part: pd.Series, whole: pd.Series, scale: fl
 
     `rows` gives the `patient` and `method` of each element of the two series.
     """
-    sums = pd.DataFrame({"part": np.asarray(part, float), "whole": np.asarray(whole, float)})
-    sums = (
-        sums.groupby([rows.patient.to_numpy(), rows.method.to_numpy()]).sum().unstack(fill_value=0)
-    )
+    table = pd.DataFrame({"part": np.asarray(part, float), "whole": np.asarray(whole, float)})
+    groups = table.groupby([rows.patient.to_numpy(), rows.method.to_numpy()])
+    sums = groups.sum().unstack(fill_value=0)
     weights = resampling_weights(len(sums), 0)
     with np.errstate(invalid="ignore", divide="ignore"):
         values = {
             method: scale * (weights @ sums.part[method]) / (weights @ sums.whole[method])
             for method in sums.part
         }
-    totals = {name: float(sums[name][OURS].sum()) for name in ("part", "whole")}
-    return _paired(len(sums), values)._replace(part=totals["part"], whole=totals["whole"])
+    score = _paired(len(sums), values)
+    return score._replace(part=float(sums.part[OURS].sum()), whole=float(sums.whole[OURS].sum()))
 
 
 def mean_score(rows: pd.DataFrame, values: pd.Series, scale: float = 1) -> Score:
@@ -72,36 +80,17 @@ def mean_score(rows: pd.DataFrame, values: pd.Series, scale: float = 1) -> Score
     return ratio_score(rows, values.fillna(0), values.notna(), scale)
 
 
-def se_and_sp(counts: pd.DataFrame) -> list[Score]:
-    """Score sensitivity and specificity (%) from the table that `decisions` returns."""
+def se_and_sp(patients: pd.Series, truth: pd.Series, calls: Mapping[str, Any]) -> list[Score]:
+    """Score sensitivity and specificity (%) of each method's `calls`. All have shape (cases,)."""
+    rows = by_method(pd.DataFrame({"patient": patients, "truth": truth}), calls)
+    positive, called = rows.truth.astype(bool), rows.value.astype(bool)
     return [
-        ratio_score(counts, counts.tp, counts.tp + counts.fn),
-        ratio_score(counts, counts.tn, counts.tn + counts.fp),
+        ratio_score(rows, positive & called, positive),
+        ratio_score(rows, ~positive & ~called, ~positive),
     ]
 
 
-def decisions(patients: pd.Series, truth: Bools, calls: Mapping[str, Bools]) -> pd.DataFrame:
-    """Return `tp`, `fn`, `fp` and `tn` (0 or 1) for each case and method, for `se_and_sp`.
-
-    `calls` holds each method's decisions. All arrays have shape (cases,).
-    """
-    truth = np.asarray(truth, bool)
-    return pd.concat(
-        pd.DataFrame(
-            {
-                "tp": truth & positive,
-                "fn": truth & ~positive,
-                "fp": ~truth & positive,
-                "tn": ~truth & ~positive,
-            },
-            dtype=int,
-        ).assign(method=method, patient=np.asarray(patients))
-        for method, called in calls.items()
-        for positive in [np.asarray(called, bool)]
-    )
-
-
-def auc_score(patients: pd.Series, truth: Bools, scores: Mapping[str, pd.Series]) -> Score:
+def auc_score(patients: pd.Series, truth: ArrayLike, scores: Mapping[str, pd.Series]) -> Score:
     """Score the AUC of each method's `scores`. All series have shape (cases,)."""
     groups, people = pd.factorize(patients, sort=True)
     weights = resampling_weights(len(people), 0)

@@ -2,11 +2,12 @@
 
 import csv
 from collections.abc import Iterator, Mapping
+from itertools import groupby
 from typing import Any
 
 from cardioclust.core.locations import resource
 from cardioclust.evaluation.scoreboard.job import Job
-from cardioclust.evaluation.scoreboard.jobs import JOBS, preset_of
+from cardioclust.evaluation.scoreboard.jobs import JOBS
 
 Row = dict[str, str]
 Measured = Mapping[str, list[dict[str, Any]]]
@@ -62,7 +63,7 @@ def scoreboard_rows(measured: Measured, notes: Mapping[str, str]) -> list[Row]:
                 "measure": measure,
                 "baseline_rule": job.baseline,
                 "design_saw": job.design_saw,
-                "preset": preset_of(job),
+                "preset": job.preset,
                 "published": f"{job.published[index]:g}" if job.published else "",
                 "published_conditions": job.conditions,
             }
@@ -80,35 +81,26 @@ def shown_rows(rows: list[Row]) -> Iterator[list[str]]:
 
     Only a job's first row names it, and a job without values has no further rows.
     """
-    previous = ""
-    for row in rows:
-        first, previous = row["job"] != previous, row["job"]
-        if first or row["patients"]:
-            missing = "no cases" if row["patients"] else row["note"] or "not measured"
-            yield [
-                row["title"] * first,
-                data_in_words(row) * first,
-                row["measure"] * bool(row["patients"]),
-                with_interval(row, "ours", "ours") or missing,
-                row["baseline"],
-                with_interval(row, "baseline_difference", "baseline"),
-                _other_figures(row, first),
-                row["behind"],
-            ]
+    for _, job_rows in groupby(rows, key=lambda row: row["job"]):
+        first, *others = job_rows
+        yield [first["title"], data_in_words(first), *_measure_cells(first)]
+        for row in others:
+            if row["patients"]:
+                yield ["", "", *_measure_cells(row | {"unreadable_percent": ""})]
 
 
 def data_in_words(row: Row) -> str:
     """Name a row's databases, its number of people, and how many a model was fitted on."""
-    fitted = f", {row['fitted']} of them in a shipped model's fit" * (
-        row["fitted"] not in ("", "0")
-    )
-    return row["data"] + f" ({row['patients']}{fitted})" * bool(row["patients"])
+    people = row["patients"]
+    if row["fitted"] not in ("", "0"):
+        people += f", {row['fitted']} of them in a shipped model's fit"
+    return f"{row['data']} ({people})" if row["patients"] else row["data"]
 
 
 def with_interval(row: Row, value: str, prefix: str) -> str:
     """Format the column `value`, with the interval from `<prefix>_low` to `<prefix>_high`."""
     low, high = row[f"{prefix}_low"], row[f"{prefix}_high"]
-    return row[value] + f" ({low} to {high})" * bool(low)
+    return f"{row[value]} ({low} to {high})" if low else row[value]
 
 
 def lead_over(row: Row, rival: str, job: Job) -> int:
@@ -116,8 +108,9 @@ def lead_over(row: Row, rival: str, job: Job) -> int:
 
     With a single person there is no interval, and the difference alone decides.
     """
-    ends = [row[f"{rival}_{end}"] or row[f"{rival}_difference"] or 0 for end in ("low", "high")]
-    sign = (float(ends[0]) > 0) - (float(ends[1]) < 0)
+    difference = row[f"{rival}_difference"] or 0
+    low, high = (float(row[f"{rival}_{end}"] or difference) for end in ("low", "high"))
+    sign = int(low > 0) - int(high < 0)
     return -sign if job.lower_is_better else sign
 
 
@@ -125,28 +118,44 @@ def _behind(row: Row, job: Job) -> str:
     """Name the rivals, and the published figure, that do better than we do."""
     better = [name for rival, name in RIVALS.items() if lead_over(row, rival, job) < 0]
     if row["published"] and row["ours"]:
-        ahead = float(row["ours"]) - float(row["published"])
-        better += ["the published figure"] * (ahead > 0 if job.lower_is_better else ahead < 0)
+        ours, published = float(row["ours"]), float(row["published"])
+        if (ours > published) if job.lower_is_better else (ours < published):
+            better.append("the published figure")
     return ", ".join(better)
 
 
-def _other_figures(row: Row, first: bool) -> str:
-    difference = with_interval(row, "paper_difference", "paper")
+def _measure_cells(row: Row) -> list[str]:
+    """Return a row's cells under `HEADINGS`, from the measure on."""
+    missing = "no cases" if row["patients"] else row["note"] or "not measured"
+    return [
+        row["measure"] if row["patients"] else "",
+        with_interval(row, "ours", "ours") or missing,
+        row["baseline"],
+        with_interval(row, "baseline_difference", "baseline"),
+        _other_figures(row),
+        row["behind"],
+    ]
+
+
+def _other_figures(row: Row) -> str:
     texts = {
         "average": f"average by record {row['average']}",
-        "paper": f"paper's method {row['paper']}"
-        + f", ours minus it {difference}" * bool(difference),
+        "paper": f"paper's method {row['paper']}",
         "published": f"published {row['published']}",
-        "unreadable_percent": f"{row['unreadable_percent']}% of the time unreadable" * first,
+        "unreadable_percent": f"{row['unreadable_percent']}% of the time unreadable",
     }
-    return "; ".join(text for name, text in texts.items() if row[name] and text)
+    if difference := with_interval(row, "paper_difference", "paper"):
+        texts["paper"] += f", ours minus it {difference}"
+    return "; ".join(text for name, text in texts.items() if row[name])
 
 
 def _number(value: float | None, name: str, measure: str) -> str:
-    if value is None or name in ("patients", "fitted"):
-        return "" if value is None else str(value)
+    if value is None:
+        return ""
+    if name in ("patients", "fitted"):
+        return str(value)
+    decimals = 2 if 98 < value < 100 or 0 < abs(value) < 5 else 1
     if measure in ("AUC", "F1") and name != "unreadable_percent":
         decimals = 3
-    else:
-        decimals = 2 if 98 < value < 100 or 0 < abs(value) < 5 else 1
-    return f"{value:{'+' if name in DIFFERENCES and value else ''}.{decimals}f}"
+    sign = "+" if name in DIFFERENCES and value else ""
+    return f"{value:{sign}.{decimals}f}"

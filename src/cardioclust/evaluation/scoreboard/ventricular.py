@@ -6,7 +6,7 @@ import pandas as pd
 from cardioclust.core.arrays import Bools, Floats
 from cardioclust.evaluation import waveform
 from cardioclust.evaluation.scoreboard.cases import METHODS, Case, pooled
-from cardioclust.evaluation.scoreboard.scores import Score, decisions, se_and_sp
+from cardioclust.evaluation.scoreboard.scores import Score, se_and_sp
 from cardioclust.evaluation.timeline import Timeline, reference_annotations
 from cardioclust.methods.spans import inside, overlap_s, overlaps, total_s, union, without
 
@@ -23,17 +23,15 @@ def shockable(cases: list[Case]) -> list[Score]:
 
     A segment is called shockable if VF or VT events cover at least half of it.
     """
-    counts = []
+    tables = []
     for case in cases:
         spans, rows = _segments(case)
-        scored = rows.shockable | rows.other
-        calls = {
-            method: overlap_s(spans[scored], _vf_or_vt(case.timelines[method])) >= SEGMENT_S / 2
-            for method in METHODS
-        }
-        patients = pd.Series([case.person] * scored.sum(), dtype=object)
-        counts.append(decisions(patients, rows.shockable[scored], calls))
-    return se_and_sp(pd.concat(counts))
+        for method in METHODS:
+            detected = without(case.spans(method, "vf", "vt"), case.spans(method, "unreadable"))
+            rows[method] = overlap_s(spans, detected) >= SEGMENT_S / 2
+        tables.append(rows[rows.shockable | rows.other].assign(patient=case.person))
+    rows = pd.concat(tables, ignore_index=True)
+    return se_and_sp(rows.patient, rows.shockable, {method: rows[method] for method in METHODS})
 
 
 def vf_told_from_vt(cases: list[Case]) -> list[Score]:
@@ -46,8 +44,8 @@ def vf_told_from_vt(cases: list[Case]) -> list[Score]:
         def count(case: Case, method: str) -> tuple[float, float]:
             ours, marked = _by_kind(case.timelines[method]), _by_kind(case.reference)
             right_s = sum(overlap_s(marked[kind], ours[kind]).sum() for kind in kinds)
-            found = union(*ours.values())
-            return right_s, sum(overlap_s(marked[kind], found).sum() for kind in kinds)
+            detected = union(*ours.values())
+            return right_s, sum(overlap_s(marked[kind], detected).sum() for kind in kinds)
 
         return pooled(cases, count)
 
@@ -61,7 +59,7 @@ def beats_in_vf(cases: list[Case]) -> list[Score]:
         marked = case.reference.spans("vf")
         return inside(case.timelines[method].time_s, marked).sum(), total_s(marked)
 
-    return [pooled([case for case in cases if len(case.reference.spans("vf"))], count, 60)]
+    return [pooled([case for case in cases if len(case.reference.spans("vf"))], count, scale=60)]
 
 
 def misread_vt(cases: list[Case]) -> list[Score]:
@@ -73,34 +71,31 @@ def misread_vt(cases: list[Case]) -> list[Score]:
 
     def paused(case: Case, method: str) -> tuple[float, float]:
         spans, rows = segments[id(case)]
-        return overlaps(spans[rows.vt], case.timelines[method].spans("pause")).sum(), rows.vt.sum()
+        return overlaps(spans[rows.vt], case.spans(method, "pause")).sum(), rows.vt.sum()
 
     def halved(case: Case, method: str) -> tuple[float, float]:
-        (spans, rows), timeline = segments[id(case)], case.timelines[method]
-        counted = rows.vt & ~overlaps(
-            spans, union(timeline.spans("vf"), timeline.spans("unreadable"))
-        )
-        rate_bpm = np.diff(np.searchsorted(timeline.time_s, spans))[:, 0] * 60 / SEGMENT_S
+        spans, rows = segments[id(case)]
+        counted = rows.vt & ~overlaps(spans, case.spans(method, "vf", "unreadable"))
+        beats = np.diff(np.searchsorted(case.timelines[method].time_s, spans))[:, 0]
+        rate_bpm = beats * 60 / SEGMENT_S
         return (counted & (rate_bpm < HALF_RATE * rows.rate_bpm)).sum(), rows.vt.sum()
 
     return [pooled(cases, paused), pooled(cases, halved)]
 
 
 def _by_kind(timeline: Timeline) -> dict[str, Floats]:
+    """Return the spans (s) of `vf`, and those of `vt` outside them."""
     vf = union(timeline.spans("vf"))
     return {"vf": vf, "vt": without(union(timeline.spans("vt")), vf)}
 
 
-def _vf_or_vt(timeline: Timeline) -> Floats:
-    return without(union(*_by_kind(timeline).values()), timeline.spans("unreadable"))
-
-
 def _segments(case: Case) -> tuple[Floats, pd.DataFrame]:
-    """The spans of the 8 s segments, and for each whether it is `vt`, `shockable` or `other`.
+    """Return the spans of the 8 s segments, and whether each is `vt`, `shockable` or `other`.
 
     One that holds a transition, asystole or marked noise is none of these.
     """
-    ecg, reference, marked = case.ecg, case.reference, _by_kind(case.reference)
+    ecg, reference = case.ecg, case.reference
+    marked = _by_kind(reference)
     spans, samples = waveform.segments_of(waveform.filtered_lead(ecg), ecg.fs, SEGMENT_S)
 
     def within(kind: str) -> Bools:

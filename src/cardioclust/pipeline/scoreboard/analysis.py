@@ -1,9 +1,9 @@
 """Run the steps of `analyse` on a set of records, and read the tables back as cases to score."""
 
 import sys
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from contextlib import chdir, redirect_stdout
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ import pandas as pd
 from cardioclust.core.errors import InputError
 from cardioclust.core.recordings import Ecg, Intervals
 from cardioclust.evaluation.scoreboard.cases import Case
+from cardioclust.evaluation.shipped_models import person_of
 from cardioclust.evaluation.timeline import from_tables
 from cardioclust.io.output.safe_text import write_rows
 from cardioclust.io.sample import Sample
@@ -60,11 +61,11 @@ def analyse(samples: list[Sample], studies: Collection[str], folder: Path) -> No
 
 
 def read_cases(
-    recordings: Mapping[str, Ecg | Intervals], people: Mapping[str, str], folder: Path
+    database: str, recordings: Mapping[str, Ecg | Intervals], folder: Path
 ) -> list[Case]:
-    """Read the tables of the run in `folder` into one case for each recording.
+    """Read the tables of the run in `folder` into one case for each recording, given by name.
 
-    Both mappings are by record name. A record that the run skipped counts as unreadable throughout.
+    A record that the run skipped counts as unreadable throughout.
     """
     results = folder / "results"
     beats, events = beats_of(results, DATASET), events_of(results)
@@ -75,16 +76,15 @@ def read_cases(
         study, table = name.split("/")
         return TableByRecord(results / study / DATASET / f"{table}.csv", TABLE_COLUMNS[name])
 
-    cases = []
-    for name, recording in recordings.items():
-        whole = pd.DataFrame([{"kind": "unreadable", "start_s": 0, "end_s": recording.duration_s}])
-        ours = from_tables(beats[name], events[name] if name in reported else whole)
-        rmssd_ms = float(reported[name].rmssd_ms.item()) if name in reported else np.nan
-        cases.append(
-            Case(recording, people[name], ours, rmssd_ms, partial(_rows, study_table, name))
-        )
-    return cases
+    def case(name: str, recording: Ecg | Intervals) -> Case:
+        if name in reported:
+            ours = from_tables(beats[name], events[name])
+            rmssd_ms = float(reported[name].rmssd_ms.item())
+        else:
+            unreadable = {"kind": "unreadable", "start_s": 0, "end_s": recording.duration_s}
+            ours = from_tables(beats[name], pd.DataFrame([unreadable]))
+            rmssd_ms = np.nan
+        person = person_of(database, name)
+        return Case(recording, person, ours, rmssd_ms, lambda table: study_table(table)[name])
 
-
-def _rows(tables: Callable[[str], TableByRecord], record: str, table: str) -> pd.DataFrame:
-    return tables(table)[record]
+    return [case(name, recording) for name, recording in recordings.items()]

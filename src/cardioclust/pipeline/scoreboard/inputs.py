@@ -10,6 +10,7 @@ import pandas as pd
 from cardioclust.core.errors import InputError
 from cardioclust.core.recordings import Ecg, Intervals, Reference
 from cardioclust.core.seeds import seed_for
+from cardioclust.core.units import HOUR_S
 from cardioclust.evaluation import stress
 from cardioclust.evaluation.scoreboard import job
 from cardioclust.io.discovery import input_files
@@ -20,18 +21,16 @@ from cardioclust.io.sample import Sample
 from cardioclust.studies.hrv.details import DAY_HOURS, NIGHT_HOURS
 from cardioclust.studies.hrv.scoring import clock_hours
 
-ALARM_S = 300
-"""The time of the alarm in a Challenge 2015 record."""
 ADDED_NOISE = "em"
 """nstdb's record of electrode motion."""
-NOISES = ("bw", "em", "ma")
-"""nstdb's records of pure noise. Its others are ECGs with noise added."""
 
 
-def changed(
+def read_changed(
     sample: Sample, change: str, datasets: Mapping[str, list[Sample]], held_out: bool
 ) -> Ecg | Intervals | None:
     """Read a record with its reference and apply a job's change; None if that does not suit it."""
+    if verdict := sample.labels.get("true_alarm"):
+        sample = replace(sample, labels={"truth": verdict})
     recording = read_sample(sample, ("rr",) if sample.annotations else ("ecg", "rr"))
     if isinstance(recording, Intervals):
         if change == job.INTERVALS_ALONE:
@@ -42,11 +41,12 @@ def changed(
         case job.FIRST_LEAD:
             return stress.first_lead(recording)
         case job.UP_TO_ALARM:
-            return stress.cut_at(recording, ALARM_S)
+            return stress.cut_at(recording, stress.ALARM_S)
         case job.STANDSTILL:
             return stress.with_standstill(recording)
         case job.ONE_HALF:
-            return stress.half_of(recording, held_out) if sample.record in NOISES else None
+            is_noise = sample.record in stress.NOISE_RECORDS
+            return stress.half_of(recording, held_out) if is_noise else None
         case job.WITH_NOISE:
             noise = stress.half_of(_added_noise(datasets["nstdb"]), held_out)
             return stress.with_noise(recording, noise, seed_for(0, sample.record))
@@ -59,9 +59,8 @@ def write_input(sample: Sample, recording: Ecg | Intervals, change: str, folder:
     if change == job.INTERVALS_ALONE and isinstance(recording, Intervals):
         # Without the annotator's labels, which the product would otherwise trust.
         path = folder / f"{sample.record}.csv"
-        write_table(
-            pd.DataFrame({"time_s": recording.time_s, "rr_ms": 1000 * recording.rr_s}), path
-        )
+        table = pd.DataFrame({"time_s": recording.time_s, "rr_ms": 1000 * recording.rr_s})
+        write_table(table, path)
         return Sample(sample.record, str(path))
     if isinstance(recording, Intervals):
         return sample
@@ -93,10 +92,11 @@ def _from_first_beat(day: Intervals) -> Intervals:
 
 
 def _with_night_and_day(day: Intervals) -> Intervals | None:
+    """Give the reference the phases night and day, by the clock; None if that is unknown."""
     if day.start is None:
         return None
     rows = [
-        (name, *(3600 * (np.array(hours) + midnight - clock_hours(day.start))))
+        (name, *(HOUR_S * (np.array(hours) + midnight - clock_hours(day.start))))
         for midnight in (0, 24)
         for name, hours in (("night", NIGHT_HOURS), ("day", DAY_HOURS))
     ]

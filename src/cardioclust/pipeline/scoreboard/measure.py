@@ -1,6 +1,5 @@
 """Measure jobs of the scoreboard. Each record is analysed once for all the jobs that take it."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import Any
 
 from cardioclust.core.errors import InputError
 from cardioclust.core.recordings import Ecg, Intervals
+from cardioclust.evaluation.held_out import is_held_out
 from cardioclust.evaluation.scoreboard.cases import Case
 from cardioclust.evaluation.scoreboard.job import Job
 from cardioclust.evaluation.scoreboard.scores import Score
@@ -15,11 +15,9 @@ from cardioclust.evaluation.shipped_models import fitted_models, person_of
 from cardioclust.io.checksum import sha256
 from cardioclust.io.discovery import input_files
 from cardioclust.io.sample import Sample
-from cardioclust.methods.spans import total_s, union
 from cardioclust.pipeline.job import import_function
 from cardioclust.pipeline.scoreboard.analysis import ECG_STUDIES, analyse, read_cases
-from cardioclust.pipeline.scoreboard.inputs import changed, write_input
-from cardioclust.pipeline.scoreboard.sources import is_held_out, with_truth
+from cardioclust.pipeline.scoreboard.inputs import read_changed, write_input
 from cardioclust.rr.networks import RrNetworks, using_networks
 
 
@@ -31,6 +29,14 @@ class Outcome:
     """One for each measure; none if the job was skipped."""
     note: str = ""
     cases: list[Case] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, scores: list[Score], fitted: int, left_out: int) -> "Outcome":
+        """Build an outcome. Of the people in a shipped model's fit, `fitted` were scored."""
+        note = f"{left_out} left out, since a shipped model was fitted on them" if left_out else ""
+        if not scores or not scores[0].patients:
+            return cls([], f"skipped: {note or 'no record that the design did not see'}")
+        return cls([score._replace(fitted=min(fitted, score.patients)) for score in scores], note)
 
 
 @dataclass
@@ -52,8 +58,8 @@ class Measurement:
     """By person, networks on intervals that have not seen them."""
     reuse: bool = False
     """Whether to score the tables that an earlier run left in `folder`."""
-    _cases: dict[tuple[str, str], list[Case]] = field(default_factory=dict)
-    _refused: dict[str, set[str]] = field(default_factory=dict)
+    _analysed: dict[tuple[str, str], tuple[list[Case], set[str]]] = field(default_factory=dict)
+    """By database and change, the result of `_analyse`."""
 
     def outcomes(self) -> Iterator[tuple[str, Outcome]]:
         """Yield each job's key and outcome. A job that lacks a database is skipped."""
@@ -69,74 +75,72 @@ class Measurement:
         if self.records:
             return [sample for sample in samples if sample.record in self.records]
         # Both halves of the noise lie in the same records.
-        both = database == "nstdb"
-        return [s for s in samples if both or is_held_out(database, s) == self.held_out]
+        if database == "nstdb":
+            return samples
+        return [sample for sample in samples if is_held_out(database, sample) == self.held_out]
 
     def _outcome(self, job: Job) -> Outcome:
-        cases = [case for name in job.databases for case in self._analysed(name, job)]
-        refused = set().union(*(self._refused[name] for name in job.databases))
-        note = f"{len(refused)} left out, since a shipped model was fitted on them" * bool(refused)
-        scores = scorer_of(job)(cases, *job.arguments) if cases else []
-        if not scores or not scores[0].patients:
-            return Outcome([], f"skipped: {note or 'no record that the design did not see'}")
-        unreadable_s = sum(total_s(union(case.ours.spans("unreadable"))) for case in cases)
-        shared = {
-            "unreadable_percent": 100
-            * unreadable_s
-            / sum(case.recording.duration_s for case in cases),
-            "fitted": min(len({case.person for case in cases if case.fitted}), scores[0].patients),
-        }
-        return Outcome([score._replace(**shared) for score in scores], note, cases)
+        cases, fitted = [], set()
+        for database in job.databases:
+            key = database, job.change
+            if key not in self._analysed:
+                self._analysed[key] = self._analyse(database, job)
+            cases += self._analysed[key][0]
+            fitted |= self._analysed[key][1]
+        scores = scorer_of(job)(cases, *job.counts) if cases else []
+        if scores:
+            unreadable_s = sum(case.unreadable_s for case in cases)
+            percent = 100 * unreadable_s / sum(case.recording.duration_s for case in cases)
+            scores = [score._replace(unreadable_percent=percent) for score in scores]
+        scored = fitted & {case.person for case in cases}
+        outcome = Outcome.of(scores, len(scored), 0 if self.allow_fitted else len(fitted))
+        return replace(outcome, cases=cases)
 
-    def _analysed(self, database: str, job: Job) -> list[Case]:
-        if (database, job.change) not in self._cases:
-            samples, fitted = self.chosen(database), set()
-            for sample in samples:
-                checksums = [sha256(path) for path in input_files(sample)]
-                if fitted_models(job.steps, database, sample.record, checksums):
-                    fitted.add(person_of(database, sample.record))
-            fitted -= self.refits.keys()
-            refused = self._refused[database] = set() if self.allow_fitted else fitted
-            by_networks: dict[int, list[Sample]] = {}
-            for sample in samples:
-                if (person := person_of(database, sample.record)) not in refused:
-                    by_networks.setdefault(id(self.refits.get(person)), []).append(sample)
-            self._cases[database, job.change] = [
-                replace(case, fitted=case.person in fitted)
-                for number, group in enumerate(by_networks.values())
-                for case in self._run(database, job.change, group, number)
-            ]
-        return self._cases[database, job.change]
+    def _analyse(self, database: str, job: Job) -> tuple[list[Case], set[str]]:
+        """Return a database's cases, and those of its people whom a model in use was fitted on."""
+        samples = self.chosen(database)
+        fitted = {
+            person_of(database, sample.record)
+            for sample in samples
+            if fitted_models(job.models, database, sample.record, _checksums(sample))
+        } - self.refits.keys()
+        by_networks: dict[int, list[Sample]] = {}
+        for sample in samples:
+            person = person_of(database, sample.record)
+            if self.allow_fitted or person not in fitted:
+                by_networks.setdefault(id(self.refits.get(person)), []).append(sample)
+        name = "-".join([database, *job.change.split()])
+        cases = []
+        for number, group in enumerate(by_networks.values()):
+            folder = self.folder.absolute() / (f"{name}-{number}" if number else name)
+            cases += self._run(database, job.change, group, folder)
+        return cases, fitted
 
-    def _run(self, database: str, change: str, samples: list[Sample], number: int) -> list[Case]:
+    def _run(self, database: str, change: str, samples: list[Sample], folder: Path) -> list[Case]:
         """Analyse samples that share their RR networks, and return them as cases."""
-        name = "-".join([database, *change.split(), *[str(number)] * bool(number)])
-        folder = self.folder.absolute() / name
-        people = {sample.record: person_of(database, sample.record) for sample in samples}
         recordings: dict[str, Ecg | Intervals] = {}
         for sample in samples:
             try:
-                recording = changed(with_truth(sample), change, self.datasets, self.held_out)
+                if recording := read_changed(sample, change, self.datasets, self.held_out):
+                    recordings[sample.record] = recording
             except InputError as error:
                 if self.held_out:
                     raise
                 print(f"left out, as in training: {error}")
-            else:
-                recordings |= {sample.record: recording} if recording else {}
         if recordings and not (self.reuse and (folder / "results/records.csv").is_file()):
-            given = [
+            inputs = [
                 write_input(sample, recordings[sample.record], change, folder / "inputs")
                 for sample in samples
                 if sample.record in recordings
             ]
-            is_ecg = any(isinstance(recording, Ecg) for recording in recordings.values())
-            sharing = (
-                j for j in self.jobs.values() if database in j.databases and j.change == change
-            )
-            studies = [*ECG_STUDIES * is_ecg, *(study for job in sharing for study in job.studies)]
-            with using_networks(self.refits.get(people[samples[0].record])):
-                analyse(given, dict.fromkeys(studies), folder)
-        return read_cases(recordings, people, folder)
+            has_ecg = any(isinstance(recording, Ecg) for recording in recordings.values())
+            studies = list(ECG_STUDIES) if has_ecg else []
+            for job in self.jobs.values():
+                if database in job.databases and job.change == change:
+                    studies += job.studies
+            with using_networks(self.refits.get(person_of(database, samples[0].record))):
+                analyse(inputs, dict.fromkeys(studies), folder)
+        return read_cases(database, recordings, folder)
 
 
 def scorer_of(job: Job) -> Any:
@@ -144,16 +148,5 @@ def scorer_of(job: Job) -> Any:
     return import_function(f"cardioclust.evaluation.scoreboard.{job.scorer}")
 
 
-def plain_values(scores: list[Score]) -> list[dict[str, Any]]:
-    """Return the scores as dictionaries for JSON, with None for what is not finite."""
-    return [
-        {
-            name: value if isinstance(value, int) else _rounded(value)
-            for name, value in score._asdict().items()
-        }
-        for score in scores
-    ]
-
-
-def _rounded(value: float) -> float | None:
-    return float(f"{value:.6g}") if math.isfinite(value) else None
+def _checksums(sample: Sample) -> list[str]:
+    return [sha256(path) for path in input_files(sample)]

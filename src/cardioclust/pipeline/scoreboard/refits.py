@@ -1,7 +1,7 @@
 """Refits of the networks on intervals, for the people whom the shipped ones were fitted on."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
-from typing import TypeVar
+from collections.abc import Collection, Mapping
+from itertools import compress
 
 from cardioclust.core.parallel import in_pieces
 from cardioclust.evaluation.folds import patient_folds
@@ -12,33 +12,21 @@ from cardioclust.rr.training import fit_networks, rows_of
 
 FOLDS = 3
 """The scored people are split into this many folds. The others are in every fit."""
-Rows = TypeVar("Rows")
-Model = TypeVar("Model")
 
 
 def interval_refits(
     datasets: Mapping[str, list[Sample]], scored: Collection[str]
 ) -> dict[str, RrNetworks]:
-    """Return RR networks refitted without each `scored` person who is in the shipped fit."""
+    """Return RR networks refitted without each `scored` person who is in the shipped fit.
+
+    If there is nobody else to fit on, there are none.
+    """
     fitted_on = [
         (person_of(name, sample.record), sample)
         for name, samples in datasets.items()
         for sample in samples
         if fitted_models(["intervals"], name, sample.record)
     ]
-    return refits(fitted_on, scored, rows_of, fit_networks)
-
-
-def refits(
-    fitted_on: list[tuple[str, Sample]],
-    scored: Collection[str],
-    rows_of: Callable[[Sample], Rows],
-    fit: Callable[[Iterable[Rows]], Model],
-) -> dict[str, Model]:
-    """Return, for each scored person among `fitted_on`, a model that has not seen them.
-
-    If there is nobody else to fit on, there is no such model.
-    """
     everyone = {person for person, _ in fitted_on}
     people = sorted(everyone.intersection(scored))
     if not people or len(everyone) < 2:
@@ -47,14 +35,8 @@ def refits(
     rows = list(in_pieces(rows_of, [sample for _, sample in fitted_on], "preparing the refits"))
     folds = [fold_of.get(person) for person, _ in fitted_on]
 
-    def without(fold: int) -> Model:
-        return fit(
-            [
-                record_rows
-                for record_rows, record_fold in zip(rows, folds, strict=True)
-                if record_fold != fold
-            ]
-        )
+    def fit_without(fold: int) -> RrNetworks:
+        return fit_networks(list(compress(rows, [other != fold for other in folds])))
 
-    models = list(in_pieces(without, sorted(set(fold_of.values())), "refitting"))
+    models = list(in_pieces(fit_without, sorted(set(fold_of.values())), "refitting"))
     return {person: models[fold] for person, fold in fold_of.items()}
