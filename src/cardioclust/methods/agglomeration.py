@@ -32,15 +32,14 @@ def agglomerate(points: Floats, sizes: Floats, doubt: float) -> dict[int, Level]
     `points` are points by dimensions and `sizes` their weights. Closeness is
     `Level.credible_distance`.
     """
-    labels, levels = np.arange(len(points)), {}
+    labels = np.arange(len(points))
+    levels = {}
     for count in range(len(points), 1, -1):
         centroids, cluster_sizes = group_means(points, labels, sizes), np.bincount(labels, sizes)
-        distances, pair_sizes = (
-            cdist(centroids, centroids),
-            1 / np.add.outer(1 / cluster_sizes, 1 / cluster_sizes),
-        )
-        credible = np.where(np.tri(count), np.inf, distances**2 * pair_sizes / (pair_sizes + doubt))
-        kept, merged = divmod(int(credible.argmin()), count)
+        distances = cdist(centroids, centroids)
+        pair_sizes = 1 / np.add.outer(1 / cluster_sizes, 1 / cluster_sizes)
+        shrunk = np.where(np.tri(count), np.inf, distances**2 * pair_sizes / (pair_sizes + doubt))
+        kept, merged = divmod(int(shrunk.argmin()), count)
         levels[count] = Level(labels, distances[kept, merged], pair_sizes[kept, merged])
         labels = np.where(labels == merged, kept, labels - (labels > merged))
     return levels | {1: Level(labels, 0.0, 1.0)}

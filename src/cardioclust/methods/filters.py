@@ -9,7 +9,7 @@ from scipy import signal as dsp
 from cardioclust.core.arrays import Bools, Floats, Ints
 from cardioclust.core.compiled import compiled
 
-UNCHANGED = np.array([1.0, 0, 0, 1, 0, 0])
+IDENTITY_SECTION = np.array([1.0, 0, 0, 1, 0, 0])
 """A section of a filter that passes everything."""
 
 
@@ -40,7 +40,9 @@ def _butterworth(order: int, low_hz: float | None, high_hz: float | None, fs: fl
     sections = np.vstack(
         [dsp.butter(order, hz, kind, fs=fs, output="sos") for hz, kind in edges if hz]
     )
-    return np.vstack([sections, *[UNCHANGED] * (len(sections) % 2)]).reshape(-1, 2, 6)
+    if len(sections) % 2:
+        sections = np.vstack([sections, IDENTITY_SECTION])
+    return sections.reshape(-1, 2, 6)
 
 
 def band_pass(
@@ -55,7 +57,9 @@ def band_pass(
     high_hz = high_hz if high_hz and high_hz < 0.49 * fs else None
     if not (low_hz or high_hz):
         return signal
-    edge, rows = min(len(signal) - 1, round(fs)), signal.reshape(len(signal), -1).T
+    edge = min(len(signal) - 1, round(fs))
+    rows = signal.reshape(len(signal), -1).T
+    # Each end is extended by up to a second of its own point reflection.
     padded = np.empty((len(rows), len(signal) + 2 * edge))
     inner = padded[:, edge : edge + len(signal)]
     inner[:] = rows

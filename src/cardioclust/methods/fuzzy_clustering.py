@@ -7,9 +7,8 @@ from cardioclust.core.arrays import Floats
 MAX_ITERATIONS = 100
 TOLERANCE = 1e-3
 """The iteration stops when no membership changes by this much."""
-FLATTEST = 1e-6
-"""A cluster's least variance is held to this share of its largest, so a flat one can be
-inverted."""
+LEAST_VARIANCE_RATIO = 1e-6
+"""The least variance of a cluster, as a share of its largest, which keeps a flat one invertible."""
 
 
 def fuzzy_c_means(points: Floats, k: int, seed: int) -> Floats:
@@ -28,7 +27,8 @@ def gustafson_kessel(points: Floats, start: Floats) -> Floats:
 
 def _alternate(points: Floats, start: Floats, adaptive: bool) -> Floats:
     """Update centres and memberships in turn until they converge."""
-    columns, memberships = np.ascontiguousarray(points.T), start.T
+    columns = np.ascontiguousarray(points.T)
+    memberships = start.T
     for _ in range(MAX_ITERATIONS):
         weights = memberships**2
         weights /= weights.sum(axis=1, keepdims=True)
@@ -44,7 +44,7 @@ def _alternate(points: Floats, start: Floats, adaptive: bool) -> Floats:
 
 def _in_cluster_metric(offsets: Floats, weights: Floats) -> Floats:
     variances, axes = np.linalg.eigh((offsets * weights[:, None]) @ offsets.mT)
-    variances = np.maximum(variances, FLATTEST * variances[:, -1:] + 1e-30)
+    variances = np.maximum(variances, LEAST_VARIANCE_RATIO * variances[:, -1:] + 1e-30)
     volume = np.exp(np.log(variances).mean(axis=1, keepdims=True))
     stretched: Floats = (axes * np.sqrt(volume / variances)[:, None]).mT @ offsets
     return stretched

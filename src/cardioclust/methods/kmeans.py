@@ -34,29 +34,34 @@ def partitions(points: Floats, max_k: int, rng: np.random.Generator) -> Partitio
     k stops at the number of distinct points if that is smaller.
     """
     squared = ((points[:, None] - points) ** 2).sum(axis=2, dtype=float)
-    distinct = int(((squared == 0).argmax(axis=1) == np.arange(len(points))).sum())
+    first_copy = (squared == 0).argmax(axis=1)
+    distinct = int((first_copy == np.arange(len(points))).sum())
     count = max(0, min(max_k, distinct) - 1)
-    found = Partitions(
+    result = Partitions(
         np.zeros((count, len(points)), np.int64),
         np.full(count, np.inf),
         np.zeros((count, len(CONVENTIONS))),
         np.ones((count, len(CONVENTIONS))),
     )
-    _search(squared, rng.random((RESTARTS, count + 1)), found.labels, found.inertia)
-    _silhouettes(squared, found.labels, found.mean_silhouette, found.least_silhouette)
-    return found
+    _search(squared, rng.random((RESTARTS, count + 1)), result.labels, result.inertia)
+    _silhouettes(squared, result.labels, result.mean_silhouette, result.least_silhouette)
+    return result
 
 
 @compiled
 def _search(squared: Floats, draws: Floats, best: Ints, inertia: Floats) -> None:
-    """Each restart draws one k-means++ sequence, whose first k seeds start the run for k."""
+    """Write the labels and the inertia of the best start for each k into `best` and `inertia`.
+
+    Each restart draws one k-means++ sequence, whose first k seeds start the run for k.
+    """
     n = len(squared)
     seeded, labels, nearest = np.empty(n, np.int64), np.empty(n, np.int64), np.empty(n)
     for restart in range(len(draws)):
         for i in range(n):
             seeded[i], nearest[i] = 0, squared[int(draws[restart, 0] * n), i]
         for row in range(len(best)):
-            seed, left = 0, draws[restart, row + 1] * nearest.sum()
+            seed = 0
+            left = draws[restart, row + 1] * nearest.sum()
             for i in range(n):
                 if nearest[i] > 0 and left >= 0:
                     seed, left = i, left - nearest[i]
@@ -64,9 +69,9 @@ def _search(squared: Floats, draws: Floats, best: Ints, inertia: Floats) -> None
                 if squared[seed, i] < nearest[i]:
                     seeded[i], nearest[i] = row + 1, squared[seed, i]
                 labels[i] = seeded[i]
-            reached = _hartigan(squared, labels, row + 2)
-            if reached < inertia[row]:
-                inertia[row] = reached
+            run_inertia = _hartigan(squared, labels, row + 2)
+            if run_inertia < inertia[row]:
+                inertia[row] = run_inertia
                 for i in range(n):
                     best[row, i] = labels[i]
 
@@ -90,11 +95,8 @@ def _hartigan(squared: Floats, labels: Ints, k: int) -> float:
             current = target = labels[i]
             if size[current] == 1:
                 continue
-            lowest = (
-                (to_cluster[current, i] - pairs[current] / size[current])
-                / (size[current] - 1)
-                * (1 - 1e-9)
-            )
+            to_centre = to_cluster[current, i] - pairs[current] / size[current]
+            lowest = to_centre / (size[current] - 1) * (1 - 1e-9)
             for other in range(k):
                 cost = (to_cluster[other, i] - pairs[other] / size[other]) / (size[other] + 1)
                 if other != current and cost < lowest:
@@ -107,7 +109,8 @@ def _hartigan(squared: Floats, labels: Ints, k: int) -> float:
                 for j in range(n):
                     to_cluster[current, j] -= squared[i, j]
                     to_cluster[target, j] += squared[i, j]
-                labels[i], moved = target, True
+                labels[i] = target
+                moved = True
         if not moved:
             break
     total = 0.0
@@ -118,6 +121,7 @@ def _hartigan(squared: Floats, labels: Ints, k: int) -> float:
 
 @compiled
 def _silhouettes(squared: Floats, labels: Ints, mean: Floats, least: Floats) -> None:
+    """Write each partition's silhouettes, by convention, into `mean` and `least`."""
     n = len(squared)
     for row in range(len(labels)):
         k = row + 2
@@ -132,10 +136,8 @@ def _silhouettes(squared: Floats, labels: Ints, mean: Floats, least: Floats) -> 
             for convention in range(3):
                 value = 0.0 if convention == 0 else 1.0
                 if size[cluster] > 1:
-                    within, between = (
-                        totals[i, cluster, convention // 2] / (size[cluster] - 1),
-                        np.inf,
-                    )
+                    within = totals[i, cluster, convention // 2] / (size[cluster] - 1)
+                    between = np.inf
                     for other in range(k):
                         if other != cluster:
                             between = min(between, totals[i, other, convention // 2] / size[other])

@@ -10,7 +10,7 @@ import numpy as np
 
 from cardioclust.core.arrays import Bools, Floats, Ints, group_means
 
-MOST_FITTED = 25_000
+MOST_KMEANS_POINTS = 25_000
 """k-means is fitted to at most this many points, since more hardly move the small clusters."""
 
 
@@ -41,7 +41,8 @@ def overcluster(points: Floats, count: int, seed: int) -> Ints:
     """Split points by dimensions into at most `count` small k-means clusters, labelled from 0."""
     from sklearn.cluster import KMeans
 
-    drawn = points[np.sort(np.random.default_rng(seed).permutation(len(points))[:MOST_FITTED])]
+    rows = np.random.default_rng(seed).permutation(len(points))[:MOST_KMEANS_POINTS]
+    drawn = points[np.sort(rows)]
     if len(np.unique(drawn.round(6), axis=0)) <= count:
         return np.unique(points.round(6), axis=0, return_inverse=True)[1]
     fitted = KMeans(count, n_init=1, max_iter=30, random_state=seed).fit(drawn)
@@ -62,8 +63,8 @@ def merge_clusters(
         cost, allowed = (np.array(part) for part in zip(*rows, strict=True))
         allowed &= allowed.T
         while allowed.any() or (episodes and clusters.alive.sum() > most):
-            among = np.where(allowed, cost, np.inf) if allowed.any() else cost
-            a, b = divmod(int(among.argmin()), len(cost))
+            eligible = np.where(allowed, cost, np.inf) if allowed.any() else cost
+            a, b = divmod(int(eligible.argmin()), len(cost))
             clusters.merge(a, b)
             for changed in (a, b):
                 cost[changed], allowed[changed] = clusters.costs(changed, episodes)
@@ -75,7 +76,8 @@ class _Clusters:
     """The moments of each cluster, kept exact through merges."""
 
     def __init__(self, points: Floats, labels: Ints, traits: Floats, rule: MergeRule) -> None:
-        self.rule, self.labels = rule, labels.copy()
+        self.rule = rule
+        self.labels = labels.copy()
         self.size = np.bincount(labels).astype(float)
         members = [points[labels == cluster] for cluster in range(len(self.size))]
         self.mean = np.array([part.mean(axis=0) for part in members])
@@ -99,17 +101,18 @@ class _Clusters:
         # Also the number of runs that either cluster would have in a random order.
         weight = self.size * self.size[a] / (self.size + self.size[a])
         if episodes:
-            in_turns = self._runs_beside(a) < rule.episode_mixing * weight
-            unlike = (abs(self.traits - self.traits[a]) / rule.trait_scales).max(axis=1)
-            limit[unlike < rule.twin_traits] *= rule.twin_allowance
-            limit[in_turns & (unlike < 1)] = rule.episode_within
+            alternating = self._runs_between(a) < rule.episode_mixing * weight
+            trait_distance = (abs(self.traits - self.traits[a]) / rule.trait_scales).max(axis=1)
+            limit[trait_distance < rule.twin_traits] *= rule.twin_allowance
+            limit[alternating & (trait_distance < 1)] = rule.episode_within
         others = self.alive & (np.arange(len(distance)) != a)
         allowed = others & (distance * np.sqrt(weight / (weight + rule.doubt)) <= limit)
         return np.where(others, weight * distance**2, np.inf), allowed
 
-    def _runs_beside(self, a: int) -> Ints:
-        """For each cluster, its number of runs in the sequence of only its points and `a`'s."""
-        in_a, count = self.labels == a, len(self.size)
+    def _runs_between(self, a: int) -> Ints:
+        """Count each cluster's runs in the sequence of only its points and `a`'s."""
+        in_a = self.labels == a
+        count = len(self.size)
         pairs = np.sort(np.cumsum(in_a)[~in_a] * count + self.labels[~in_a])
         return np.bincount(pairs[np.diff(pairs, prepend=-1) > 0] % count, minlength=count)
 

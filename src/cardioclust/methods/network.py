@@ -56,7 +56,8 @@ def fit_network(
         random_state=np.random.RandomState(0),
     )
     # A class that these rows lack keeps its column.
-    states, all_classes = [], np.arange(classes.max() + 1)
+    states = []
+    all_classes = np.arange(classes.max() + 1)
     for _ in range(epochs):
         network.partial_fit(standard, classes, weights / weights.mean(), all_classes)
         states.append(list(map(np.vstack, zip(network.coefs_, network.intercepts_, strict=True))))

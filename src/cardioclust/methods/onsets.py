@@ -17,7 +17,7 @@ WINDOW = 0.4
 """Movement is the difference of the means in two adjacent windows of this length."""
 LOOK_BACK = 4
 """A movement is compared with the least one up to this many windows back."""
-SURE = 2.4
+RAMP_STRENGTH = 2.4
 """An onset in the direction of the last, and weaker than this times max(threshold, 1), may be part
 of a ramp. It is dropped if one line fits both of its episodes better than two levels do."""
 SETTLING = 0.6
@@ -45,31 +45,33 @@ def find_onsets(series: Floats, shortest: int, threshold: float, blur: float) ->
     edges = [0, *sorted(onsets), len(series)]
     settling = round(SETTLING * shortest)
     while len(edges) > 3:
-        ratios = [
-            _line_over_levels(series[:, onsets[four_edges[2]][1]], four_edges, settling)
-            if onsets[four_edges[2]][0] < SURE * max(threshold, 1)
-            else np.inf
-            for four_edges in (edges[first : first + 4] for first in range(len(edges) - 3))
-        ]
+        ratios = []
+        for first in range(len(edges) - 3):
+            strength, column = onsets[edges[first + 2]]
+            if strength < RAMP_STRENGTH * max(threshold, 1):
+                around = edges[first : first + 4]
+                ratios.append(_line_over_levels(series[:, column], around, settling))
+            else:
+                ratios.append(np.inf)
         if min(ratios) >= 1:
             break
         del edges[int(np.argmin(ratios)) + 2]
     for index in range(1, len(edges) - 1):
-        edges[index] = _timed(series, edges[index - 1 : index + 2], shortest, blur)
+        edges[index] = _fitted_onset(series, edges[index - 1 : index + 2], shortest, blur)
     return np.array(edges[:-1])
 
 
 def _candidates(series: Floats, shortest: int, threshold: float) -> dict[int, tuple[float, int]]:
     """Return strength and column, by row, of the strongest onsets that are `shortest` apart."""
     window = max(2, round(WINDOW * shortest))
-    found = [
+    rises = [
         (strength, row, column)
         for column, values in enumerate(series.T)
         for sign in (1, -1)
         for strength, row in _rises(sign * values, window, threshold)
     ]
     kept: dict[int, tuple[float, int]] = {}
-    for strength, row, column in sorted(found, reverse=True):
+    for strength, row, column in sorted(rises, reverse=True):
         room = min(row, len(series) - row, *(abs(row - other) for other in kept))
         if room >= shortest:
             kept[row] = strength, column
@@ -99,38 +101,33 @@ def _line_over_levels(values: Floats, edges: list[int], settling: int) -> float:
     line = centred @ centred - (centred @ time) ** 2 / (time @ time)
     levels = sum(len(part) * values[part].var() for part in parts)
     step = values[parts[1]].mean() - values[parts[0][-settling - 1 :]].mean()
-    goes_on = step * (values[parts[0]].mean() - values[earlier].mean()) > 0
-    return (
-        float(line / (levels + 1e-12))
-        if goes_on and line <= RAMP_RESIDUAL * centred @ centred
-        else np.inf
-    )
+    same_direction = step * (values[parts[0]].mean() - values[earlier].mean()) > 0
+    is_ramp = same_direction and line <= RAMP_RESIDUAL * centred @ centred
+    return float(line / (levels + 1e-12)) if is_ramp else np.inf
 
 
-def _timed(series: Floats, edges: list[int], shortest: int, blur: float) -> int:
+def _fitted_onset(series: Floats, edges: list[int], shortest: int, blur: float) -> int:
     """Return the row near the middle edge at which a response fits best."""
     before, cut, after = edges
     first = max(cut - round(FIT_BEFORE * shortest), before + shortest // 2)
     end = min(cut + round(FIT_AFTER * shortest), after)
     latest = min(cut + round(LATEST * shortest), after - shortest, end - 2)
-    starts, rows = np.arange(max(first + 2, before + shortest), latest + 1), np.arange(first, end)
+    starts = np.arange(max(first + 2, before + shortest), latest + 1)
+    rows = np.arange(first, end)
     if len(starts) < 2:
         return cut
     lags = rows - starts[:, None] + 0.5
-    responses = np.concatenate(
-        [
-            _summed(lags + blur / 2, constant * shortest)
-            - _summed(lags - blur / 2, constant * shortest)
-            for constant in TIME_CONSTANTS
-        ]
-    )
+    responses = np.concatenate([_response(lags, tau * shortest, blur) for tau in TIME_CONSTANTS])
     line = np.linalg.qr(np.vander(rows - cut, 2))[0]
     responses -= responses @ line @ line.T
     explained = ((responses @ series[rows]) ** 2).sum(axis=1) / ((responses**2).sum(axis=1) + 1e-12)
     return int(starts[explained.argmax() % len(starts)])
 
 
-def _summed(lags: Floats, time_constant: float) -> Floats:
-    """The integral of a first-order response to a step."""
-    lags = lags.clip(0)
-    return np.asarray(lags + time_constant * np.expm1(-lags / time_constant))
+def _response(lags: Floats, time_constant: float, blur: float) -> Floats:
+    """Return a first-order response to a step, integrated over `blur` rows around each lag."""
+
+    def integral(until: Floats) -> Floats:
+        return np.asarray(until + time_constant * np.expm1(-until / time_constant))
+
+    return integral((lags + blur / 2).clip(0)) - integral((lags - blur / 2).clip(0))

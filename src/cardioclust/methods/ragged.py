@@ -122,9 +122,8 @@ class Ragged:
     def until(self, elapsed: float) -> "Ragged":
         """Return every sequence cut off at that time after its start."""
         keep = self.elapsed() <= elapsed
-        return Ragged(
-            self.points[keep], self.times[keep], offsets_of(np.bincount(self.owner[keep]))
-        )
+        lengths = np.bincount(self.owner[keep])
+        return Ragged(self.points[keep], self.times[keep], offsets_of(lengths))
 
 
 def offsets_of(lengths: Ints) -> Ints:

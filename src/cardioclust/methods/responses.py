@@ -20,8 +20,10 @@ class Responses:
     def __init__(
         self, values: Floats, weights: Floats, shortest: int, time_constants: Floats
     ) -> None:
-        count, lags = len(values), np.arange(len(values)) + 0.5
-        self.values, self.weights = values - np.average(values, weights=weights), weights
+        count = len(values)
+        lags = np.arange(len(values)) + 0.5
+        self.values = values - np.average(values, weights=weights)
+        self.weights = weights
         self.shapes = np.vstack([lags / shortest, np.exp(-lags / time_constants[:, None])])
         # By first sample and end: how much squared error a level removes, and a shape on top of it.
         self.by_level = np.full((count + 1, count + 1), -np.inf, np.float32)
@@ -58,11 +60,8 @@ class Responses:
 
     def _gains(self, first: int, end: int) -> tuple[Floats, Floats]:
         """Return the squared error that a level removes, and each shape, for each end to `end`."""
-        weights, values, shapes = (
-            self.weights[first:end],
-            self.values[first:end],
-            self.shapes[:, : end - first],
-        )
+        weights, values = self.weights[first:end], self.values[first:end]
+        shapes = self.shapes[:, : end - first]
         weight, total = np.cumsum(weights) + 1e-9, np.cumsum(weights * values)
         sums, products, squares = (
             np.cumsum(weights * shapes * factor, axis=1) for factor in (1, values, shapes)

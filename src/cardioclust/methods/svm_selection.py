@@ -27,7 +27,8 @@ def eliminate(
 
     Groups are resampled whole, and the risk is measured on the groups left out.
     """
-    remaining, dropped = list(range(features.shape[1])), []
+    remaining = list(range(features.shape[1]))
+    dropped = []
     while len(remaining) > max(keep, len(protected)):
         risks = np.zeros(len(remaining))
         for _ in range(resamples):

@@ -64,8 +64,9 @@ class SlidingWindows:
 
     def deviation(self, times_s: Floats, values: Floats) -> Floats:
         """Return the standard deviation of the values in each window."""
-        variance = self.mean(times_s, values**2) - self.mean(times_s, values) ** 2
-        return np.sqrt(np.where(variance < 1e-9 * self.mean(times_s, values**2), 0.0, variance))
+        mean_square = self.mean(times_s, values**2)
+        variance = mean_square - self.mean(times_s, values) ** 2
+        return np.sqrt(np.where(variance < 1e-9 * mean_square, 0.0, variance))
 
     def midmean(self, times_s: Floats, values: Floats) -> Floats:
         """Return the mean of the middle half of the values in each window.
@@ -78,7 +79,8 @@ class SlidingWindows:
         ranks = np.arange(max(1, (last - first).max(initial=0)))
         means = np.full(len(first), np.nan)
         rows = max(1, CELLS_AT_ONCE // len(ranks))
-        for block in (slice(row, row + rows) for row in range(0, len(first), rows)):
+        for row in range(0, len(first), rows):
+            block = slice(row, row + rows)
             counts = (last - first)[block, None]
             ordered = np.sort(padded[np.where(ranks < counts, first[block, None] + ranks, -1)])
             middle = (ranks >= counts // 4) & (ranks < counts - counts // 4)

@@ -38,7 +38,7 @@ def partition(
     size = len(distances)
     if size < 2:
         return Partition(np.ones(size, int), np.empty((0, 4)), {})
-    tree = _tree(distances, link)
+    tree = _linkage(distances, link)
     scores, errors = {}, {}
     tried = np.arange(2, min(max(max_k, k or 0), size - 1) + 1)
     for wanted, roots in zip(tried.tolist(), _roots(tree, tried), strict=True):
@@ -61,13 +61,15 @@ def bootstrap_jaccard(
     `labels` count from 1.
     """
     k = int(labels.max())
+    if k < 2:
+        return np.full(k, np.nan)
     totals, counts = np.zeros(k), np.zeros(k)
-    for _ in range(resamples if k > 1 else 0):
+    for _ in range(resamples):
         drawn = np.unique(rng.integers(len(labels), size=len(labels)))
         if len(drawn) < 2:
             continue
-        resampled_labels = fcluster(_tree(distances[drawn][:, drawn], link), k, "maxclust")
-        shared = _crossed(labels[drawn], resampled_labels, k)
+        resampled_labels = fcluster(_linkage(distances[drawn][:, drawn], link), k, "maxclust")
+        shared = _contingency_table(labels[drawn], resampled_labels, k)
         sizes = shared.sum(axis=1)
         union = sizes[:, None] + shared.sum(axis=0) - shared
         totals += (shared / np.maximum(union, 1)).max(axis=1)
@@ -75,7 +77,7 @@ def bootstrap_jaccard(
     return totals / np.where(counts > 0, counts, np.nan)
 
 
-def _tree(distances: Floats, link: str) -> Floats:
+def _linkage(distances: Floats, link: str) -> Floats:
     return np.asarray(linkage(squareform(distances, checks=False), link))
 
 
@@ -91,6 +93,6 @@ def _roots(tree: Floats, ks: Ints) -> Ints:
     return tops[:, :size]
 
 
-def _crossed(first: Ints, second: Ints, k: int) -> Ints:
+def _contingency_table(first: Ints, second: Ints, k: int) -> Ints:
     """Return the contingency table of two labellings that count from 1."""
     return np.bincount((first - 1) * k + second - 1, minlength=k * k).reshape(k, k)

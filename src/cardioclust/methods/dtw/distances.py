@@ -54,7 +54,7 @@ def nearest(queries: Shapes, references: Shapes) -> tuple[Ints, Floats]:
 
 
 def _arrays(shapes: Shapes) -> tuple[Floats, Ints, Floats]:
-    """Fresh arrays of one layout, so that each kernel compiles once."""
+    """Return fresh arrays of one layout, so that each kernel compiles once."""
     return (
         np.array(shapes.paths.points, np.float64, order="C"),
         np.array(shapes.paths.offsets, np.int64),
@@ -75,7 +75,8 @@ def _warp(first: Floats, second: Floats, averaged: bool, limit: float, row: Floa
     for j in range(len(second)):
         row[j] = FAR
     for i in range(len(first)):
-        diagonal, left, least = 0.0 if i == 0 else FAR, FAR, FAR
+        diagonal = 0.0 if i == 0 else FAR
+        left = least = FAR
         for j in range(len(second)):
             cost = _distance(first, i, second, j)
             left = cost + min(min(row[j], diagonal + cost * averaged), left)
@@ -111,7 +112,8 @@ def _find_nearest(
 ) -> None:
     row = np.empty(len(known_points))
     for a in range(len(anchors)):
-        first, best = points[offsets[a] : offsets[a + 1]], FAR
+        first = points[offsets[a] : offsets[a + 1]]
+        best = FAR
         for b in range(len(known_anchors)):
             apart = _distance(anchors, a, known_anchors, b)
             if apart >= best:

@@ -12,7 +12,13 @@ from scipy import ndimage, special
 
 from cardioclust.core.arrays import Bools, Floats, Ints
 from cardioclust.methods.fdpv import noise
-from cardioclust.methods.fdpv.partition import fit, fitted, moments, partition, relocate
+from cardioclust.methods.fdpv.partition import (
+    fit_segment,
+    fitted_curve,
+    moments,
+    partition,
+    relocate,
+)
 from cardioclust.methods.fdpv.published import filtered_derivative
 
 WINDOWS = (1, 2, 4, 8, 16)
@@ -21,8 +27,8 @@ ROUNDS = 4
 """How many times the segments and the noise are estimated in turn."""
 MOST_SINUSOIDS = 3
 """The most periodic components that are subtracted from the series."""
-# A sample beside a change is a blend of both sides, and must not make a segment of its own.
 BLENDED_SAMPLES = 1
+"""A sample beside a change is a blend of both sides, and must not make a segment of its own."""
 
 
 @dataclass(frozen=True)
@@ -51,10 +57,10 @@ def calibrated_fdpv(
     sums = moments(times, model.values, model.weights)
     edges = _without_small_changes(sums, times, model.edges, jump, penalty)
     relocate(sums, edges, shortest, penalty)
-    return edges[1:-1], centre + fitted(sums, times, edges, penalty)
+    return edges[1:-1], centre + fitted_curve(sums, times, edges, penalty)
 
 
-def candidates(values: Floats, shortest: int) -> Bools:
+def _candidates(values: Floats, shortest: int) -> Bools:
     """Return a mask of candidate change points (step 1).
 
     They are the peaks, at every window, of the filtered derivative and, for bends, of the filtered
@@ -82,14 +88,14 @@ def _best_model(
         if sinusoid is None:
             break
         # Regular steps also make a line in the spectrum. They are told apart by which fits better.
-        rival = _estimate(times, values - sinusoid, shortest, penalty, floor)
-        weights = np.maximum(model.weights, rival.weights)
-        # A rival that needs more changes must also do better than damping did.
-        held = model.values if len(rival.edges) > len(model.edges) else values
-        rival_misfit = _misfit(values - sinusoid, rival, weights)
-        if _misfit(held, model, weights) <= rival_misfit + penalty:
+        alternative = _estimate(times, values - sinusoid, shortest, penalty, floor)
+        weights = np.maximum(model.weights, alternative.weights)
+        # One that needs more changes must also do better than damping did.
+        baseline = model.values if len(alternative.edges) > len(model.edges) else values
+        alternative_aic = _aic(values - sinusoid, alternative, weights)
+        if _aic(baseline, model, weights) <= alternative_aic + penalty:
             break
-        model, values = rival, values - sinusoid
+        model, values = alternative, values - sinusoid
     return model
 
 
@@ -100,19 +106,19 @@ def _estimate(
     block = shortest // 2
     gain = noise.damping_gain(values, shortest)
     damped = noise.damped(values, gain)
-    proposed = candidates(damped, shortest)
+    proposed = _candidates(damped, shortest)
     # Until there is a fit, a running median stands in for it.
     rough = damped - ndimage.median_filter(damped, 2 * shortest + 1, mode="nearest")
     profile = noise.local_variance(rough, shortest)
     # What is left of an oscillation is smooth, and second differences would overlook it.
     variance = noise.short_run_variance(damped, profile, block, 2 if gain is None else 1)
     ceiling = noise.LONGEST_MEMORY * variance
-    for turn in range(ROUNDS):
+    for iteration in range(ROUNDS):
         weights = 1 / np.maximum(variance * profile, floor)
         sums = moments(times, damped, weights)
         edges = partition(sums, np.flatnonzero(proposed), shortest, penalty)
-        curve = fitted(sums, times, edges, penalty)
-        if turn < ROUNDS - 1:
+        curve = fitted_curve(sums, times, edges, penalty)
+        if iteration < ROUNDS - 1:
             proposed[edges[1:-1]] = True
             residuals = noise.damped(values - curve, gain)
             damped = curve + residuals
@@ -121,8 +127,8 @@ def _estimate(
     return _Segmentation(damped, weights, edges, curve)
 
 
-def _misfit(values: Floats, model: _Segmentation, weights: Floats) -> float:
-    """Akaike's criterion, with a place and a level for each segment."""
+def _aic(values: Floats, model: _Segmentation, weights: Floats) -> float:
+    """Return Akaike's criterion, with a place and a level for each segment."""
     return float(weights @ (values - model.curve) ** 2) + 4 * len(model.edges)
 
 
@@ -133,13 +139,14 @@ def _without_small_changes(
 
     def strength(start: int, cut: int, end: int) -> float:
         start, end = start + BLENDED_SAMPLES, end - BLENDED_SAMPLES
-        left = fit(sums, start, cut - BLENDED_SAMPLES, penalty)
-        right = fit(sums, cut + BLENDED_SAMPLES, end, penalty)
-        both = fit(sums, start, end, penalty)
+        left = fit_segment(sums, start, cut - BLENDED_SAMPLES, penalty)
+        right = fit_segment(sums, cut + BLENDED_SAMPLES, end, penalty)
+        _, joint_intercept, joint_slope = fit_segment(sums, start, end, penalty)
         # How far the cut moves the fit: the height of a step, or the depth of a bend.
         moved = [
-            side[1] - both[1] + (side[2] - both[2]) * times[at]
-            for side, at in ((left, start), (left, cut - 1), (right, cut), (right, end - 1))
+            intercept - joint_intercept + (slope - joint_slope) * times[at]
+            for (_, intercept, slope), ends in ((left, (start, cut - 1)), (right, (cut, end - 1)))
+            for at in ends
         ]
         return float(max(moved) - min(moved))
 

@@ -81,19 +81,23 @@ class FDpV(BaseEstimator):
         min_jump: float = 0.0,
         min_variance: float = 0.0,
     ) -> None:
-        self.method, self.window, self.p_value, self.p1 = method, window, p_value, p1
-        self.min_jump, self.min_variance = min_jump, min_variance
+        self.method = method
+        self.window = window
+        self.p_value = p_value
+        self.p1 = p1
+        self.min_jump = min_jump
+        self.min_variance = min_variance
 
     def fit(self, x: ArrayLike, y: None = None) -> Self:
         """Find the changes of one evenly sampled series."""
         require(self.method in DEFAULT_WINDOW, "method must be 'calibrated' or 'paper'")
         series = as_floats("x", x)[:, 0].astype(float)
         require(not np.isinf(series).any(), "x holds an infinite value: make it NaN, a gap")
-        present, paper = np.flatnonzero(~np.isnan(series)), self.method == "paper"
+        present = np.flatnonzero(~np.isnan(series))
+        paper = self.method == "paper"
         default_window = min(DEFAULT_WINDOW[self.method], len(present) // WINDOWS_A_SERIES)
-        window = (
-            max(default_window, FEWEST_SAMPLES[self.method]) if self.window is None else self.window
-        )
+        default_window = max(default_window, FEWEST_SAMPLES[self.method])
+        window = default_window if self.window is None else self.window
         check_number("window", window, FEWEST_SAMPLES[self.method], kind=Integral)
         needed = shortest_series(self.method, window)
         cause = f"x has {len(present)} values besides NaN, and a window of {window} needs {needed}"
@@ -102,18 +106,19 @@ class FDpV(BaseEstimator):
         level = level if self.p_value is None else self.p_value
         for name, value in (("p_value", level), ("p1", self.p1)):
             require(isinstance(value, Real) and 0 < value < 1, f"{name} must lie between 0 and 1")
-        values, self.curve_ = series[present], series
+        values = series[present]
         if paper:
             cuts = fdpv(values, window, self.p1, level).changes
-            curve = np.hstack(
-                [np.full(len(segment), segment.mean()) for segment in np.split(values, cuts)]
-            )
+            segments = np.split(values, cuts)
+            curve = np.hstack([np.full(len(segment), segment.mean()) for segment in segments])
         else:
             check_number("min_jump", self.min_jump, 0)
             check_number("min_variance", self.min_variance, 0)
             floors = self.min_jump, self.min_variance
             cuts, curve = calibrated_fdpv(present, values, window, level, *floors)
-        self.before_, self.changes_, self.curve_[present] = present[cuts - 1], present[cuts], curve
+        self.before_, self.changes_ = present[cuts - 1], present[cuts]
+        self.curve_ = series
+        self.curve_[present] = curve
         return self
 
     def fit_predict(self, x: ArrayLike, y: None = None) -> Ints:

@@ -7,18 +7,18 @@ from scipy import fft, ndimage
 
 from cardioclust.core.arrays import Floats
 
-# A longer memory counts as change: the limits are on the lag-one correlation of block means, and
-# on the ratio of the long-run to the short-run variance.
 HIGHEST_CORRELATION = 0.6
+"""The limit on the lag-one correlation of block means. A longer memory counts as change."""
 LONGEST_MEMORY = 6.0
+"""The limit on the ratio of the long-run to the short-run variance, for the same reason."""
 SCALE_REACH = 5
 """The window of the local variance, in shortest segments."""
 SLOWEST_DAMPED_PERIOD = 8
 """The period of the slowest oscillation that is damped, in shortest segments."""
 SPECTRUM_LENGTH = 40
 """The length of the pieces whose spectra are averaged, in shortest segments."""
-# The variance that chance gives the log of a local variance, times the number of samples in it.
 CHANCE_SCATTER = 4.0
+"""The variance that chance gives the log of a local variance, times the number of its samples."""
 FEWEST_CYCLES = 8
 """The fewest cycles that a sinusoid must make in the series."""
 LINE_PROMINENCE = 30.0
@@ -107,7 +107,8 @@ def strongest_sinusoid(times: Floats, values: Floats) -> Floats | None:
 
     `times` are whole numbers from 0, with holes where samples are missing.
     """
-    span, padding = int(times[-1]) + 1, 4
+    span = int(times[-1]) + 1
+    padding = 4
     if span < 16 * FEWEST_CYCLES:
         return None
     series = np.zeros(span)

@@ -10,25 +10,24 @@ import numpy as np
 from cardioclust.core.arrays import Floats, Ints
 from cardioclust.core.compiled import compiled
 
-# The search keeps this many possible starts of the last segment, which makes it linear in time.
 OPEN_STARTS = 24
-# The newest starts have had no time to prove themselves, so they are never the ones dropped.
+"""The search keeps this many possible starts of the last segment, which makes it linear in time."""
 PROTECTED_STARTS = 12
+"""The newest starts have had no time to prove themselves, so this many are never dropped."""
 
 
 def moments(times: Floats, values: Floats, weights: Floats) -> Floats:
     """Return cumulative weighted sums of 1, t, t², y and t·y, which give any segment's fit."""
     sums = np.zeros((len(values) + 1, 5))
     timed = weights * times
-    for column, term in enumerate(
-        (weights, timed, timed * times, weights * values, timed * values)
-    ):
+    terms = weights, timed, timed * times, weights * values, timed * values
+    for column, term in enumerate(terms):
         np.cumsum(term, out=sums[1:, column])
     return sums
 
 
 @compiled
-def fit(sums: Floats, start: int, end: int, penalty: float) -> tuple[float, float, float]:
+def fit_segment(sums: Floats, start: int, end: int, penalty: float) -> tuple[float, float, float]:
     """Return the cost (less the sum of squared values), intercept and slope of one segment."""
     weight = max(sums[end, 0] - sums[start, 0], 1e-300)
     centre = (sums[end, 1] - sums[start, 1]) / weight
@@ -53,7 +52,7 @@ def best_subset(sums: Floats, edges: Ints, shortest: int, penalty: float) -> Int
         best, worst, worst_slot = np.inf, -np.inf, 0
         for slot in range(count):
             start = starts[slot]
-            cost = total[start] + fit(sums, edges[start], edges[end], penalty)[0]
+            cost = total[start] + fit_segment(sums, edges[start], edges[end], penalty)[0]
             if edges[end] - edges[start] < shortest:
                 continue
             if cost < best:
@@ -80,7 +79,8 @@ def relocate(sums: Floats, edges: Ints, shortest: int, penalty: float) -> None:
         places = range(start + shortest, end - shortest + 1)
         least, whole = np.inf, 0.0
         for cut in places:
-            likelihood[cut] = fit(sums, start, cut, penalty)[0] + fit(sums, cut, end, penalty)[0]
+            left_cost = fit_segment(sums, start, cut, penalty)[0]
+            likelihood[cut] = left_cost + fit_segment(sums, cut, end, penalty)[0]
             least = min(least, likelihood[cut])
         for cut in places:
             whole += np.exp(max(least - likelihood[cut], -100.0) / 2)
@@ -103,10 +103,10 @@ def partition(sums: Floats, candidates: Ints, shortest: int, penalty: float) -> 
     return chosen
 
 
-def fitted(sums: Floats, times: Floats, edges: Ints, penalty: float) -> Floats:
+def fitted_curve(sums: Floats, times: Floats, edges: Ints, penalty: float) -> Floats:
     """Return the segments' levels and lines at every sample."""
     bounds = zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True)
-    _, intercepts, slopes = np.array([fit(sums, *pair, penalty) for pair in bounds]).T
+    _, intercepts, slopes = np.array([fit_segment(sums, *pair, penalty) for pair in bounds]).T
     sizes = np.diff(edges)
     curve: Floats = np.repeat(intercepts, sizes) + np.repeat(slopes, sizes) * times
     return curve

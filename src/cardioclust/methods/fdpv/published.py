@@ -60,24 +60,21 @@ def highest_peaks(height: Floats, threshold: float, reach: int) -> tuple[Ints, i
     All points that top their own surroundings are taken in one round, which gives the same peaks
     without a search of the whole series for each. Also returns the number of samples read.
     """
-    left = np.flatnonzero(height > threshold)
-    peaks, visits = [left[:0]], len(height)
-    while len(left):
+    remaining = np.flatnonzero(height > threshold)
+    peaks = [remaining[:0]]
+    visits = len(height)
+    while len(remaining):
         # Distances beyond the reach do not matter, so they are closed up.
-        place = np.cumsum(np.minimum(np.diff(left, prepend=left[0]), reach + 1))
+        place = np.cumsum(np.minimum(np.diff(remaining, prepend=remaining[0]), reach + 1))
         packed = np.full(place[-1] + 1, -np.inf)
-        packed[place] = height[left]
-        tops = np.flatnonzero(
-            height[left] == ndimage.maximum_filter1d(packed, 2 * reach + 1)[place]
-        )
-        taken = left[tops]
+        packed[place] = height[remaining]
+        highest_nearby = ndimage.maximum_filter1d(packed, 2 * reach + 1)[place]
+        taken = remaining[height[remaining] == highest_nearby]
         taken = taken[np.r_[True, np.diff(taken) > reach]]  # of tied neighbours, the first
         peaks.append(taken)
         visits += len(packed)
-        nearby = np.searchsorted(taken, left + reach, "right") - np.searchsorted(
-            taken, left - reach
-        )
-        left = left[nearby == 0]
+        first_nearby = np.searchsorted(taken, remaining - reach)
+        remaining = remaining[first_nearby == np.searchsorted(taken, remaining + reach, "right")]
     return np.sort(np.concatenate(peaks)), visits
 
 

@@ -47,13 +47,10 @@ class HTree(ClusterMixin, BaseEstimator):
     """
 
     def __init__(
-        self,
-        start_threshold: float = 0.05,
-        *,
-        growth: float = 0.05,
-        iterations: int = 35,
+        self, start_threshold: float = 0.05, *, growth: float = 0.05, iterations: int = 35
     ) -> None:
-        self.start_threshold, self.growth = start_threshold, growth
+        self.start_threshold = start_threshold
+        self.growth = growth
         self.iterations = iterations
 
     def fit(self, X: ArrayLike, y: None = None) -> Self:
@@ -62,14 +59,13 @@ class HTree(ClusterMixin, BaseEstimator):
         check_number("growth", self.growth, 0, 1)
         check_number("iterations", self.iterations, 1, kind=Integral)
         rows = as_features(self, X)
-        whole = ~np.isnan(rows).any(axis=1)
-        require(whole.any(), "every row of X has a NaN: leave out the columns that are empty")
-        points, rounds = whiten(rows if whole.all() else rows[whole]), np.arange(self.iterations)
-        self.tree_ = grow(
-            points, self.start_threshold * diameter(points) * (1 + self.growth) ** rounds
-        )
+        complete = ~np.isnan(rows).any(axis=1)
+        require(complete.any(), "every row of X has a NaN: leave out the columns that are empty")
+        points = whiten(rows if complete.all() else rows[complete])
+        first_threshold = self.start_threshold * diameter(points)
+        self.tree_ = grow(points, first_threshold * (1 + self.growth) ** np.arange(self.iterations))
         self.labels_ = np.full(len(rows), -1)
-        self.labels_[whole] = self.tree_.labels()
+        self.labels_[complete] = self.tree_.labels()
         return self
 
     def __sklearn_tags__(self) -> Any:

@@ -12,10 +12,10 @@ from scipy.spatial import KDTree
 from cardioclust.core.arrays import Floats, Ints, group_means
 from cardioclust.core.compiled import compiled
 
-# A direction with less than this share of the largest variance is taken as constant.
 SINGULAR = 1e-10
-# Up to here, trying every pair is faster than building a k-d tree.
+"""A direction with less than this share of the largest variance is taken as constant."""
 FEW_POINTS = 300
+"""Up to here, trying every pair is faster than building a k-d tree."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,8 @@ def grow(centroids: Floats, thresholds: Iterable[float]) -> Tree:
 
     A round links nearest neighbours under its threshold, and the next goes on with their centroids.
     """
-    tree, sizes = Tree(len(centroids), [], []), np.ones(len(centroids))
+    tree = Tree(len(centroids), [], [])
+    sizes = np.ones(len(centroids))
     distance, neighbour = _nearest_among_copies(centroids)
     for threshold in thresholds:
         linked = (distance < threshold) | (distance == 0)
@@ -83,11 +84,12 @@ def grow(centroids: Floats, thresholds: Iterable[float]) -> Tree:
 
 
 def _nearest(points: Floats) -> tuple[Floats, Ints]:
+    """Return the distance to each point's nearest neighbour, and that neighbour's index."""
     if len(points) <= FEW_POINTS:
         return _nearest_of_few(np.ascontiguousarray(points, float))
-    distances, found = KDTree(points).query(points, k=2)
-    is_self = found[:, 0] == np.arange(len(points))
-    return distances[:, 1], np.where(is_self, found[:, 1], found[:, 0])
+    distances, indices = KDTree(points).query(points, k=2)
+    is_self = indices[:, 0] == np.arange(len(points))
+    return distances[:, 1], np.where(is_self, indices[:, 1], indices[:, 0])
 
 
 def _nearest_among_copies(points: Floats) -> tuple[Floats, Ints]:

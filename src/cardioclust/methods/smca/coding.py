@@ -81,7 +81,8 @@ def code(series: Ragged, knots: Floats, spacing: float) -> Coded:
     weights = sums.sum(axis=2)
     sums /= np.where(weights > 0, weights, 1)[:, :, None]
     offsets = offsets_of(np.bincount(used // stride))
-    return Coded(Ragged(sums.reshape(len(used), -1), 1.0 * (used % stride), offsets), weights)
+    numbers = (used % stride).astype(float)
+    return Coded(Ragged(sums.reshape(len(used), -1), numbers, offsets), weights)
 
 
 def proximity(windows: Ragged) -> sparse.dia_array:
@@ -106,7 +107,7 @@ def smooth(coded: Coded, *, by_weight: bool = False) -> Floats:
 
     With `by_weight`, a window counts in proportion to the observations that it holds.
     """
-    weights = coded.weights if by_weight else 1.0 * (coded.weights > 0)
+    weights = coded.weights if by_weight else (coded.weights > 0).astype(float)
     matrix = proximity(coded.windows)
     shape = (*weights.shape, len(LEVELS))
     weighted = coded.windows.points.reshape(shape) * weights[:, :, None]

@@ -65,9 +65,9 @@ class Correspondence:
         squares = self.columns**2
         return np.asarray(squares / np.maximum(squares.sum(axis=1)[:, None], NEGLIGIBLE_INERTIA))
 
-    def project(self, rows: Floats, axes: int = 2) -> Floats:
-        """Return the principal coordinates of rows, whether or not they were in the fit."""
-        return np.asarray(rows @ self.standard[:, :axes] / rows.sum(axis=1, keepdims=True))
+    def project(self, rows: Floats) -> Floats:
+        """Return the first two principal coordinates of rows, which need not be in the fit."""
+        return np.asarray(rows @ self.standard[:, :2] / rows.sum(axis=1, keepdims=True))
 
     def row_squared_distances(self, rows: Floats) -> Floats:
         """Return each row's squared chi-square distance to the centre, over all axes."""
@@ -75,9 +75,3 @@ class Correspondence:
         centred -= self.masses
         weights = np.divide(1, self.masses, out=np.zeros_like(self.masses), where=self.masses > 0)
         return np.asarray(np.einsum("ij,ij,j->i", centred, centred, weights))
-
-    def flipped(self, signs: Floats) -> "Correspondence":
-        """Return a copy with the first axes multiplied by `signs`."""
-        standard = self.standard.copy()
-        standard[:, : len(signs)] *= signs
-        return Correspondence(self.masses, self.eigenvalues, standard)

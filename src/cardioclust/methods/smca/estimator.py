@@ -74,11 +74,14 @@ class SMCA(TransformerMixin, BaseEstimator):
         smooth: bool = True,
         signs: Sequence[float] | Floats | None = None,
     ) -> None:
-        self.window, self.smooth, self.signs = window, smooth, signs
+        self.window = window
+        self.smooth = smooth
+        self.signs = signs
 
     def fit(self, table: pd.DataFrame, y: None = None) -> Self:
         """Fit to a table with `record`, `time` (numbers or dates) and one column a variable."""
-        series, dated = table, False
+        series = table
+        dated = False
         # The studies pass their records as arrays, many times over and checked already.
         if not isinstance(series, Ragged):
             table = getattr(table, "rows", table)
@@ -125,7 +128,8 @@ class SMCA(TransformerMixin, BaseEstimator):
         absent = [str(name) for name in [*KEYS, *self.variables_] if name not in table]
         require(not absent, f"the table lacks the column {', '.join(absent)}: add or rename it")
         require(self.variables_, "the table has no variable besides record and time")
-        times, dated = table["time"], pd.api.types.is_datetime64_any_dtype(table["time"])
+        times = table["time"]
+        dated = pd.api.types.is_datetime64_any_dtype(table["time"])
         times = (times.dt.tz_localize(None) - pd.Timestamp(0)) / DAY if dated else times
         times = as_floats("time, unless pd.to_datetime has made it dates,", times)[:, 0]
         columns = [as_floats(f"column {name}", table[name])[:, 0] for name in self.variables_]

@@ -57,7 +57,9 @@ class Plane:
 
     def mirrored(self, axes: Bools) -> "Plane":
         """Return a copy with the axes reversed where `axes` is True."""
-        return replace(self, analysis=self.analysis.flipped(np.where(axes, -1.0, 1.0)))
+        standard = self.analysis.standard.copy()
+        standard[:, : len(axes)] *= np.where(axes, -1.0, 1.0)
+        return replace(self, analysis=replace(self.analysis, standard=standard))
 
     def facing(self, other: "Plane") -> "Plane":
         """Return a copy with each axis pointing the way that the other plane's does."""

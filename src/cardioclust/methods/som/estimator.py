@@ -93,8 +93,13 @@ class SOM(ClassifierMixin, TransformerMixin, BaseEstimator):
         schedule: str = "toolbox",
         random_state: int | None = None,
     ) -> None:
-        self.shape, self.init, self.kernel, self.training = shape, init, kernel, training
-        self.engine, self.schedule, self.random_state = engine, schedule, random_state
+        self.shape = shape
+        self.init = init
+        self.kernel = kernel
+        self.training = training
+        self.engine = engine
+        self.schedule = schedule
+        self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
         """Train on rows by features, and on each row's class if `y` is given."""
@@ -102,13 +107,15 @@ class SOM(ClassifierMixin, TransformerMixin, BaseEstimator):
             value = getattr(self, name)
             require(value in known, f"no {name} {value!r}. {did_you_mean(str(value), known)}")
         rows, labels = (as_features(self, X), None) if y is None else as_features(self, X, y)
-        whole = ~np.isnan(rows).any(axis=1)
-        require(whole.sum() > 1, f"a map needs 2 rows without NaN, not {whole.sum()} sample(s)")
-        self.centre_, self.scale_ = rows[whole].mean(axis=0), nonzero_column_sd(rows[whole])
-        features = data = ((rows[whole] - self.centre_) / self.scale_).astype(np.float32, order="C")
+        complete = ~np.isnan(rows).any(axis=1)
+        count = complete.sum()
+        require(count > 1, f"a map needs 2 rows without NaN, not {count} sample(s)")
+        self.centre_, self.scale_ = rows[complete].mean(axis=0), nonzero_column_sd(rows[complete])
+        features = ((rows[complete] - self.centre_) / self.scale_).astype(np.float32, order="C")
+        data = features
         self.__dict__.pop("classes_", None)
         if labels is not None:
-            self.classes_, codes = np.unique(labels[whole], return_inverse=True)
+            self.classes_, codes = np.unique(labels[complete], return_inverse=True)
             data = np.hstack([features, np.eye(len(self.classes_), dtype=np.float32)[codes]])
         self.grid_ = grid = default_grid(data) if self.shape is None else grid_of(self.shape)
         self.codebook_ = self._train(data)
@@ -119,7 +126,8 @@ class SOM(ClassifierMixin, TransformerMixin, BaseEstimator):
         if labels is not None:
             self.hits_ = np.zeros((grid.units, len(self.classes_)), int)
             np.add.at(self.hits_, (units, codes), 1)
-        sheet, self.positions_ = (grid.rows, grid.columns), grid.positions
+        sheet = (grid.rows, grid.columns)
+        self.positions_ = grid.positions
         self.component_planes_ = (planes * self.scale_ + self.centre_).T.reshape(-1, *sheet)
         self.u_matrix_ = u_matrix(grid, planes).reshape(sheet)
         return self
@@ -146,7 +154,8 @@ class SOM(ClassifierMixin, TransformerMixin, BaseEstimator):
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan, tags.target_tags.required = True, False
+        tags.input_tags.allow_nan = True
+        tags.target_tags.required = False
         return tags
 
     def _standardised(self, X: ArrayLike) -> tuple[Floats, Floats]:
@@ -159,7 +168,8 @@ class SOM(ClassifierMixin, TransformerMixin, BaseEstimator):
 
     def _train(self, data: Floats) -> Floats:
         engine: Any = minisom_engine if self.engine == "minisom" else training
-        grid, rng = self.grid_, np.random.default_rng(self.random_state)
+        grid = self.grid_
+        rng = np.random.default_rng(self.random_state)
         weights = training.linear_codebook(grid, data)
         if self.init == "random":
             weights = rng.uniform(data.min(axis=0), data.max(axis=0), weights.shape)

@@ -7,7 +7,7 @@ from numbers import Integral
 
 import numpy as np
 
-from cardioclust.core.arrays import Bools, Floats, Ints
+from cardioclust.core.arrays import Floats
 from cardioclust.core.checks import check_number, require
 
 ROW_SPACING = math.sqrt(0.75)
@@ -52,11 +52,6 @@ class HexGrid:
         sides = (0.5, -0.5) if self.rows % 2 else (-0.5, 0.5)
         squares = [(column + side * (row % 2)) ** 2 + 0.75 * row**2 for side in sides]
         return np.array(squares, np.float32)
-
-    def adjacent(self, first: Ints, second: Ints) -> Bools:
-        """Return whether the units of each pair are neighbours."""
-        touching: Bools = self.squared_distances[first, second] == 1
-        return touching
 
 
 def grid_of(shape: tuple[int, int]) -> HexGrid:

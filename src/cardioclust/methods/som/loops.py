@@ -7,7 +7,7 @@ from cardioclust.core.compiled import compiled_fast
 
 
 @compiled_fast
-def _measure(weights: Floats, sample: Floats, squares: Floats) -> None:
+def _squared_distances(weights: Floats, sample: Floats, squares: Floats) -> None:
     """Write the squared distance from a sample to each unit into `squares`."""
     squares[:] = 0
     for dimension in range(len(weights)):
@@ -18,7 +18,7 @@ def _measure(weights: Floats, sample: Floats, squares: Floats) -> None:
 
 
 @compiled_fast
-def _smallest(bits: Ints) -> int:
+def _argmin(bits: Ints) -> int:
     """Argmin of non-negative floats by their bits: integer minima vectorise, an argmin does not."""
     least = bits[0]
     for unit in range(len(bits)):
@@ -34,17 +34,19 @@ def two_nearest(weights: Floats, data: Floats) -> Ints:
     """Return the best and the second-best unit of each sample, as samples by 2."""
     squares = np.empty(weights.shape[1], np.float32)
     bits = squares.view(np.int32)
-    found = np.empty((len(data), 2), np.int64)
+    units = np.empty((len(data), 2), np.int64)
     for row in range(len(data)):
-        _measure(weights, data[row], squares)
-        found[row, 0] = _smallest(bits)
-        bits[found[row, 0]] = 2**31 - 1
-        found[row, 1] = _smallest(bits)
-    return found
+        _squared_distances(weights, data[row], squares)
+        units[row, 0] = _argmin(bits)
+        bits[units[row, 0]] = 2**31 - 1
+        units[row, 1] = _argmin(bits)
+    return units
 
 
 @compiled_fast
-def present(weights: Floats, data: Floats, rates: Floats, pull: Floats, reach: int) -> None:
+def update_sequentially(
+    weights: Floats, data: Floats, rates: Floats, pull: Floats, reach: int
+) -> None:
     """Apply Kohonen's update to `weights` in place, for each sample in turn.
 
     `pull` is the kernel over `HexGrid.squared_offsets`, and is zero beyond `reach` rows.
@@ -55,8 +57,8 @@ def present(weights: Floats, data: Floats, rates: Floats, pull: Floats, reach: i
     steps = np.empty(weights.shape[1], np.float32)
     for index in range(len(data)):
         sample, rate = data[index], rates[index]
-        _measure(weights, sample, squares)
-        row, column = divmod(_smallest(bits), columns)
+        _squared_distances(weights, sample, squares)
+        row, column = divmod(_argmin(bits), columns)
         low, high = max(row - reach, 0), min(row + reach + 1, rows)
         for other in range(low, high):
             source = pull[row % 2, other - row + rows - 1, columns - 1 - column :]

@@ -1,4 +1,4 @@
-"""The trainers of `som`, with MiniSom finding the winners and moving the weights."""
+"""The trainers of `training`, with MiniSom finding the winners and moving the weights."""
 
 from typing import Any
 
@@ -25,7 +25,7 @@ def as_minisom(grid: HexGrid, codebook: Floats, kernel: str = "gaussian", **opti
     return som
 
 
-def codebook_of(som: Any) -> Floats:
+def _codebook(som: Any) -> Floats:
     """Return a MiniSom's weights as units by features."""
     weights: Floats = som.get_weights().transpose(1, 0, 2)
     return weights.reshape(-1, weights.shape[2]).astype(np.float32)
@@ -39,21 +39,21 @@ def train_sequential(
         grid, codebook, kernel, learning_rate=phase.rate, decay_function="inverse_decay_to_zero"
     )
     radii = np.linspace(phase.first_radius, phase.last_radius, len(order), endpoint=False)
-    _follow(som, radii)
+    _set_radii(som, radii)
     som.train(data[order], len(order))
-    return codebook_of(som)
+    return _codebook(som)
 
 
 def train_batch(grid: HexGrid, codebook: Floats, data: Floats, kernel: str, phase: Phase) -> Floats:
     """Train as `training.train_batch` does, with MiniSom."""
     require(hasattr(MiniSom, "train_batch_offline"), "batch training needs MiniSom 2.3.6 or later")
     som = as_minisom(grid, codebook, kernel, decay_function=lambda *_: 1.0)
-    _follow(som, np.linspace(phase.first_radius, phase.last_radius, phase.epochs))
+    _set_radii(som, np.linspace(phase.first_radius, phase.last_radius, phase.epochs))
     som.train_batch_offline(data, phase.epochs)
-    return codebook_of(som)
+    return _codebook(som)
 
 
-def _follow(som: Any, radii: Floats) -> None:
+def _set_radii(som: Any, radii: Floats) -> None:
     """Make MiniSom use `radii[step]` as its neighbourhood radius."""
     # MiniSom takes a function for the learning rate, but only fixed names for the radius.
     som._sigma_decay_function = lambda _radius, step, _steps: radii[step]

@@ -7,7 +7,7 @@ import numpy as np
 
 from cardioclust.core.arrays import Floats, Ints
 from cardioclust.methods.som.grid import HexGrid, covariance_of
-from cardioclust.methods.som.loops import present, two_nearest
+from cardioclust.methods.som.loops import two_nearest, update_sequentially
 
 KERNELS = ("gaussian", "cut gaussian", "bubble", "epanechnikov")
 TRAININGS = ("sequential", "batch")
@@ -34,7 +34,8 @@ def default_phases(
     """Return the rough and the fine phase of training."""
     by_toolbox = schedule == "toolbox"
     wide = max(1.0, max(grid.rows, grid.columns) / (8 if linear_start and by_toolbox else 4))
-    narrow, rough = max(1.0, wide / 4), math.ceil(10 * grid.units / samples)
+    narrow = max(1.0, wide / 4)
+    rough = math.ceil(10 * grid.units / samples)
     fine = math.ceil(40 * grid.units / samples) if by_toolbox else 4 * rough
     return Phase(rough, 0.5, wide, narrow), Phase(fine, 0.05, narrow, 1.0)
 
@@ -48,7 +49,7 @@ def neighbourhood(kernel: str, squared_distances: Floats, radius: float) -> Floa
         return np.maximum(1 - scaled, 0)
     # The cap keeps the tail clear of subnormal numbers, which are slow.
     bell: Floats = np.exp(-0.5 * np.minimum(scaled, 120))
-    return {"gaussian": bell, "cut gaussian": bell * (scaled <= 1)}[kernel]
+    return bell * (scaled <= 1) if kernel == "cut gaussian" else bell
 
 
 def linear_codebook(grid: HexGrid, data: Floats) -> Floats:
@@ -70,27 +71,23 @@ def best_units(codebook: Floats, data: Floats) -> Ints:
 
     `codebook` is units by features, and `data` samples by features.
     """
-    return two_nearest(_packed(codebook.T), _packed(data))
+    return two_nearest(_as_float32(codebook.T), _as_float32(data))
 
 
 def measure_map(grid: HexGrid, codebook: Floats, data: Floats) -> tuple[Ints, float, float]:
     """Return each sample's best unit, the topographic error and the quantisation error."""
     best, second = best_units(codebook, data).T
     distances = np.linalg.norm(data - codebook[best], axis=1)
-    return best, float(1 - grid.adjacent(best, second).mean()), float(distances.mean(dtype=float))
-
-
-def learning_rates(phase: Phase, steps: int) -> Floats:
-    """Return the learning rate at each step of a phase."""
-    return phase.rate / (1 + 100 * np.arange(steps) / steps)
+    adjacent = grid.squared_distances[best, second] == 1
+    return best, float(1 - adjacent.mean()), float(distances.mean(dtype=float))
 
 
 def train_sequential(
     grid: HexGrid, codebook: Floats, data: Floats, kernel: str, phase: Phase, order: Ints
 ) -> Floats:
     """Return the codebook after presenting the rows `order` of the data one by one."""
-    weights, samples = _packed(codebook.T).copy(), _packed(data)
-    rates = _packed(learning_rates(phase, len(order)))
+    weights, samples = _as_float32(codebook.T).copy(), _as_float32(data)
+    rates = _as_float32(phase.rate / (1 + 100 * np.arange(len(order)) / len(order)))
     levels = min(RADIUS_LEVELS, len(order))
     for steps in np.array_split(np.arange(len(order)), levels):
         progress = steps.mean() / len(order)
@@ -98,7 +95,7 @@ def train_sequential(
         pull = neighbourhood(kernel, grid.squared_offsets, radius)
         pull[pull < NEGLIGIBLE_PULL] = 0
         reach = int(pull[0].any(axis=1).sum()) // 2
-        present(weights, samples[order[steps]], rates[steps], pull, reach)
+        update_sequentially(weights, samples[order[steps]], rates[steps], pull, reach)
     return weights.T
 
 
@@ -118,5 +115,5 @@ def train_batch(grid: HexGrid, codebook: Floats, data: Floats, kernel: str, phas
     return codebook
 
 
-def _packed(array: Floats) -> Floats:
+def _as_float32(array: Floats) -> Floats:
     return np.require(array, np.float32, ["C", "W"])
