@@ -87,7 +87,7 @@ def test_a_stopped_run_goes_on_to_the_same_weights(torch, tmp_path, monkeypatch)
             asked.append(step)
             return {"size": network(torch.full((1, 2, 1, 9), step + 1.0)).square().mean()}
 
-        optimiser.descend(network, losses_at, 8, checkpoint)
+        optimiser.optimise(network, losses_at, 8, checkpoint)
         return network.weight
 
     asked = []

@@ -50,14 +50,16 @@ class Batches:
     """A sampler of augmented excerpts and their targets, which favours rare beats and rhythms."""
 
     def __init__(self, records: list[LabelledEcg], bank: NoiseBank) -> None:
-        self.bank, self.pools, shares = bank, [], []
-        found: dict[str, dict[tuple[str, float], list[tuple[LabelledEcg, Floats]]]]
-        found = defaultdict(lambda: defaultdict(list))
+        self.bank = bank
+        self.pools = []
+        shares = []
+        by_database: dict[str, dict[tuple[str, float], list[tuple[LabelledEcg, Floats]]]]
+        by_database = defaultdict(lambda: defaultdict(list))
         for record in records:
-            for kind, times_s in _places(record).items():
+            for kind, times_s in _times_by_kind(record).items():
                 if len(times_s):
-                    found[record.database][kind].append((record, times_s))
-        for database, kinds in found.items():
+                    by_database[record.database][kind].append((record, times_s))
+        for database, kinds in by_database.items():
             for (_, share), places in kinds.items():
                 pool_records, times = map(list, zip(*places, strict=True))
                 # One person's thousand ectopic beats teach less than ten people's hundred.
@@ -72,9 +74,8 @@ class Batches:
         rows = [_targets(excerpt, verdict) for excerpt, verdict in drawn]
         batch = {name: np.stack([row[name] for row in rows]) for name in rows[0]}
         for name in ("signal", "lead_noise"):
-            batch[name] = np.concatenate(
-                [getattr(excerpt, name) for excerpt, _ in drawn], dtype=np.float32
-            )
+            by_excerpt = [getattr(excerpt, name) for excerpt, _ in drawn]
+            batch[name] = np.concatenate(by_excerpt, dtype=np.float32)
         return batch | {"signal": compressed(batch["signal"])}
 
     def _excerpt(self, count: int, rng: np.random.Generator) -> tuple[Excerpt, str]:
@@ -90,30 +91,29 @@ class Batches:
             start_s = record.duration_s - span_s + rng.uniform(0, 2)
         leads = np.resize(rng.permutation(len(record.signal)), count)
         # An alarm's verdict is known of its leads together, and not of each.
-        judged = record.verdict and count >= min(len(record.signal), 2)
+        enough_leads = count >= min(len(record.signal), 2)
         excerpt = cut_excerpt(record, start_s, WINDOW_S, speed, leads)
         change_leads(excerpt, rng)
         if rng.random() < (0.85 if count > len(record.signal) else 0.55):
-            spoil = not record.verdict and rng.random() < 0.45
-            add_noise(excerpt, self.bank, spoil, rng)
-        verdict_holds = judged or record.verdict != "beats"
+            may_hide_ecg = not record.verdict and rng.random() < 0.45
+            add_noise(excerpt, self.bank, may_hide_ecg, rng)
+        verdict_holds = enough_leads or record.verdict != "beats"
         return excerpt, record.verdict if verdict_holds else ""
 
 
-def _places(record: LabelledEcg) -> dict[tuple[str, float], Floats]:
+def _times_by_kind(record: LabelledEcg) -> dict[tuple[str, float], Floats]:
     """Return the times to draw around, by their kind and its share of the database's draws."""
-    anywhere, rhythm = record.times_s, record.rhythm
+    all_s, rhythm = record.times_s, record.rhythm
     ventricular = np.isin(rhythm, [one_of(Rhythm.VT), one_of(Rhythm.VF)])
     if record.verdict == "ventricular":
-        return {("true alarm", 2.5): anywhere}
+        return {("true alarm", 2.5): all_s}
+    vf_share = 1.5 if record.database in ("cudb", "vfdb") else 0.2
     places = {
-        ("anywhere", 3.0): anywhere,
-        ("VT", 1.2): anywhere[rhythm == one_of(Rhythm.VT)],
-        ("VF", 1.5 if record.database in ("cudb", "vfdb") else 0.2): anywhere[
-            rhythm == one_of(Rhythm.VF)
-        ],
-        ("onset", 0.4): anywhere[1:][np.diff(ventricular)],
-        ("AF", 0.5): anywhere[rhythm == one_of(Rhythm.AF)],
+        ("anywhere", 3.0): all_s,
+        ("VT", 1.2): all_s[rhythm == one_of(Rhythm.VT)],
+        ("VF", vf_share): all_s[rhythm == one_of(Rhythm.VF)],
+        ("onset", 0.4): all_s[1:][np.diff(ventricular)],
+        ("AF", 0.5): all_s[rhythm == one_of(Rhythm.AF)],
     }
     for beat, share in ((Beat.S, 2.5), (Beat.V, 2.0), (Beat.F, 0.15), (Beat.PACED, 0.4)):
         places[beat.name, share] = record.beats_s[record.beat_labels == one_of(beat)]

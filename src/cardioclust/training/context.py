@@ -10,11 +10,13 @@ from cardioclust.ecg.classes import ARTEFACT, Rhythm
 from cardioclust.training.labelled import one_of
 from cardioclust.training.losses import binary_loss, class_losses
 from cardioclust.training.networks import ContextNetwork
-from cardioclust.training.optimiser import descend
+from cardioclust.training.optimiser import optimise
 from cardioclust.training.sequences import FEWEST_BEATS, Sequence
 
 BATCH_BEATS = 4096
 """The most beats in one batch."""
+MOST_SEQUENCES = 200
+"""The most sequences in one batch."""
 LENGTHS = {FEWEST_BEATS: 0.1, 28: 0.3, 128: 0.6}
 """The lengths in beats of a batch's sequences, and how often each is drawn. Strips are short."""
 DATABASE_WEIGHTS = {"mitdb": 24, "svdb": 28, "qtdb": 4, "simulated": 18, "handheld-training": 24}
@@ -28,9 +30,7 @@ FEATURE_NOISE_SD = 0.3
 def fit_context(sequences: list[Sequence], steps: int, seed: int) -> ContextNetwork:
     """Train the context network to classify beats and detect AF and VT in beat sequences."""
     torch.manual_seed(seed)
-    sample = np.hstack(
-        [sequence.features[:, :: 1 + len(sequence.labels) // 50] for sequence in sequences]
-    )
+    sample = np.hstack([each.features[:, :: 1 + len(each.labels) // 50] for each in sequences])
     centre, scale = (torch.tensor(values) for values in (sample.mean(1), sample.std(1) + 1e-3))
     network = ContextNetwork(centre, scale)
     network.to(memory_format=torch.channels_last)
@@ -47,21 +47,18 @@ def fit_context(sequences: list[Sequence], steps: int, seed: int) -> ContextNetw
         rng = np.random.default_rng([seed, step])
         length = min(int(rng.choice(list(LENGTHS), p=list(LENGTHS.values()))), sizes.max())
         chances = weights * (sizes >= length)
-        drawn = rng.choice(
-            len(sequences), min(BATCH_BEATS // length, 200), p=chances / chances.sum()
-        )
+        count = min(BATCH_BEATS // length, MOST_SEQUENCES)
+        drawn = rng.choice(len(sequences), count, p=chances / chances.sum())
         starts = rng.integers(sizes[drawn] - length + 1)
-        features, labels, rhythm = (
-            torch.from_numpy(
-                np.stack(
-                    [
-                        getattr(sequences[index], name)[..., start : start + length]
-                        for index, start in zip(drawn, starts, strict=True)
-                    ]
-                )
-            )
-            for name in ("features", "labels", "rhythm")
-        )
+
+        def batch_of(name: str) -> Tensor:
+            parts = [
+                getattr(sequences[index], name)[..., start : start + length]
+                for index, start in zip(drawn, starts, strict=True)
+            ]
+            return torch.from_numpy(np.stack(parts))
+
+        features, labels, rhythm = map(batch_of, ("features", "labels", "rhythm"))
         shifts = FEATURE_NOISE_SD * scale[:, None] * torch.randn(*features.shape[:2], 1)
         logits = network(features + shifts).contiguous()
         return {
@@ -70,7 +67,7 @@ def fit_context(sequences: list[Sequence], steps: int, seed: int) -> ContextNetw
             "vt": binary_loss(logits[:, -1], _target(rhythm, Rhythm.VT, Rhythm.VF)),
         }
 
-    descend(network, losses_at, steps)
+    optimise(network, losses_at, steps)
     return network
 
 

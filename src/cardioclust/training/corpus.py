@@ -20,13 +20,14 @@ from cardioclust.ecg.classes import Beat, Rhythm
 from cardioclust.ecg.prepare import FS
 from cardioclust.evaluation.development import seen_in_development
 from cardioclust.evaluation.held_out import HELD_OUT
+from cardioclust.evaluation.stress import ALARM_S, NOISE_RECORDS
+from cardioclust.evaluation.timeline import RHYTHM_NOTES
 from cardioclust.io.physionet.catalogue import DATABASES
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_ecg, read_sample
 from cardioclust.io.sample import Sample
 from cardioclust.training import marks
 from cardioclust.training.labelled import (
-    ANY_BEAT,
     NOT_VENTRICULAR,
     VERDICT_S,
     LabelledEcg,
@@ -35,12 +36,11 @@ from cardioclust.training.labelled import (
 )
 from cardioclust.training.runners import artefact_of, label_runner
 
-NOISES = ("bw", "em", "ma")
-"""The noise records of nstdb: baseline wander, electrode motion and muscle artefact."""
-ALARM_S = 300
-"""When the alarm sounds in a record of Challenge 2015."""
 BEFORE_ALARM_S = 30
-"""How much of such a record is kept, up to the alarm."""
+"""How much of a Challenge 2015 record is kept, up to the alarm."""
+AF_CODES = {"AFIB", "AFLT"}
+ECTOPY_CODES = {"PVC", "PAC", "BIGU", "TRIGU", "SVARR", "SVTAC", "PSVT", "PRC(S)"}
+"""PTB-XL's statements of AF or flutter, and of ectopic beats."""
 
 
 @dataclass(frozen=True)
@@ -59,10 +59,9 @@ def training_samples(folder: Path) -> dict[str, list[Sample]]:
 
     `folder` is laid out as docs/reader.md says. A database that it lacks is left out.
     """
-    found = {name: list(samples) for name, samples in _databases(folder)}
     kept = {
         name: [sample for sample in samples if sample.record not in HELD_OUT.get(name, ())]
-        for name, samples in found.items()
+        for name, samples in _databases(folder)
     }
     return {name: samples for name, samples in kept.items() if samples}
 
@@ -73,7 +72,7 @@ def read_corpus(samples: dict[str, list[Sample]]) -> Corpus:
     for database in (name for name in samples if name not in ("nstdb", "ltafdb")):
         for sample in samples[database]:
             try:
-                records.append(_labelled(database, sample))
+                records.append(_read_labelled(database, sample))
             except InputError as error:
                 print(f"left out: {error}")
     halves = [
@@ -84,7 +83,7 @@ def read_corpus(samples: dict[str, list[Sample]]) -> Corpus:
     artefacts = [artefact_of(record) for record in records if record.database == "sportdb"]
     if sum(map(len, artefacts)):
         noises.append(np.concatenate(artefacts))
-    return Corpus(records, noises, [_timing(sample) for sample in samples.get("ltafdb", [])])
+    return Corpus(records, noises, [_beat_timing(sample) for sample in samples.get("ltafdb", [])])
 
 
 def _databases(folder: Path) -> Iterator[tuple[str, list[Sample]]]:
@@ -95,7 +94,7 @@ def _databases(folder: Path) -> Iterator[tuple[str, list[Sample]]]:
 
     for name in ("mitdb", "svdb", "vfdb", "cudb"):
         yield name, listed(name)
-    yield "nstdb", [sample for sample in listed("nstdb") if sample.record in NOISES]
+    yield "nstdb", [sample for sample in listed("nstdb") if sample.record in NOISE_RECORDS]
     # The other people of these three are kept for the scores of other methods.
     for name, study in (("ptb-xl", "beats"), ("ludb", "states"), ("ltafdb", "hrv")):
         seen = [sample for sample in listed(name) if seen_in_development(study, name, sample)]
@@ -106,22 +105,21 @@ def _databases(folder: Path) -> Iterator[tuple[str, list[Sample]]]:
     yield "handheld-training", _from_table(folder / "training/handheld/labels.csv")
     yield "ptbxl-training", _from_table(folder / "training/ptbxl/labels.csv")
     for name, place in (("qtdb", "training/qtdb"), ("sportdb", "sportdb")):
-        yield (
-            name,
-            [Sample(path.stem, str(path)) for path in sorted((folder / place).glob("*.hea"))],
-        )
+        headers = sorted((folder / place).glob("*.hea"))
+        yield name, [Sample(path.stem, str(path)) for path in headers]
 
 
 def _from_table(path: Path, columns: list[str] | None = None) -> list[Sample]:
     if not path.is_file():
         return []
     rows = pd.read_csv(path, names=columns, dtype=str, keep_default_na=False).to_dict("records")
-    for row in (row for row in rows if "scp_codes" in row):
-        row["scp_codes"] = " ".join(ast.literal_eval(row["scp_codes"]))
+    for row in rows:
+        if "scp_codes" in row:
+            row["scp_codes"] = " ".join(ast.literal_eval(row["scp_codes"]))
     return [Sample(row["record"], f"{path.parent / row['record']}.hea", labels=row) for row in rows]
 
 
-def _labelled(database: str, sample: Sample) -> LabelledEcg:
+def _read_labelled(database: str, sample: Sample) -> LabelledEcg:
     ecg = read_ecg(sample)
     if database == "challenge-2015":
         end = round(ALARM_S * ecg.fs)
@@ -139,7 +137,9 @@ def _labelled(database: str, sample: Sample) -> LabelledEcg:
         case "handheld-training":
             _label_handheld(record, sample.labels["label"])
         case "ptb-xl" | "ptbxl-training":
-            _label_strip(record, sample.labels["scp_codes"].split(), sample.labels["extra_beats"])
+            codes = set(sample.labels["scp_codes"].split())
+            ectopy = bool(codes & ECTOPY_CODES or sample.labels["extra_beats"])
+            _label_strip(record, bool(codes & AF_CODES), "PACE" in codes, ectopy)
             _find_templates(record)
         case "ludb":
             _label_ludb(record, ecg, Path(sample.path).read_text(encoding="utf-8"))
@@ -150,17 +150,18 @@ def _labelled(database: str, sample: Sample) -> LabelledEcg:
 
 def _label_alarm(record: LabelledEcg, alarm: str, true: bool) -> None:
     """Label the seconds before a monitor's alarm from its type and whether it was true."""
-    judged = frames_between(record.duration_s - VERDICT_S + 2, record.duration_s)
+    before_alarm = frames_between(record.duration_s - VERDICT_S + 2, record.duration_s)
     if true:
-        record.noise[judged] = 0
+        record.noise[before_alarm] = 0
     if alarm.startswith("Ventricular") and true:
         record.verdict = "ventricular"
     elif alarm == "Asystole" and true:
-        record.verdict, record.noise[judged] = "no beats", np.nan
+        record.verdict = "no beats"
+        record.noise[before_alarm] = np.nan
     elif alarm == "Ventricular_Flutter_Fib":
-        record.rhythm[judged] = NOT_VENTRICULAR | one_of(Rhythm.VT)
+        record.rhythm[before_alarm] = NOT_VENTRICULAR | one_of(Rhythm.VT)
     else:
-        record.rhythm[judged] = NOT_VENTRICULAR
+        record.rhythm[before_alarm] = NOT_VENTRICULAR
         record.verdict = "" if alarm == "Bradycardia" and true else "beats"
 
 
@@ -177,12 +178,10 @@ def _label_handheld(record: LabelledEcg, label: str) -> None:
         record.noise[calm & (record.times_s > 3)] = 0
 
 
-def _label_strip(record: LabelledEcg, codes: list[str], extra_beats: str) -> None:
-    """Label a strip of 10 s from its PTB-XL statements."""
-    af, paced = bool({"AFIB", "AFLT"} & set(codes)), "PACE" in codes
-    ectopy = {"PVC", "PAC", "BIGU", "TRIGU", "SVARR", "SVTAC", "PSVT", "PRC(S)"} & set(codes)
+def _label_strip(record: LabelledEcg, af: bool, paced: bool, ectopy: bool) -> None:
+    """Label a strip of 10 s from its diagnoses."""
     classes = one_of(Beat.PACED if paced else Beat.N)
-    if ectopy or extra_beats:
+    if ectopy:
         classes |= one_of(Beat.N, Beat.S, Beat.V, Beat.F)
     record.beat_class[:] = classes | (one_of(Beat.V) if af else 0)
     record.rhythm[:] = NOT_VENTRICULAR if paced else one_of(Rhythm.AF if af else Rhythm.OTHER)
@@ -199,20 +198,18 @@ def _find_templates(record: LabelledEcg) -> None:
 
 def _label_ludb(record: LabelledEcg, ecg: Ecg, header: str) -> None:
     """Label an LUDB record from its header's diagnoses. Its first and last beats are unmarked."""
-    codes = ["AFIB"] * ("Atrial fibrillation" in header or "Atrial flutter" in header)
-    codes += ["PACE"] * ("ventricular pacing" in header)
-    _label_strip(record, codes, "yes" * ("extrasystole" in header))
+    af = "Atrial fibrillation" in header or "Atrial flutter" in header
+    _label_strip(record, af, "ventricular pacing" in header, "extrasystole" in header)
     record.beats_s = ecg.reference.annotations["ii"].beats().time_s
     record.beat_labels = np.full(len(record.beats_s), record.beat_class[0])
     if len(record.beats_s):
         record.marked[frames_between(record.beats_s[0], record.beats_s[-1])] = True
 
 
-def _timing(sample: Sample) -> tuple[Floats, Ints, Ints]:
+def _beat_timing(sample: Sample) -> tuple[Floats, Ints, Ints]:
     """Read a record's beat times in seconds, beat labels, and the rhythm at each beat."""
     reference = read_sample(sample, ("rr",)).reference.annotations["atr"]
     beats = reference.beats()
     notes, _ = marks.rhythm_notes(reference, beats.time_s)
-    labels = [marks.LABEL_OF.get(symbol, ANY_BEAT) for symbol in beats.symbol]
-    rhythm = np.where(np.isin(notes, marks.AF_NOTES), Rhythm.AF, Rhythm.OTHER)
-    return beats.time_s, np.array(labels, np.uint8), rhythm.astype(np.uint8)
+    rhythm = np.where(np.isin(notes, RHYTHM_NOTES["af"]), Rhythm.AF, Rhythm.OTHER)
+    return beats.time_s, marks.beat_labels(beats), rhythm.astype(np.uint8)

@@ -41,10 +41,10 @@ def waveform_losses(outputs: tuple[Tensor, ...], batch: dict[str, Tensor]) -> di
 
 def _verdict_loss(peak: Tensor, rhythms: Tensor, judged: Tensor, verdict: Tensor) -> Tensor:
     """Return the loss of the verdicts, each at the one place in its stretch that decides it."""
-    odds = rhythms[:, 1 + Rhythm.VT :].logsumexp(dim=1) - rhythms[:, 1 : 1 + Rhythm.VT].logsumexp(
-        dim=1
-    )
+    ventricular, other = rhythms[:, 1 + Rhythm.VT :], rhythms[:, 1 : 1 + Rhythm.VT]
+    odds = ventricular.logsumexp(dim=1) - other.logsumexp(dim=1)
     size = round(SHORTEST_VT_S * RHYTHM_FRAMES)
+    # A shift of 30 in the logits rules out the frames that the verdict is not about.
     likeliest = functional.avg_pool1d(odds - 30 * ~judged, size, 1).amax(dim=1)
     peak = functional.max_pool1d(peak, BEAT_FRAMES // RHYTHM_FRAMES)
 

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from cardioclust.core.arrays import Bools, Floats, Strings
+from cardioclust.core.arrays import Bools, Floats, Ints, Strings
 from cardioclust.core.recordings import Annotations
 from cardioclust.ecg.classes import Beat, Rhythm
+from cardioclust.evaluation.timeline import NOISE_NOTE, RHYTHM_NOTES
 from cardioclust.methods.filters import runs
 from cardioclust.training.labelled import (
     ANY_BEAT,
@@ -25,12 +26,15 @@ SYMBOLS = {
 }
 """WFDB's beat symbols, mapped as its program bxb maps them."""
 LABEL_OF = {symbol: label for symbols, label in SYMBOLS.items() for symbol in symbols}
-AF_NOTES = ("(AFIB", "(AFL", "(AF")
-VF_NOTES = ("(VF", "(VFIB", "(VFL")
 SLOWEST_VT_INTERVAL_S = 0.6
 """The RR interval at 100 beats a minute."""
 MAX_REGULAR_RR_CHANGE = 0.06
 """Normal beats whose intervals change by less than this share are not in AF."""
+
+
+def beat_labels(beats: Annotations) -> Ints:
+    """Return the label of each beat mark, as (beats,). One of no known class allows any."""
+    return np.array([LABEL_OF.get(symbol, ANY_BEAT) for symbol in beats.symbol], np.uint8)
 
 
 def label_beats(record: LabelledEcg, marks: Annotations, with_rhythms: bool) -> None:
@@ -38,13 +42,12 @@ def label_beats(record: LabelledEcg, marks: Annotations, with_rhythms: bool) -> 
     _take_beats(record, marks)
     if with_rhythms:
         notes, _ = rhythm_notes(marks, record.times_s)
-        record.rhythm[:] = np.where(
-            np.isin(notes, AF_NOTES), one_of(Rhythm.AF), one_of(Rhythm.OTHER)
-        )
+        af = np.isin(notes, RHYTHM_NOTES["af"])
+        record.rhythm[:] = np.where(af, one_of(Rhythm.AF), one_of(Rhythm.OTHER))
         record.rhythm[notes == "(P"] = NOT_VENTRICULAR
     else:
-        regular = np.interp(record.times_s, record.beats_s, _regular(record)) > 0.5
-        record.rhythm[:] = np.where(regular, one_of(Rhythm.OTHER), NOT_VENTRICULAR)
+        not_af = np.interp(record.times_s, record.beats_s, _is_not_af(record)) > 0.5
+        record.rhythm[:] = np.where(not_af, one_of(Rhythm.OTHER), NOT_VENTRICULAR)
     label_ventricular_runs(record)
     _label_vf_and_noise(record, marks)
 
@@ -67,9 +70,9 @@ def label_arrests(record: LabelledEcg, marks: Annotations) -> None:
 def label_rhythms(record: LabelledEcg, marks: Annotations) -> None:
     """Label a record of vfdb, which marks rhythms and noise but no beats."""
     notes, noisy = rhythm_notes(marks, record.times_s)
-    vt, vf = notes == "(VT", np.isin(notes, VF_NOTES)
+    vt, vf = notes == "(VT", np.isin(notes, RHYTHM_NOTES["vf"])
     record.rhythm[:] = np.select(
-        [(notes == "") | (noisy & (vt | vf)), vt, vf, np.isin(notes, AF_NOTES)],
+        [(notes == "") | (noisy & (vt | vf)), vt, vf, np.isin(notes, RHYTHM_NOTES["af"])],
         [ANY_RHYTHM, one_of(Rhythm.VT), one_of(Rhythm.VF), one_of(Rhythm.AF)],
         NOT_VENTRICULAR,
     )
@@ -90,9 +93,7 @@ def label_ventricular_runs(record: LabelledEcg) -> None:
 def _take_beats(record: LabelledEcg, marks: Annotations) -> None:
     beats = marks.beats()
     record.beats_s = beats.time_s
-    record.beat_labels = np.array(
-        [LABEL_OF.get(symbol, ANY_BEAT) for symbol in beats.symbol], np.uint8
-    )
+    record.beat_labels = beat_labels(beats)
     span = frames_between(beats.time_s[0], beats.time_s[-1])
     record.marked[span], record.noise[span] = True, 0
 
@@ -101,18 +102,21 @@ def _label_vf_and_noise(record: LabelledEcg, marks: Annotations) -> None:
     vf = _latest(marks, np.isin(marks.symbol, ["[", "]"]), marks.symbol, record.times_s) == "["
     subtypes = np.zeros(len(marks.symbol), int) if marks.subtype is None else marks.subtype
     quality = _latest(marks, marks.symbol == "~", subtypes.astype(str), record.times_s)
-    record.rhythm[vf], record.marked[vf], record.noise[vf] = one_of(Rhythm.VF), False, 0
+    record.rhythm[vf] = one_of(Rhythm.VF)
+    record.marked[vf] = False
+    record.noise[vf] = 0
     record.beat_class[vf] = one_of(Beat.V)
     unreadable = quality == "-1"
-    record.rhythm[unreadable], record.marked[unreadable] = ANY_RHYTHM, False
+    record.rhythm[unreadable] = ANY_RHYTHM
+    record.marked[unreadable] = False
     record.noise[unreadable] = 1
 
 
 def rhythm_notes(marks: Annotations, times_s: Floats) -> tuple[Strings, Bools]:
     """Return the rhythm last named before each time, and whether noise is marked there."""
     named = np.char.startswith(marks.note, "(")
-    noisy = _latest(marks, named, marks.note, times_s) == "(NOISE"
-    return _latest(marks, named & (marks.note != "(NOISE"), marks.note, times_s), noisy
+    noisy = _latest(marks, named, marks.note, times_s) == NOISE_NOTE
+    return _latest(marks, named & (marks.note != NOISE_NOTE), marks.note, times_s), noisy
 
 
 def _latest(marks: Annotations, chosen: Bools, values: Strings, times_s: Floats) -> Strings:
@@ -120,7 +124,7 @@ def _latest(marks: Annotations, chosen: Bools, values: Strings, times_s: Floats)
     return np.append("", values[chosen])[np.searchsorted(marks.time_s[chosen], times_s, "right")]
 
 
-def _regular(record: LabelledEcg) -> Floats:
+def _is_not_af(record: LabelledEcg) -> Floats:
     """Return for each beat 1 if the rhythm around it is not AF, and 0 if it may be.
 
     It is not AF where the normal beats come evenly, or where some beats are marked as early.

@@ -101,14 +101,11 @@ class WaveformNetwork(nn.Module):
         else:
             sizes = [count * rows for count, rows in groups]
             parts = zip(groups, leads.split(sizes), trust.split(sizes), strict=True)
-            pooled = torch.cat(
-                [
-                    _pooled(
-                        features.unflatten(0, (rows, count)), weight.unflatten(0, (rows, count))
-                    )
-                    for (count, rows), features, weight in parts
-                ]
-            ).contiguous(memory_format=torch.channels_last)
+            by_group = [
+                _pooled(features.unflatten(0, (rows, count)), weight.unflatten(0, (rows, count)))
+                for (count, rows), features, weight in parts
+            ]
+            pooled = torch.cat(by_group).contiguous(memory_format=torch.channels_last)
         fine = self.fine(pooled)
         middle = self.middle(fine)
         coarse = self.coarse(middle)

@@ -40,12 +40,11 @@ class NoiseBank:
         longest = self.waves.shape[1] // 2
         parts = []
         for first in range(0, samples, longest):
-            clip, start = (
-                rng.integers(0 if rhythmic else self.rhythmic, len(self.waves)),
-                rng.integers(longest),
-            )
+            clip = rng.integers(0 if rhythmic else self.rhythmic, len(self.waves))
+            start = rng.integers(longest)
+            sign = -1 if rng.integers(2) else 1
             piece = np.s_[clip, start : start + min(longest, samples - first)]
-            parts.append((self.waves[piece] * (1 - 2 * int(rng.integers(2))), self.levels[piece]))
+            parts.append((self.waves[piece] * sign, self.levels[piece]))
         wave, level = map(np.concatenate, zip(*parts, strict=True))
         return wave, level
 
@@ -58,7 +57,8 @@ def _rhythmic_clip(rng: np.random.Generator) -> Floats:
 
 def _clip(recorded: list[Floats], rng: np.random.Generator) -> Floats:
     """Draw a clip of recorded noise, or simulate one of a random kind."""
-    samples, kind = CLIP_S * FS, rng.random()
+    samples = CLIP_S * FS
+    kind = rng.random()
     if recorded and kind < 0.5:
         lead = recorded[rng.integers(len(recorded))]
         places = np.arange(samples) * rng.uniform(0.7, 1.4) + rng.integers(len(lead))

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from itertools import filterfalse
 from pathlib import Path
 
 import torch
@@ -19,7 +20,7 @@ STEADY_SHARE = 0.35
 CHECKPOINT_STEPS = 500
 
 
-def descend(
+def optimise(
     network: nn.Module,
     losses_at: Callable[[int], dict[str, Tensor]],
     steps: int,
@@ -30,18 +31,11 @@ def descend(
     Hidden layers are moved by Muon (Jordan et al. 2024), and the rest by Adam. PyTorch's own Muon
     takes no convolutions, and computes in bfloat16, which is slow on many CPUs.
     """
-    hidden = [
-        parameter
-        for parameter in network.parameters()
-        if parameter.ndim == 4 and len(parameter) >= 16
-    ]
-    others = [
-        parameter
-        for parameter in network.parameters()
-        if not any(parameter is layer for layer in hidden)
-    ]
+    hidden = list(filter(_is_hidden_layer, network.parameters()))
+    others = list(filterfalse(_is_hidden_layer, network.parameters()))
     adam = torch.optim.Adam(others, ADAM_LEARNING_RATE, betas=(0.9, 0.98), fused=True)
-    momenta, done = [torch.zeros_like(layer) for layer in hidden], 0
+    momenta = [torch.zeros_like(layer) for layer in hidden]
+    done = 0
     if checkpoint and checkpoint.is_file():
         weights, adam_state, momenta, done = torch.load(checkpoint)
         network.load_state_dict(weights)
@@ -56,27 +50,34 @@ def descend(
         torch.stack(list(losses.values())).sum().backward()
         adam.param_groups[0]["lr"] = rate * ADAM_LEARNING_RATE
         adam.step()
-        with torch.no_grad():
-            for layer, momentum in zip(hidden, momenta, strict=True):
-                assert layer.grad is not None
-                momentum.lerp_(layer.grad, 1 - MOMENTUM)
-                update = _orthogonal(layer.grad.lerp(momentum, MOMENTUM).flatten(1))
-                layer.mul_(1 - rate * MUON_LEARNING_RATE * WEIGHT_DECAY)
-                layer.sub_(update.view(layer.shape), alpha=rate * MUON_LEARNING_RATE)
+        for layer, momentum in zip(hidden, momenta, strict=True):
+            _muon_step(layer, momentum, rate * MUON_LEARNING_RATE)
         totals = {name: totals.get(name, 0) + loss.item() for name, loss in losses.items()}
         if (step + 1) % CHECKPOINT_STEPS == 0:
             means = ", ".join(f"{k} {total / CHECKPOINT_STEPS:.3f}" for k, total in totals.items())
-            print(
-                f"step {step + 1} of {steps}, {time.monotonic() - started:.0f} s: {means}",
-                flush=True,
-            )
+            elapsed_s = time.monotonic() - started
+            print(f"step {step + 1} of {steps}, {elapsed_s:.0f} s: {means}", flush=True)
             totals = {}
             if checkpoint:
+                state = network.state_dict(), adam.state_dict(), momenta, step + 1
                 with atomic_path(checkpoint) as partial:
-                    torch.save(
-                        (network.state_dict(), adam.state_dict(), momenta, step + 1), partial
-                    )
+                    torch.save(state, partial)
     network.eval()
+
+
+def _is_hidden_layer(parameter: Tensor) -> bool:
+    """Return whether these are a convolution's weights, other than a narrow output layer's."""
+    return bool(parameter.ndim == 4 and len(parameter) >= 16)
+
+
+def _muon_step(layer: Tensor, momentum: Tensor, learning_rate: float) -> None:
+    """Update a layer's weights and momentum in place."""
+    assert layer.grad is not None
+    with torch.no_grad():
+        momentum.lerp_(layer.grad, 1 - MOMENTUM)
+        update = _orthogonal(layer.grad.lerp(momentum, MOMENTUM).flatten(1))
+        layer.mul_(1 - learning_rate * WEIGHT_DECAY)
+        layer.sub_(update.view(layer.shape), alpha=learning_rate)
 
 
 def _orthogonal(matrix: Tensor) -> Tensor:

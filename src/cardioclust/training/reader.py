@@ -36,7 +36,8 @@ def train_reader(
     simulation_rng, noise_rng, augmentation_rng = np.random.default_rng(seed).spawn(3)
     corpus = read_corpus(samples)
     simulated = simulate_records(corpus, options.simulated_records, SIMULATED_S, simulation_rng)
-    records, bank = corpus.records + simulated, NoiseBank(corpus.noises, NOISE_CLIPS, noise_rng)
+    records = corpus.records + simulated
+    bank = NoiseBank(corpus.noises, NOISE_CLIPS, noise_rng)
     waveform = onnx_graph(fit_waveform(records, bank, options.waveform_steps, seed, checkpoint))
     network = Network(waveform)
     sequences = [
@@ -45,12 +46,8 @@ def train_reader(
         for sequence in sequences_of(record, network, bank, augmentation_rng)
     ]
     context = onnx_graph(fit_context(sequences, options.context_steps, seed))
-    graphs = {
-        "waveform": waveform,
-        "context": context,
-        "trees": trees_graph(fit_trees(sequences, seed)),
-    }
+    trees = trees_graph(fit_trees(sequences, seed))
+    graphs = {"waveform": waveform, "context": context, "trees": trees}
+    arrays = {name: np.frombuffer(graph, np.uint8) for name, graph in graphs.items()}
     meta = {"seed": seed, "training": options.model_dump(exclude={"folder"})}
-    return SavedModel(
-        KIND, meta, {name: np.frombuffer(graph, np.uint8) for name, graph in graphs.items()}
-    )
+    return SavedModel(KIND, meta, arrays)

@@ -10,11 +10,11 @@ from cardioclust.training.labelled import one_of
 
 
 @dataclass
-class Course:
+class Timing:
     """The events of a simulated heart. Times are in seconds."""
 
     beats: list[tuple[float, Beat]] = field(default_factory=list)
-    lone_p_s: list[float] = field(default_factory=list)
+    blocked_p_s: list[float] = field(default_factory=list)
     """When a QRS complex would have followed a P wave, but did not."""
     spans: list[tuple[float, float, Rhythm]] = field(default_factory=list)
     flutter_hz: float = 0
@@ -27,9 +27,9 @@ class Course:
         self.beats.append((self.now_s, beat))
 
 
-def recorded_course(
+def recorded_timing(
     day: tuple[Floats, Ints, Ints], duration_s: float, rng: np.random.Generator
-) -> Course:
+) -> Timing:
     """Copy a stretch of a real day's beat timing, around an S beat, a change of rhythm or AF."""
     beats_s, labels, rhythm = day
     choices = (
@@ -39,130 +39,134 @@ def recorded_course(
     )
     around = choices[rng.integers(len(choices))]
     start_s = beats_s[rng.choice(around if len(around) else len(beats_s))] - duration_s / 2
-    course, classes = Course(), {one_of(beat): beat for beat in Beat}
+    timing = Timing()
+    classes = {one_of(beat): beat for beat in Beat}
     for index in range(*np.searchsorted(beats_s, [start_s, start_s + duration_s])):
-        before_s = course.now_s
-        course.add(beats_s[index] - start_s - before_s, classes.get(labels[index], Beat.N))
+        before_s = timing.now_s
+        timing.add(beats_s[index] - start_s - before_s, classes.get(labels[index], Beat.N))
         if rhythm[index] == Rhythm.AF:
-            course.spans.append((before_s, course.now_s, Rhythm.AF))
-    return course
+            timing.spans.append((before_s, timing.now_s, Rhythm.AF))
+    return timing
 
 
-def random_course(duration_s: float, rng: np.random.Generator) -> Course:
+def random_timing(duration_s: float, rng: np.random.Generator) -> Timing:
     """Simulate one underlying rhythm, broken by ectopic beats, runs, pauses and other rhythms."""
-    course = Course(flutter_hz=rng.uniform(4, 5.4) * (rng.random() < 0.2))
-    interval_s = np.exp(rng.normal(np.log(0.8), 0.3)) if rng.random() < 0.8 else 0
-    interval_s = interval_s or (
-        rng.uniform(0.3, 0.45) if rng.random() < 0.7 else rng.uniform(1.3, 2.4)
-    )
-    usual = rng.choice([_sinus, _atrial_fibrillation, _paced], p=[0.74, 0.16, 0.1])  # type: ignore[arg-type]
-    spells = [_ventricular_run, _atrial_run, _pause, _atrial_fibrillation, _vf, _two_to_one]
-    chances = rng.dirichlet([0.7, 0.4 * (usual is _sinus) + 1e-3, 0.3, 0.05, 0.05, 0.04])
-    calm_s = np.exp(rng.uniform(np.log(3), np.log(200)))
-    while course.now_s < duration_s:
-        until_s = min(course.now_s + calm_s * rng.uniform(0.3, 1.7), duration_s)
-        usual(course, interval_s, until_s, rng)
-        spell = spells[rng.choice(len(spells), p=chances)]
-        spell(course, interval_s, course.now_s + rng.uniform(8, 40), rng)
-    return course
+    flutter_hz = rng.uniform(4, 5.4)
+    timing = Timing(flutter_hz=flutter_hz if rng.random() < 0.2 else 0)
+    if rng.random() < 0.8:
+        interval_s = np.exp(rng.normal(np.log(0.8), 0.3))
+    else:
+        interval_s = rng.uniform(0.3, 0.45) if rng.random() < 0.7 else rng.uniform(1.3, 2.4)
+    underlying = rng.choice([_sinus, _atrial_fibrillation, _paced], p=[0.74, 0.16, 0.1])  # type: ignore[arg-type]
+    episodes = [_ventricular_run, _atrial_run, _pause, _atrial_fibrillation, _vf, _two_to_one]
+    atrial_weight = 0.4 if underlying is _sinus else 0
+    chances = rng.dirichlet([0.7, atrial_weight + 1e-3, 0.3, 0.05, 0.05, 0.04])
+    between_episodes_s = np.exp(rng.uniform(np.log(3), np.log(200)))
+    while timing.now_s < duration_s:
+        until_s = min(timing.now_s + between_episodes_s * rng.uniform(0.3, 1.7), duration_s)
+        underlying(timing, interval_s, until_s, rng)
+        episode = episodes[rng.choice(len(episodes), p=chances)]
+        episode(timing, interval_s, timing.now_s + rng.uniform(8, 40), rng)
+    return timing
 
 
-def _sinus(course: Course, interval_s: float, until_s: float, rng: np.random.Generator) -> None:
+def _sinus(timing: Timing, interval_s: float, until_s: float, rng: np.random.Generator) -> None:
     """Add sinus rhythm, with single ectopic beats and respiratory sinus arrhythmia.
 
     The arrhythmia is larger in a slow heart.
     """
     swing = min(rng.exponential(0.05) * min(interval_s, 1) ** 2, 0.22)
-    breath_s, drift = rng.uniform(3, 10), 0.0
+    breath_s = rng.uniform(3, 10)
+    drift = 0.0
     surging, surge = rng.random() < 0.2, 0.0
     ectopic = Beat.V if rng.random() < 0.5 else Beat.S
     chance = rng.choice([0, 0, 0.05, 0.15, 0.4, 1]) * (interval_s > 0.45)
     coupling, scatter = rng.uniform(0.5, 0.85), rng.uniform(0.01, 0.1)
     resets = ectopic == Beat.S or rng.random() < 0.15
-    course.add(interval_s * rng.uniform(1, 1.3), Beat.N)
-    while course.now_s < until_s:
+    timing.add(interval_s * rng.uniform(1, 1.3), Beat.N)
+    while timing.now_s < until_s:
         drift = 0.9 * drift + rng.normal(0, 0.004 + swing / 5)
         # On a sigh or an arousal the sinus node speeds up over some beats, and slows at once.
         if surge < 0:
-            surge = (surge + 0.25 * (-0.35 - surge)) * (rng.random() > 0.12)
+            surge = surge + 0.25 * (-0.35 - surge) if rng.random() > 0.12 else 0.0
         elif surging and interval_s > 0.6 and rng.random() < 0.05:
             surge = -0.05
-        breath = swing * np.sin(2 * np.pi * course.now_s / breath_s)
+        breath = swing * np.sin(2 * np.pi * timing.now_s / breath_s)
         due_s = interval_s * np.exp(drift + surge + breath)
         if rng.random() < chance:
             early_s = np.clip(coupling * rng.lognormal(0, scatter), 0.4, 0.87) * min(due_s, 1.2)
-            course.add(max(early_s, 0.3), ectopic)
+            timing.add(max(early_s, 0.3), ectopic)
             due_s = due_s * rng.uniform(1, 1.25) if resets else 2 * due_s - max(early_s, 0.3)
-        course.add(due_s, Beat.N)
+        timing.add(due_s, Beat.N)
 
 
 def _atrial_fibrillation(
-    course: Course, interval_s: float, until_s: float, rng: np.random.Generator
+    timing: Timing, interval_s: float, until_s: float, rng: np.random.Generator
 ) -> None:
-    start_s, mean_s = course.now_s, np.clip(interval_s * rng.uniform(0.6, 1), 0.36, 1.4)
-    shape, ventricular = rng.uniform(2, 7), rng.choice([0, 0, 0.08])
-    while course.now_s < until_s:
+    start_s = timing.now_s
+    mean_s = np.clip(interval_s * rng.uniform(0.6, 1), 0.36, 1.4)
+    shape = rng.uniform(2, 7)
+    ventricular = rng.choice([0, 0, 0.08])
+    while timing.now_s < until_s:
         step_s = 0.25 + (mean_s - 0.25) * (0.3 + 0.7 * rng.gamma(shape) / shape)
-        if course.flutter_hz:
-            step_s = max(round(step_s * course.flutter_hz), 2) / course.flutter_hz
+        if timing.flutter_hz:
+            step_s = max(round(step_s * timing.flutter_hz), 2) / timing.flutter_hz
         early = rng.random() < ventricular
-        course.add(min(step_s, 0.5) if early else step_s, Beat.V if early else Beat.N)
-    course.spans.append((start_s, course.now_s, Rhythm.AF))
+        timing.add(min(step_s, 0.5) if early else step_s, Beat.V if early else Beat.N)
+    timing.spans.append((start_s, timing.now_s, Rhythm.AF))
 
 
-def _paced(course: Course, interval_s: float, until_s: float, rng: np.random.Generator) -> None:
+def _paced(timing: Timing, interval_s: float, until_s: float, rng: np.random.Generator) -> None:
     """Add demand pacing: intrinsic beats come through whenever they are faster."""
-    escape_s, intrinsic_share = np.clip(interval_s, 0.6, 1.1), rng.choice([0, 0.1, 0.5])
+    escape_s = np.clip(interval_s, 0.6, 1.1)
+    intrinsic_share = rng.choice([0, 0.1, 0.5])
     ventricular = rng.choice([0, 0.1, 0.4])
-    while course.now_s < until_s:
+    while timing.now_s < until_s:
         if rng.random() < ventricular:
-            course.add(escape_s * rng.uniform(0.55, 0.92), Beat.V)
+            timing.add(escape_s * rng.uniform(0.55, 0.92), Beat.V)
         intrinsic = rng.random() < intrinsic_share
         for _ in range(rng.integers(1, 5)):
-            course.add(
-                escape_s * (rng.uniform(0.88, 0.97) if intrinsic else 1),
-                Beat.N if intrinsic else Beat.PACED,
-            )
+            if intrinsic:
+                timing.add(escape_s * rng.uniform(0.88, 0.97), Beat.N)
+            else:
+                timing.add(escape_s, Beat.PACED)
 
 
-def _ventricular_run(course: Course, interval_s: float, _: float, rng: np.random.Generator) -> None:
-    slow = rng.random() < 0.15
-    cycle_s = (
-        rng.uniform(0.65, 1.2)
-        if slow
-        else rng.uniform(0.23, min(0.56, max(0.8 * interval_s, 0.26)))
-    )
+def _ventricular_run(timing: Timing, interval_s: float, _: float, rng: np.random.Generator) -> None:
+    if rng.random() < 0.15:
+        cycle_s = rng.uniform(0.65, 1.2)
+    else:
+        cycle_s = rng.uniform(0.23, min(0.56, max(0.8 * interval_s, 0.26)))
     scatter = rng.exponential(0.05)
-    course.add(max(cycle_s, min(0.65 * interval_s, 0.6)), Beat.V)
+    timing.add(max(cycle_s, min(0.65 * interval_s, 0.6)), Beat.V)
     for _ in range(rng.choice([1, 2, 2, 3, 4, 6, 10, 25, 70])):
-        course.add(cycle_s * rng.lognormal(0, scatter), Beat.V)
+        timing.add(cycle_s * rng.lognormal(0, scatter), Beat.V)
 
 
-def _atrial_run(course: Course, interval_s: float, _: float, rng: np.random.Generator) -> None:
+def _atrial_run(timing: Timing, interval_s: float, _: float, rng: np.random.Generator) -> None:
     if interval_s > 0.5:
-        cycle_s, scatter = (
-            max(min(interval_s, 1.2) * rng.uniform(0.4, 0.72), 0.28),
-            rng.uniform(0.005, 0.06),
-        )
+        cycle_s = max(min(interval_s, 1.2) * rng.uniform(0.4, 0.72), 0.28)
+        scatter = rng.uniform(0.005, 0.06)
         for _ in range(rng.choice([2, 3, 3, 4, 5, 7, 12, 30])):
-            course.add(cycle_s * rng.lognormal(0, scatter), Beat.S)
+            timing.add(cycle_s * rng.lognormal(0, scatter), Beat.S)
 
 
-def _pause(course: Course, interval_s: float, _: float, rng: np.random.Generator) -> None:
+def _pause(timing: Timing, interval_s: float, _: float, rng: np.random.Generator) -> None:
     """Add a pause: heart block, in which the P waves go on, or sinus arrest."""
     blocked = rng.random() < 0.6
     for _ in range(rng.choice([1, 1, 2, 3, 5, 8, 20])):
-        course.now_s += interval_s
-        course.lone_p_s += [course.now_s] * blocked
+        timing.now_s += interval_s
+        if blocked:
+            timing.blocked_p_s.append(timing.now_s)
 
 
-def _two_to_one(course: Course, interval_s: float, until_s: float, _: np.random.Generator) -> None:
+def _two_to_one(timing: Timing, interval_s: float, until_s: float, _: np.random.Generator) -> None:
     """Add 2:1 heart block, in which every other P wave is conducted."""
-    while course.now_s < until_s:
-        course.lone_p_s.append(course.now_s + interval_s)
-        course.add(2 * interval_s, Beat.N)
+    while timing.now_s < until_s:
+        timing.blocked_p_s.append(timing.now_s + interval_s)
+        timing.add(2 * interval_s, Beat.N)
 
 
-def _vf(course: Course, _: float, until_s: float, rng: np.random.Generator) -> None:
-    course.spans.append((course.now_s + rng.uniform(0.2, 0.5), until_s, Rhythm.VF))
-    course.now_s = until_s
+def _vf(timing: Timing, _: float, until_s: float, rng: np.random.Generator) -> None:
+    timing.spans.append((timing.now_s + rng.uniform(0.2, 0.5), until_s, Rhythm.VF))
+    timing.now_s = until_s

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from sleepecg import detect_heartbeats
 
-from cardioclust.core.arrays import Floats
+from cardioclust.core.arrays import Bools, Floats
 from cardioclust.ecg.classes import Beat, Rhythm
 from cardioclust.ecg.prepare import FS
 from cardioclust.training.labelled import LabelledEcg, one_of
@@ -31,30 +31,24 @@ def label_runner(record: LabelledEcg) -> None:
     record.verdict = "beats"
     lead = record.signal[0].astype(float)
     peaks = detect_heartbeats(lead, FS)
-    slopes = np.diff(lead).take(
-        peaks[:, None] + np.arange(-HALF_BEAT_SAMPLES, HALF_BEAT_SAMPLES), mode="clip"
-    )
+    around = peaks[:, None] + np.arange(-HALF_BEAT_SAMPLES, HALF_BEAT_SAMPLES)
+    slopes = np.diff(lead).take(around, mode="clip")
     slopes /= np.linalg.norm(slopes, axis=1, keepdims=True) + 1e-9
     template = np.median(slopes, axis=0)
-    correlation = (
-        pd.Series(slopes @ template / np.linalg.norm(template))
-        .rolling(AROUND_BEATS, 1, True)
-        .mean()
-    )
-    change = np.log(pd.Series(peaks).diff()).diff().abs().rolling(AROUND_BEATS, 1, True).max()
+    by_beat = pd.Series(slopes @ template / np.linalg.norm(template))
+    correlation = by_beat.rolling(AROUND_BEATS, 1, center=True).mean()
+    changes = np.log(pd.Series(peaks).diff()).diff().abs()
+    change = changes.rolling(AROUND_BEATS, 1, center=True).max()
 
-    def track(chosen: pd.Series) -> Floats:
-        return np.asarray(np.interp(record.times_s, peaks / FS, chosen, left=0, right=0))
+    def frames(chosen: pd.Series) -> Bools:
+        """Flag the frames that lie between two chosen beats."""
+        return np.asarray(np.interp(record.times_s, peaks / FS, chosen, left=0, right=0) == 1)
 
     record.beats_s = peaks / FS
     record.beat_labels = np.full(len(peaks), one_of(Beat.N), np.uint8)
-    record.marked[:] = (
-        track((correlation > CLEAR_CORRELATION) & (change < MAX_REGULAR_RR_CHANGE)) == 1
-    )
+    record.marked[:] = frames((correlation > CLEAR_CORRELATION) & (change < MAX_REGULAR_RR_CHANGE))
     record.noise[record.marked] = 0
-    record.noise[
-        track((correlation < NOISE_CORRELATION) & (change > MAX_REGULAR_RR_CHANGE)) == 1
-    ] = 1
+    record.noise[frames((correlation < NOISE_CORRELATION) & (change > MAX_REGULAR_RR_CHANGE))] = 1
 
 
 def artefact_of(record: LabelledEcg) -> Floats:

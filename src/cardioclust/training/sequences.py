@@ -11,12 +11,11 @@ from cardioclust.ecg.network import Network
 from cardioclust.ecg.prepare import FS, Prepared, usual_height
 from cardioclust.ecg.scan import scan
 from cardioclust.evaluation.metrics import match_events
+from cardioclust.evaluation.timeline import MATCH_S
 from cardioclust.training.augmentation import Excerpt, add_noise, change_leads, cut_excerpt
 from cardioclust.training.labelled import ANY_RHYTHM, VERDICT_S, LabelledEcg, one_of
 from cardioclust.training.noise import NoiseBank
 
-MATCH_S = 0.15
-"""The tolerance within which a detection matches a reference beat."""
 EXCERPT_S = 450
 """The longest augmented excerpt."""
 COPIES = 10
@@ -50,7 +49,7 @@ def sequences_of(
     The first copy of a real record is all of it, with no added noise. The others are augmented
     excerpts.
     """
-    found = []
+    sequences = []
     for copy in range(COPIES if record.duration_s > LONG_RECORD_S else 1):
         whole = copy == 0 and record.database != "simulated"
         speed = 1.0 if whole else float(np.exp(rng.uniform(-0.15, 0.15)))
@@ -61,11 +60,11 @@ def sequences_of(
         change_leads(excerpt, rng)
         if not whole and rng.random() < 0.6:
             add_noise(excerpt, bank, rng.random() < 0.6, rng)
-        found.append(_sequence(record, excerpt, network, rng))
-    return [sequence for sequence in found if sequence]
+        sequences.append(_sequence(record, excerpt, network, rng))
+    return [sequence for sequence in sequences if sequence]
 
 
-def as_prepared(signal: Floats) -> Prepared:
+def _as_prepared(signal: Floats) -> Prepared:
     """Wrap a filtered signal, (leads, samples) of whole seconds at `FS`, as a `Prepared` ECG."""
     peak = np.abs(signal).reshape(len(signal), -1, FS).max(axis=2).T
     scale = np.column_stack([usual_height(lead) for lead in peak.T])
@@ -76,7 +75,7 @@ def as_prepared(signal: Floats) -> Prepared:
 def _sequence(
     record: LabelledEcg, excerpt: Excerpt, network: Network, rng: np.random.Generator
 ) -> Sequence | None:
-    scanned = scan(as_prepared(excerpt.signal), network)
+    scanned = scan(_as_prepared(excerpt.signal), network)
     beats_s = scanned.beats_s
     if len(beats_s) < FEWEST_BEATS:
         return None
@@ -91,10 +90,8 @@ def _sequence(
     rhythm = excerpt.rhythm[frames]
     if record.verdict == "ventricular":
         # The verdict does not say which beats are VT, but the first network has learned that.
-        judged = (beats_s > len(excerpt.marked) / RHYTHM_FRAMES - VERDICT_S) & (
-            rhythm == ANY_RHYTHM
-        )
-        in_vt = judged & (scanned.tracks.ventricular[frames] > 0.5)
+        before_alarm = beats_s > len(excerpt.marked) / RHYTHM_FRAMES - VERDICT_S
+        in_vt = before_alarm & (rhythm == ANY_RHYTHM) & (scanned.tracks.ventricular[frames] > 0.5)
         labels[in_vt], rhythm[in_vt] = one_of(Beat.V), one_of(Rhythm.VT)
     return Sequence(record.database, context_features(waves, beats_s, evidence), labels, rhythm)
 
@@ -106,7 +103,9 @@ def _biased(evidence: Evidence, waves: Floats, rng: np.random.Generator) -> Evid
     """
     shapes = np.nan_to_num(waves[:, :, COMPLEX]).reshape(len(waves), -1)
     shapes /= np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-20
-    classes, rhythms, strength = evidence.classes.copy(), evidence.rhythms.copy(), rng.exponential()
+    classes = evidence.classes.copy()
+    rhythms = evidence.rhythms.copy()
+    strength = rng.exponential()
     for beat, spread in BIAS_SD.items():
         bias = shapes @ rng.normal(size=shapes.shape[1]) + rng.normal(0, 0.5)
         classes[:, beat] += min(strength, 2.5) * spread * bias

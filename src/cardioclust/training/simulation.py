@@ -12,7 +12,7 @@ from cardioclust.methods.filters import band_pass
 from cardioclust.training.corpus import Corpus
 from cardioclust.training.labelled import LabelledEcg, frames_between, one_of
 from cardioclust.training.marks import label_ventricular_runs
-from cardioclust.training.rhythms import Course, random_course, recorded_course
+from cardioclust.training.rhythms import Timing, random_timing, recorded_timing
 from cardioclust.training.templates import (
     ATRIAL_PART,
     OFFSETS_S,
@@ -34,58 +34,60 @@ def simulate_records(
     corpus: Corpus, count: int, duration_s: int, rng: np.random.Generator
 ) -> list[LabelledEcg]:
     """Simulate `count` two-lead ECGs, each of a new person and with every label known."""
-    templates, records = real_templates(corpus.records, rng), []
+    templates = real_templates(corpus.records, rng)
+    records = []
     for number in range(count):
         if corpus.rhythms and rng.random() < RECORDED_TIMING:
             day = corpus.rhythms[rng.integers(len(corpus.rhythms))]
-            course = recorded_course(day, duration_s, rng)
+            timing = recorded_timing(day, duration_s, rng)
         else:
-            course = random_course(duration_s, rng)
-        course.beats = [beat for beat in course.beats if beat[0] < duration_s]
-        signal = _draw(course, templates, duration_s, rng)
+            timing = random_timing(duration_s, rng)
+        timing.beats = [beat for beat in timing.beats if beat[0] < duration_s]
+        signal = _synthesise(timing, templates, duration_s, rng)
         record = LabelledEcg.of(SIMULATED, Ecg(name=str(number), signal=signal.T, fs=FS))
-        _label(record, course)
+        _label(record, timing)
         records.append(record)
     return records
 
 
-def _label(record: LabelledEcg, course: Course) -> None:
-    record.beats_s = np.array([time_s for time_s, _ in course.beats])
-    record.beat_labels = np.array([one_of(beat) for _, beat in course.beats], np.uint8)
+def _label(record: LabelledEcg, timing: Timing) -> None:
+    record.beats_s = np.array([time_s for time_s, _ in timing.beats])
+    record.beat_labels = np.array([one_of(beat) for _, beat in timing.beats], np.uint8)
     record.marked[:], record.noise[:], record.rhythm[:] = True, 0, one_of(Rhythm.OTHER)
-    for start_s, end_s, rhythm in course.spans:
+    for start_s, end_s, rhythm in timing.spans:
         record.rhythm[frames_between(start_s, end_s)] = one_of(rhythm)
     record.marked[record.rhythm == one_of(Rhythm.VF)] = False
     label_ventricular_runs(record)
 
 
-def _draw(
-    course: Course, templates: Templates, duration_s: int, rng: np.random.Generator
+def _synthesise(
+    timing: Timing, templates: Templates, duration_s: int, rng: np.random.Generator
 ) -> Floats:
-    """Synthesise the ECG of a course: (2 leads, samples)."""
-    signal, in_span = np.zeros((2, duration_s * FS)), np.zeros((len(Rhythm), duration_s * FS), bool)
-    for start_s, end_s, rhythm in course.spans:
+    """Synthesise the ECG with this timing: (2 leads, samples)."""
+    signal = np.zeros((2, duration_s * FS))
+    in_span = np.zeros((len(Rhythm), duration_s * FS), bool)
+    for start_s, end_s, rhythm in timing.spans:
         in_span[rhythm, round(start_s * FS) : round(end_s * FS)] = True
     complexes, p_waves, other_focus = _person_templates(templates, rng)
     depth, breath_s = rng.uniform(0, 0.15, (2, 1)), rng.uniform(2.5, 6)
     multiform, turn_s = rng.choice([0, 0, 0.3, 1]), rng.uniform(0.5, 5)
     before_s, pace_s = -0.8, 0.8
-    for time_s, beat in course.beats:
+    for time_s, beat in timing.beats:
         # The T wave comes sooner at a higher rate, with some lag.
         pace_s += (0.6 if beat == Beat.V else 0.25) * (min(time_s - before_s, 1.3) - pace_s)
         gain = 1 + depth * np.sin(2 * np.pi * time_s / breath_s) + rng.normal(0, 0.02, (2, 1))
-        other = multiform * (beat == Beat.V) * np.sin(np.pi * time_s / turn_s) ** 2
+        other = multiform * np.sin(np.pi * time_s / turn_s) ** 2 if beat == Beat.V else 0.0
         shape = np.sqrt(1 - other) * complexes[beat] + np.sqrt(other) * other_focus
         _add_template(signal, gain * shape, time_s, np.sqrt(pace_s / 0.9))
         if beat in p_waves and not in_span[Rhythm.AF, int(time_s * FS) - 2]:
             _add_template(signal, p_waves[beat], time_s + rng.normal(0, 0.003), 1)
         before_s = time_s
-    for time_s in course.lone_p_s:
+    for time_s in timing.blocked_p_s:
         _add_template(signal, p_waves[Beat.N], time_s, 1)
     samples = signal.shape[1]
     for lead in signal:
         if in_span[Rhythm.AF].any():
-            lead += in_span[Rhythm.AF] * _atrial_waves(samples, course.flutter_hz, rng)
+            lead += in_span[Rhythm.AF] * _atrial_waves(samples, timing.flutter_hz, rng)
         if in_span[Rhythm.VF].any():
             lead += in_span[Rhythm.VF] * rng.uniform(0.12, 0.6) * _vf_waves(samples, rng)
         lead += rng.uniform(0.003, 0.03) * coloured_noise(samples, rng.uniform(0, 1.5), rng)
@@ -110,7 +112,8 @@ def _person_templates(
 
     def ectopic_focus() -> Floats:
         """Draw a ventricular beat. Some are like the sinus beat, or are a widened normal one."""
-        shape, kind = pick(templates.ventricular, synthetic.VENTRICULAR), rng.random()
+        shape = pick(templates.ventricular, synthetic.VENTRICULAR)
+        kind = rng.random()
         if kind < 0.2:
             shape = stretched(pick(templates.sinus, synthetic.NORMAL), rng.uniform(1.2, 1.9))
         shape = stretched(shape, rng.uniform(0.8, 1.25)) * signs()
@@ -127,7 +130,9 @@ def _person_templates(
     spike = np.exp(-0.5 * ((OFFSETS_S + rng.uniform(0.04, 0.08)) / 0.004) ** 2)
     real_paced = bool(templates.paced) and not gaussian and rng.random() < 0.5
     paced = pick(templates.paced if real_paced else templates.ventricular, synthetic.VENTRICULAR)
-    paced += (not real_paced) * spike * signs() * rng.uniform(0.4, 2.5, (2, 1))
+    spikes = spike * signs() * rng.uniform(0.4, 2.5, (2, 1))
+    if not real_paced:
+        paced += spikes
     aberrant = sinus * rng.lognormal(0, 0.1, (2, 1)) + rng.exponential(0.05) * ectopic_focus()
     shapes = {Beat.N: sinus, Beat.S: aberrant, Beat.V: ventricular, Beat.PACED: paced}
     shapes[Beat.F] = (sinus + ventricular) / 2

@@ -39,22 +39,20 @@ class Templates:
 
 def real_templates(records: list[LabelledEcg], rng: np.random.Generator) -> Templates:
     """Extract median templates of sinus, ventricular and paced beats from the records."""
-    found: dict[Beat, list[Floats]] = {Beat.N: [], Beat.V: [], Beat.PACED: []}
-    for record in (record for record in records if len(record.beats_s) > 4):
-        if len(record.signal) < 2:
+    by_kind: dict[Beat, list[Floats]] = {Beat.N: [], Beat.V: [], Beat.PACED: []}
+    for record in records:
+        if len(record.beats_s) <= 4 or len(record.signal) < 2:
             continue
         interval_s = np.diff(record.beats_s)
-        inner = np.arange(1, len(interval_s))
-        # The waves of the neighbours must lie outside the template.
-        apart = {Beat.N: np.minimum(interval_s[:-1], interval_s[1:]) > 0.72}
+        before_s, after_s = interval_s[:-1], interval_s[1:]
         sinus = np.mean(record.rhythm == one_of(Rhythm.OTHER)) > 0.9
-        for kind, templates in found.items():
-            fitting = (record.beat_labels[inner] == one_of(kind)) & apart.get(
-                kind, interval_s[1:] > 0.7
-            )
-            if fitting.sum() >= 3 and (sinus or kind != Beat.N):
-                templates += _medians(record, record.beats_s[inner[fitting]], rng)
-    return Templates(*found.values())
+        for kind, templates in by_kind.items():
+            # The waves of the neighbours must lie outside the template.
+            apart = np.minimum(before_s, after_s) > 0.72 if kind == Beat.N else after_s > 0.7
+            usable = apart & (record.beat_labels[1:-1] == one_of(kind))
+            if usable.sum() >= 3 and (sinus or kind != Beat.N):
+                templates += _medians(record, record.beats_s[1:-1][usable], rng)
+    return Templates(*by_kind.values())
 
 
 def gaussian_template(shape: synthetic.BeatShape, rng: np.random.Generator) -> Floats:
@@ -67,11 +65,9 @@ def gaussian_template(shape: synthetic.BeatShape, rng: np.random.Generator) -> F
 
 def stretched(template: Floats, factor: float) -> Floats:
     """Return the template with its QRS complex wider by that factor."""
-    core_s = OFFSETS_S.clip(-0.06, 0.06)
-    times_s = (
-        np.interp(OFFSETS_S, [-0.11, -0.06, 0.06, 0.2], [0, 1, 1, 0]) * core_s * (1 / factor - 1)
-    )
-    return np.array([np.interp(OFFSETS_S + times_s, OFFSETS_S, lead) for lead in template])
+    taper = np.interp(OFFSETS_S, [-0.11, -0.06, 0.06, 0.2], [0, 1, 1, 0])
+    shift_s = taper * OFFSETS_S.clip(-0.06, 0.06) * (1 / factor - 1)
+    return np.array([np.interp(OFFSETS_S + shift_s, OFFSETS_S, lead) for lead in template])
 
 
 def _medians(record: LabelledEcg, beats_s: Floats, rng: np.random.Generator) -> list[Floats]:

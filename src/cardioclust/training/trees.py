@@ -54,11 +54,11 @@ def fit_trees(sequences: list[Sequence], seed: int) -> lightgbm.Booster:
 def _examples(sequence: Sequence, rng: np.random.Generator) -> tuple[Floats, Ints, Floats]:
     """Sample beats whose class is known, and return their features, classes and weights."""
     known = [sequence.labels == one_of(beat) for beat in TREE_CLASSES]
-    classes, shares = np.argmax(known, axis=0), np.mean(known, axis=1)
+    classes = np.argmax(known, axis=0)
+    shares = np.mean(known, axis=1)
     chances = np.any(known, axis=0) * np.where(classes == Beat.N, NORMAL_SHARE, 1)
-    taken = rng.random(len(classes)) < chances * (
-        1 if sequence.database in HOLTERS else NON_HOLTER_SHARE
-    )
+    database_share = 1 if sequence.database in HOLTERS else NON_HOLTER_SHARE
+    taken = rng.random(len(classes)) < chances * database_share
     # One person's thousand ectopic beats teach less than ten people's hundred.
     weights = np.where(classes == Beat.N, NORMAL_WEIGHT, (0.05 / (shares[classes] + 0.02)) ** 0.4)
     return tree_features(sequence.features)[taken], classes[taken], weights[taken]
@@ -67,8 +67,10 @@ def _examples(sequence: Sequence, rng: np.random.Generator) -> tuple[Floats, Int
 def trees_graph(trees: lightgbm.Booster) -> bytes:
     """Export the trees as an ONNX graph from (beats, features) to logits of `TREE_CLASSES`."""
     nodes = trees.trees_to_dataframe().set_index("node_index")
-    number, is_leaf = nodes.groupby("tree_index").cumcount(), nodes.left_child.isna()
-    leaves, columns = nodes[is_leaf], pd.Index(trees.feature_name())
+    number = nodes.groupby("tree_index").cumcount()
+    is_leaf = nodes.left_child.isna()
+    leaves = nodes[is_leaf]
+    columns = pd.Index(trees.feature_name())
     ensemble = helper.make_node(
         "TreeEnsembleRegressor",
         ["input"],
@@ -87,10 +89,10 @@ def trees_graph(trees: lightgbm.Booster) -> bytes:
         target_ids=(leaves.tree_index % len(TREE_CLASSES)).tolist(),
         target_weights=leaves.value.astype(float).tolist(),
     )
-    given, found = (
+    features, logits = (
         helper.make_tensor_value_info(name, TensorProto.FLOAT, ["beats", size])
         for name, size in (("input", len(columns)), ("logits", len(TREE_CLASSES)))
     )
     opsets = [helper.make_opsetid("", OPSET), helper.make_opsetid("ai.onnx.ml", 3)]
-    graph = helper.make_graph([ensemble], "trees", [given], [found])
+    graph = helper.make_graph([ensemble], "trees", [features], [logits])
     return bytes(helper.make_model_gen_version(graph, opset_imports=opsets).SerializeToString())

@@ -11,7 +11,7 @@ from cardioclust.training.labelled import LabelledEcg
 from cardioclust.training.losses import waveform_losses
 from cardioclust.training.networks import WaveformNetwork
 from cardioclust.training.noise import NoiseBank
-from cardioclust.training.optimiser import descend
+from cardioclust.training.optimiser import optimise
 
 
 def fit_waveform(
@@ -27,5 +27,5 @@ def fit_waveform(
         batch = {name: torch.from_numpy(values) for name, values in drawn.items()}
         return waveform_losses(network(batch["signal"], GROUPS), batch)
 
-    descend(network, losses_at, steps, checkpoint)
+    optimise(network, losses_at, steps, checkpoint)
     return network
