@@ -68,7 +68,9 @@ def _compared(name: str, ours: float, reference: float) -> Headline:
 
 
 def _main_numbers(timeline: Timeline, reference: ReferenceTimeline) -> dict[str, float]:
-    start_s, end_s, time_s = reference.start_s, reference.end_s, timeline.time_s
+    start_s = reference.start_s
+    end_s = reference.end_s
+    time_s = timeline.time_s
     spans = {
         kind: clipped(timeline.spans(kind), start_s, end_s)
         for kind in ("af", "vt", "vf", "pause", "unreadable")

@@ -38,7 +38,8 @@ def reference_rmssd(reference: Timeline, ecg: Ecg | None = None) -> RmssdRange |
     outside AF, VF and unreadable time. With `ecg`, the marks are first aligned, since they wander
     within the QRS complex.
     """
-    time_s, is_normal = reference.time_s.copy(), reference.label == "N"
+    time_s = reference.time_s.copy()
+    is_normal = reference.label == "N"
     if is_normal.sum() <= MIN_SUCCESSIVE_DIFFERENCES:
         return None
     if ecg is not None:
@@ -60,7 +61,8 @@ def _aligned_marks(time_s: Floats, ecg: Ecg) -> Floats:
     """Move each beat time (s), by at most 50 ms, to where it best matches the median beat."""
     parts = np.array_split(time_s, math.ceil(len(time_s) / BEATS_PER_CHUNK))
     half, reach = round(HALF_QRS_S * ecg.fs), round(LARGEST_SHIFT_S * ecg.fs)
-    template, aligned = None, []
+    template = None
+    aligned = []
     for part in parts:
         centres = np.round(part * ecg.fs).astype(int)
         waves = _filtered_beats(ecg, centres, half + reach)

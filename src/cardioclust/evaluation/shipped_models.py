@@ -54,7 +54,8 @@ def fitted_models(
     """
     if database in NO_PEOPLE:
         return []
-    person, models = person_of(database, record), []
+    person = person_of(database, record)
+    models = []
     for file in sorted({file for step in steps for file in MODELS[step]}):
         people, files = fitted_on(file)
         if person in people or not files.isdisjoint(checksums):

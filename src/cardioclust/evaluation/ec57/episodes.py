@@ -53,7 +53,8 @@ def episode_scores(records: Iterable[tuple[Floats, Floats]]) -> dict[str, float]
     The delay is that of the first detected episode that overlaps a marked one, and is negative if
     it starts earlier. One that runs on through further marked episodes gives no delay for those.
     """
-    counts, delays_s = np.zeros(len(EpisodeCounts._fields)), []
+    counts = np.zeros(len(EpisodeCounts._fields))
+    delays_s = []
     for marked, detected in records:
         counts += episode_counts(marked, detected)
         delays_s += _delays_s(marked, detected)

@@ -47,7 +47,8 @@ def _paired_lengths(
     # In the window, though not in the run itself, rxr also takes the other rhythm for a break.
     other_rhythm = SUSTAINED["S" if kind == "V" else "V"]
     time_s, steps = _steps(other, kind, -np.inf, np.inf, ("unreadable", other_rhythm))
-    sustained, lengths = _until_unreadable(other, SUSTAINED[kind]), []
+    sustained = _until_unreadable(other, SUSTAINED[kind])
+    lengths = []
     for length, from_s, to_s in _runs(*_steps(timeline, kind, start_s, end_s, ("unreadable",))):
         if ((sustained[:, 0] <= to_s) & (sustained[:, 1] > from_s)).any():
             longest = LONG_BEATS

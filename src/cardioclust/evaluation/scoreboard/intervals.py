@@ -36,7 +36,8 @@ def close_rmssd(cases: list[Case]) -> list[Score]:
     """Score the share of 5-minute windows whose RMSSD is within 5% of the reference NN value."""
 
     def count(case: Case, method: str) -> tuple[float, float]:
-        day, normal = case.intervals, _normal_intervals(case)
+        day = case.intervals
+        normal = _normal_intervals(case)
         truth = _squared_differences(day.time_s, day.rr_s, normal)
         if method == OURS:
             rows = case.table("hrv/intervals").dropna(subset="measured_ms")
@@ -93,7 +94,8 @@ def _kmeans(features: pd.DataFrame, count: int) -> Ints:
     """Return each window's k-means cluster of heart rate, from 1; 0 where it is unreadable."""
     from sklearn.cluster import KMeans
 
-    readable, states = features.readable.to_numpy(bool), np.zeros(len(features), int)
+    readable = features.readable.to_numpy(bool)
+    states = np.zeros(len(features), int)
     if readable.any():
         rates = features.heart_rate_bpm.to_numpy(float)[readable, None]
         sample = rates[:: 1 + len(rates) // KMEANS_POINTS]

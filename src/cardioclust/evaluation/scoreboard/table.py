@@ -48,7 +48,8 @@ def scoreboard_rows(measured: Measured, notes: Mapping[str, str]) -> list[Row]:
 
     A job that this run did not try keeps the shipped values.
     """
-    shipped, rows = {(row["job"], row["measure"]): row for row in shipped_rows()}, []
+    shipped = {(row["job"], row["measure"]): row for row in shipped_rows()}
+    rows = []
     for key, job in JOBS.items():
         for index, measure in enumerate(job.measures):
             row = dict.fromkeys(COLUMNS, "") | {"source": THIS_RUN, "note": notes.get(key, "")}
