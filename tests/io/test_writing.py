@@ -88,3 +88,23 @@ def test_simulated_records_survive_the_real_readers(tmp_path):
         write_recording(Intervals(name="rr", time_s=rr_s.cumsum(), rr_s=rr_s), tmp_path)
     )
     np.testing.assert_allclose(back.rr_s, rr_s, atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("peak", "bits", "step"),
+    [(32.767, 16, 1e-3), (32.768, 32, 1e-3), (-32.768, 32, 1e-3), (2e6, 32, 1e-3), (8e6, 32, 1e-2)],
+)
+def test_a_large_signal_is_not_clipped(tmp_path, peak, bits, step):
+    signal = np.random.default_rng(0).normal(size=(2500, 2)).astype(np.float32)
+    signal[50, 0] = peak
+    signal[100:120, 1] = np.nan
+    ecg = Ecg(name="ecg", signal=signal, fs=250, leads=("II", "V1"), unit="counts")
+    back = read_sample(write_recording(ecg, tmp_path))
+    np.testing.assert_allclose(back.signal, signal, rtol=0, atol=0.51 * step)
+    assert (tmp_path / "ecg.dat").stat().st_size == signal.size * bits // 8
+
+
+def test_an_infinite_sample_is_written_as_missing(tmp_path, ecg_mv):
+    ecg = Ecg(name="ecg", signal=np.r_[ecg_mv, np.inf, -np.inf], fs=250, leads=("II",))
+    back = read_sample(write_recording(ecg, tmp_path))
+    np.testing.assert_allclose(back.signal[:, 0], np.r_[ecg_mv, np.nan, np.nan], atol=1e-6)

@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import wfdb
 
-from cardioclust.core.arrays import Floats
+from cardioclust.core.arrays import Floats, Ints
 from cardioclust.core.recordings import Annotations, Ecg, Intervals, PatientTable, Recording
 from cardioclust.io.output.atomic import write_bytes, write_text
 from cardioclust.io.sample import Sample
@@ -77,18 +77,34 @@ def _beat_times(intervals: Intervals) -> Floats:
     return np.insert(intervals.time_s, 0, intervals.time_s[0] - intervals.rr_s[0])
 
 
+def _digitised(signal: Floats) -> tuple[Ints, float]:
+    """Return a signal in ADC steps, as 16-bit integers if they fit or else 32-bit, and its gain.
+
+    The gain is lowered only if even 32 bits are too few. The lowest integer marks a missing sample.
+    """
+    is_known = np.isfinite(signal)
+    peak = np.abs(signal).max(where=is_known, initial=0)
+    gain = STEPS_PER_UNIT
+    while float(peak) * gain > np.iinfo(np.int32).max:
+        gain /= 10
+    if np.round(peak * gain) <= np.iinfo(np.int16).max:
+        steps = np.round(signal * gain)
+        return np.where(is_known, steps, np.iinfo(np.int16).min).astype(np.int16), gain
+    steps = np.round(signal.astype(np.float64) * gain)
+    return np.where(is_known, steps, np.iinfo(np.int32).min).astype(np.int32), gain
+
+
 def _write_signal(ecg: Ecg, folder: Path) -> None:
     leads = len(ecg.leads)
-    missing = np.iinfo(np.int16).min
-    steps = np.round(ecg.signal * STEPS_PER_UNIT).clip(missing + 1, -missing - 1)
+    steps, gain = _digitised(ecg.signal)
     wfdb.wrsamp(
         ecg.name,
         ecg.fs,
         units=[ecg.unit] * leads,
         sig_name=list(ecg.leads),
-        d_signal=np.nan_to_num(steps, nan=missing).astype(np.int16),
-        fmt=["16"] * leads,
-        adc_gain=[STEPS_PER_UNIT] * leads,
+        d_signal=steps,
+        fmt=[str(8 * steps.itemsize)] * leads,
+        adc_gain=[gain] * leads,
         baseline=[0] * leads,
         base_time=ecg.start,
         write_dir=str(folder),
