@@ -108,3 +108,12 @@ def test_an_infinite_sample_is_written_as_missing(tmp_path, ecg_mv):
     ecg = Ecg(name="ecg", signal=np.r_[ecg_mv, np.inf, -np.inf], fs=250, leads=("II",))
     back = read_sample(write_recording(ecg, tmp_path))
     np.testing.assert_allclose(back.signal[:, 0], np.r_[ecg_mv, np.nan, np.nan], atol=1e-6)
+
+
+def test_intervals_come_back_without_labels_and_with_a_gap_as_one_interval(tmp_path):
+    intervals = Intervals(
+        name="rr", time_s=[0.8, 1.3, 2.4, 9], rr_s=[0.8, 0.5, 1.1, 0.8], labels=np.array([*"NVNN"])
+    )
+    back = read_sample(write_recording(intervals, tmp_path))
+    assert back.labels is None
+    np.testing.assert_allclose(back.rr_s, [0.8, 0.5, 1.1, 6.6])

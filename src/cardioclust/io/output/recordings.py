@@ -39,7 +39,12 @@ def write_annotations(marks: Annotations, fs: float, path: Path) -> None:
 
 
 def write_recording(recording: Recording, folder: Path) -> Sample:
-    """Write a recording with its reference, and return how to read it back."""
+    """Write a recording with its reference, and return how to read it back.
+
+    An ECG becomes a WFDB record, and a table a CSV file. Of `Intervals`, only the beat times are
+    written, to the millisecond, as a plain QRS detector would: their `labels` are left out, and a
+    gap comes back as one long interval. Beat classes to score against belong in the reference.
+    """
     if isinstance(recording, PatientTable):
         return _write_table(recording, folder)
     stem = folder / recording.name
