@@ -1,6 +1,7 @@
 """Text as chest straps and their apps write it: lists, packets, odd units and faulty clocks."""
 
 from datetime import datetime, time, timedelta
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import cardioclust
+from cardioclust.io.tabular import interval_lists
 
 START = datetime(2024, 3, 5, 23, 58)
 STAMPS = {
@@ -78,6 +80,16 @@ def test_a_first_list_far_down_and_numbered_columns(save, read, rr_ms):
     assert late.rr_s[-2:].tolist() == [0.844, 0.88]
     rows = [f"70,{a},\n71,{b},{c}" for a, b, c in rr_ms.reshape(-1, 3)]
     assert_allclose(read(save(["hr,rr1,rr2", *rows])).rr_s, rr_ms / 1000)
+
+
+def test_lists_with_the_newest_first_are_searched_once(save, read, rr_ms, monkeypatch):
+    search = Mock(wraps=interval_lists._list_separator)
+    monkeypatch.setattr(interval_lists, "_list_separator", search)
+    pairs = rr_ms.reshape(-1, 2)
+    ends_s = np.cumsum(pairs.sum(axis=1)) / 1000
+    rows = [f"{STAMPS['iso'](at)},{a} {b}" for at, (a, b) in zip(ends_s, pairs, strict=True)]
+    assert_allclose(read(save(["time,rr", *rows[::-1]])).rr_s, rr_ms / 1000)
+    assert search.call_count == 1
 
 
 @pytest.mark.parametrize("written", ["{:,.0f}", "{:_.0f}", "{:.3f}"])

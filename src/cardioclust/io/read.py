@@ -20,7 +20,7 @@ from cardioclust.io.formats.wfdb.record import read_wfdb
 from cardioclust.io.kinds import require_kind
 from cardioclust.io.references import read_phases
 from cardioclust.io.sample import Sample
-from cardioclust.io.tabular.interval_lists import one_interval_a_row
+from cardioclust.io.tabular.interval_lists import find_interval_lists, one_interval_a_row
 from cardioclust.io.tabular.layout import Layout, find_layout
 from cardioclust.io.tabular.patient_columns import is_follow_up, names_a_signal
 from cardioclust.io.tabular.text import head_lines
@@ -108,12 +108,13 @@ def _read_delimited(
 
 def _unfolded_source(layout: Layout, lines: list[str]) -> Source:
     """Return a file's columns, with any rows of several intervals split into one a row."""
-    unfolded = one_interval_a_row(layout, lines)
-    source = delimited_source(unfolded)
-    if unfolded is not layout:
-        if falling_column(source) is not None:
-            source = delimited_source(one_interval_a_row(layout, lines, newest_first=True))
-        source.notes.append("Some rows list several intervals, and all were read.")
+    lists = find_interval_lists(layout, lines)
+    if lists is None:
+        return delimited_source(layout)
+    source = delimited_source(one_interval_a_row(lists))
+    if falling_column(source) is not None:
+        source = delimited_source(one_interval_a_row(lists, newest_first=True))
+    source.notes.append("Some rows list several intervals, and all were read.")
     return source
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from math import log
 from statistics import median
+from typing import NamedTuple
 
 from cardioclust.io.tabular.headings import Role, role_of
 from cardioclust.io.tabular.layout import COMMENT, ONE_COLUMN, Layout, find_layout
@@ -27,15 +28,25 @@ _SEPARATORS = (r"[\s;|:,]+", r",?[\s;|:]+")
 """A comma either parts two intervals, or is the decimal mark of one."""
 
 
-def one_interval_a_row(layout: Layout, lines: list[str], newest_first: bool = False) -> Layout:
-    """Return a layout that gives each interval its own row. Any other file stays as it is.
+class IntervalLists(NamedTuple):
+    """Where a file lists several intervals in one row."""
 
-    `lines` are the file's first. With `newest_first`, each list is written out backwards, so
-    that reversing the rows puts all intervals in order.
+    layout: Layout
+    body: list[str]
+    """The first lines below the preamble."""
+    column: int
+    separator: str
+    """The pattern between two intervals."""
+
+
+def find_interval_lists(layout: Layout, lines: list[str]) -> IntervalLists | None:
+    """Return where a file lists several intervals in one row; None if it never does.
+
+    `lines` are the file's first. A column that is named as intervals is searched to its end.
     """
     roles = [role_of(name) for name in layout.names]
     if layout.across or Role.ECG in roles:
-        return layout
+        return None
     # First rows with fewer intervals than most were taken for titles.
     first = len(layout.preamble)
     while first and _ONLY_NUMBERS.fullmatch(lines[first - 1]):
@@ -46,8 +57,8 @@ def one_interval_a_row(layout: Layout, lines: list[str], newest_first: bool = Fa
         rows = _rows(_all_lines(ragged) if named else body, layout)
         cells = [" ".join(_split_row(row, layout, j)[1]) for row in rows]
         if separator := _list_separator(cells):
-            return _unfolded(ragged, body, j, separator, newest_first)
-    return layout
+            return IntervalLists(ragged, body, j, separator)
+    return None
 
 
 def _all_lines(layout: Layout) -> Iterator[str]:
@@ -115,9 +126,13 @@ def _are_decimals(cells: list[str], rows: int) -> bool:
     return median(abs(log((int(p[1]) + 1) / (int(p[2]) + 1))) for p in pairs) > _ALIKE_LOG_RATIO
 
 
-def _unfolded(
-    layout: Layout, body: list[str], j: int, separator: str, newest_first: bool
-) -> Layout:
+def one_interval_a_row(lists: IntervalLists, newest_first: bool = False) -> Layout:
+    """Return a layout that gives each interval its own row.
+
+    With `newest_first`, each list is written out backwards, so that reversing the rows puts all
+    intervals in order.
+    """
+    layout, body, j, separator = lists
     delimiter = "\t" if layout.delimiter == ONE_COLUMN else layout.delimiter
 
     def unfold(text: str) -> str:
