@@ -37,7 +37,8 @@ def read_sample(sample: Sample, kinds: tuple[str, ...] = ("ecg", "rr", "table"))
     with errors_naming(sample.path):
         recording = checked_reading(_read(sample, kinds))
         require_kind(recording.kind, kinds)
-        reference, notes = replace(recording.reference, labels=sample.labels), recording.notes
+        reference = replace(recording.reference, labels=sample.labels)
+        notes = recording.notes
         if sample.phases:
             reference = replace(reference, phases=read_phases(sample))
             if reference.phases is None:
@@ -68,12 +69,10 @@ def _read_file(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
         start = file.read(START_BYTES)
     if not start:
         raise InputError("the file is empty")
-    reader = reader_of_bytes(path, start)
-    lines = [] if reader else head_lines(path)
-    reader = reader or reader_of_text(path, lines)
-    if isinstance(reader, str):
-        raise InputError(f"this format is not read: {reader}")
-    if reader:
+    if reader := reader_of_bytes(path, start):
+        return reader(path, sample, kinds)
+    lines = head_lines(path)
+    if reader := reader_of_text(path, lines):
         return reader(path, sample, kinds)
     recording = _read_delimited(find_layout(path, lines), lines, sample, kinds)
     if start.startswith(ZIP_MAGIC):
@@ -85,25 +84,24 @@ def _read_delimited(
     layout: Layout, lines: list[str], sample: Sample, kinds: tuple[str, ...]
 ) -> Recording:
     """Read delimited text as a table of patients, or else as an ECG or intervals."""
+    if _is_patient_table(layout, sample, kinds):
+        require_kind("table", kinds)
+        return read_patient_table(layout, sample)
+    if one_type := keep_one_row_type(layout, sample.channel):
+        return read_series(delimited_source(one_type), replace(sample, channel=""), kinds)
+    return read_series(_unfolded_source(layout, lines), sample, kinds)
+
+
+def _is_patient_table(layout: Layout, sample: Sample, kinds: tuple[str, ...]) -> bool:
+    """Judge by the options given, and else by the columns, whether a file lists patients."""
     if sample.id or sample.variables:
-        is_patient_table = "table" in kinds
-    elif sample.fs or sample.channel:
-        is_patient_table = kinds[0] == "table" and is_follow_up(layout)
-    else:
-        wide = sum(map(bool, layout.names)) > 2 and not names_a_signal(layout)
-        is_patient_table = (
-            is_follow_up(layout) or bool(wide_columns(layout)) or (kinds[0] == "table" and wide)
-        )
-    if not is_patient_table:
-        filtered, sample = keep_one_row_type(layout, sample)
-        source = (
-            delimited_source(filtered)
-            if filtered is not layout
-            else _unfolded_source(layout, lines)
-        )
-        return read_series(source, sample, kinds)
-    require_kind("table", kinds)
-    return read_patient_table(layout, sample)
+        return "table" in kinds
+    prefers_table = kinds[0] == "table"
+    if sample.fs or sample.channel:
+        return prefers_table and is_follow_up(layout)
+    if is_follow_up(layout) or wide_columns(layout):
+        return True
+    return prefers_table and sum(map(bool, layout.names)) > 2 and not names_a_signal(layout)
 
 
 def _unfolded_source(layout: Layout, lines: list[str]) -> Source:

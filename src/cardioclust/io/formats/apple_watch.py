@@ -14,6 +14,7 @@ from cardioclust.io.sample import Sample
 from cardioclust.io.tabular.dates import clock_time
 from cardioclust.io.tabular.layout import find_layout
 from cardioclust.io.tabular.numbers import to_number
+from cardioclust.io.tabular.text import head_lines
 
 _HEADER_LINES = 40
 _RATE = re.compile(r"(\d{3}(?:[.,]\d+)?)\s*(?:hertz|hz|herc|herts|гц|герц|ヘルツ|赫|헤르츠)", re.I)
@@ -27,8 +28,9 @@ def is_apple_watch(lines: list[str]) -> bool:
     return device and any(map(_MICROVOLTS.search, top))
 
 
-def read_apple_watch(path: Path, lines: list[str], sample: Sample) -> Ecg:
+def read(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Ecg:
     """Read an Apple Health ECG as lead I. The name and the birth date are passed over."""
+    lines = head_lines(path)
     end = next(i for i, line in enumerate(lines) if _MICROVOLTS.search(line)) + 1
     preamble = "\n".join(lines[:end])
     # Unquoted decimal commas are no delimiter here, unless a spreadsheet has padded the rows.

@@ -8,8 +8,8 @@ from pathlib import Path
 from cardioclust.core.recordings import Ecg, Recording
 from cardioclust.io.channels.consistency import sample_count_warning
 from cardioclust.io.channels.identify import read_series
-from cardioclust.io.formats.channels import Channel, ecg_from_channels
 from cardioclust.io.formats.delimited import delimited_source
+from cardioclust.io.formats.named_channels import Channel, ecg_from_channels
 from cardioclust.io.limits import check_values
 from cardioclust.io.sample import Sample
 from cardioclust.io.tabular.dates import clock_time

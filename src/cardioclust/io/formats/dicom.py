@@ -12,7 +12,7 @@ import numpy as np
 from cardioclust.core.arrays import Floats
 from cardioclust.core.errors import InputError
 from cardioclust.core.recordings import Recording
-from cardioclust.io.formats.channels import Channel, ecg_from_channels
+from cardioclust.io.formats.named_channels import Channel, ecg_from_channels
 from cardioclust.io.limits import MAX_DOCUMENT_BYTES, check_bytes, check_ecg_size
 from cardioclust.io.sample import Sample
 from cardioclust.io.tabular.dates import stamp_time

@@ -13,7 +13,8 @@ from cardioclust.core.arrays import Ints
 from cardioclust.core.errors import InputError
 from cardioclust.core.large_arrays import large_array, release_pages
 from cardioclust.core.recordings import Ecg
-from cardioclust.io.channels.ecg import build_ecg, choose_leads, choose_rate
+from cardioclust.io.channels.ecg import choose_rate
+from cardioclust.io.formats.named_channels import ecg_of_leads, fastest_leads
 from cardioclust.io.limits import check_duration, check_ecg_size
 from cardioclust.io.sample import Sample
 from cardioclust.io.tabular.dates import clock_time
@@ -39,16 +40,16 @@ class _Header:
         return sum(self.signal_bytes)
 
 
-def read_edf(path: Path, sample: Sample) -> Ecg:
+def read(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Ecg:
     """Read the ECG leads of an EDF, EDF+ or BDF file. Interruptions in EDF+D become NaN."""
     header = _read_header(path)
     with path.open("rb") as file:
         file.seek(len(header.content))
         channels = _decode(header, file.read(header.record_bytes))
         names = [channel.label.strip() or f"signal {i + 1}" for i, channel in enumerate(channels)]
-        wanted = choose_leads(names, sample.channel)
-        samples_per_record = max(channels[i].samples_per_data_record for i in wanted)
-        wanted = [i for i in wanted if channels[i].samples_per_data_record == samples_per_record]
+        lengths = [channel.samples_per_data_record for channel in channels]
+        wanted = fastest_leads(names, lengths, sample.channel)
+        samples_per_record = lengths[wanted[0]]
         fs, notes = choose_rate(samples_per_record / header.record_s, sample.fs)
         check_ecg_size(header.records * samples_per_record, len(wanted), fs)
         firsts = _first_samples(path, header, samples_per_record)
@@ -58,21 +59,16 @@ def read_edf(path: Path, sample: Sample) -> Ecg:
         file.seek(len(header.content))
         step = max(1, _BLOCK_BYTES // header.record_bytes)
         for first in range(0, header.records, step):
-            rows = (firsts[first : first + step, None] + np.arange(samples_per_record)).ravel()
-            block = _decode(
-                header, file.read(len(rows) // samples_per_record * header.record_bytes)
-            )
+            block_firsts = firsts[first : first + step]
+            rows = (block_firsts[:, None] + np.arange(samples_per_record)).ravel()
+            block = _decode(header, file.read(len(block_firsts) * header.record_bytes))
             for column, i in enumerate(wanted):
                 signal[rows, column] = _physical(block[i])
             release_pages()
     if missing := samples - header.records * samples_per_record:
         notes.append(f"The recording was interrupted: {missing / fs:g} s are missing.")
-    if others := [name for i, name in enumerate(names) if i not in wanted and not sample.channel]:
-        notes.append(f"Other channels, not read: {', '.join(others)}.")
     units = [channels[i].physical_dimension.replace("Â", "").strip() for i in wanted]
-    return build_ecg(
-        sample, signal, fs, [names[i] for i in wanted], units, header.start, notes, bool(others)
-    )
+    return ecg_of_leads(sample, signal, fs, names, wanted, units, header.start, notes)
 
 
 def _read_header(path: Path) -> _Header:
@@ -80,7 +76,9 @@ def _read_header(path: Path) -> _Header:
         fixed = bytearray(file.read(256).replace(b"\0", b" "))
         try:
             fixed[244:252] = fixed[244:252].replace(b",", b".")
-            promised, record_s, count = int(fixed[236:244]), float(fixed[244:252]), int(fixed[252:])
+            promised = int(fixed[236:244])
+            record_s = float(fixed[244:252])
+            count = int(fixed[252:])
             rest = bytearray(file.read(256 * max(count, 0)).replace(b"\0", b" "))
             lengths = [int(rest[216 * count + 8 * i :][:8]) for i in range(count)]
             if len(rest) < 256 * count or min(lengths) < 1:
@@ -115,10 +113,10 @@ def _read_header(path: Path) -> _Header:
 def _decode(header: _Header, records: bytes) -> tuple[Any, ...]:
     import edfio
 
-    read = edfio.read_bdf if header.content.startswith(BDF_MAGIC) else edfio.read_edf
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # That a block is shorter than the header says.
-        return tuple(read(header.content + records, header_encoding="latin-1").signals)
+    parse = edfio.read_bdf if header.content.startswith(BDF_MAGIC) else edfio.read_edf
+    # It warns that a block is shorter than the header says.
+    with warnings.catch_warnings(action="ignore"):
+        return tuple(parse(header.content + records, header_encoding="latin-1").signals)
 
 
 def _physical(channel: Any) -> Any:

@@ -10,7 +10,7 @@ from cardioclust.core.arrays import Floats
 from cardioclust.core.errors import InputError
 from cardioclust.core.large_arrays import large_array, mapped_file, row_blocks
 from cardioclust.core.recordings import Recording
-from cardioclust.io.formats.channels import Channel, ecg_from_channels
+from cardioclust.io.formats.named_channels import Channel, ecg_from_channels
 from cardioclust.io.limits import check_values
 from cardioclust.io.sample import Sample
 from cardioclust.io.tabular.dates import clock_time

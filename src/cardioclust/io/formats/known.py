@@ -4,74 +4,48 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
+from cardioclust.core.errors import InputError
 from cardioclust.core.recordings import Recording
 from cardioclust.io.formats import (
+    apple_watch,
     bids,
     biopac,
     dicom,
     ecg_xml,
+    edf,
     empatica,
     garmin_fit,
     ishne,
     labchart,
     matlab,
+    opensignals,
+    polar_hrm,
 )
-from cardioclust.io.formats.apple_watch import is_apple_watch, read_apple_watch
 from cardioclust.io.formats.bids_files import sidecars
-from cardioclust.io.formats.edf import read_edf
-from cardioclust.io.formats.opensignals import is_opensignals, read_opensignals
-from cardioclust.io.formats.polar_hrm import is_polar_hrm, read_polar_hrm
 from cardioclust.io.sample import Sample
-from cardioclust.io.tabular.text import head_lines
 
 Reader = Callable[[Path, Sample, tuple[str, ...]], Recording]
 START_BYTES = 192
 """This many first bytes are read to recognise a binary format."""
-BINARY: list[tuple[bytes, tuple[str, ...], Reader]] = [
-    (
-        rb"(0 {7}|\xffBIOSEMI)[^\n]*\Z",
-        (".edf", ".bdf"),
-        lambda path, sample, _: read_edf(path, sample),
-    ),
+BINARY: list[tuple[bytes | None, tuple[str, ...], Reader]] = [
+    (rb"(0 {7}|\xffBIOSEMI)[^\n]*\Z", (".edf", ".bdf"), edf.read),
     (rb"MATLAB ", (".mat",), matlab.read),
     (rb"\x93NUMPY", (), matlab.read_npy),
     (rb"ISHNE1\.0", (), ishne.read),
     (rb".{128}DICM", (), dicom.read),
     (rb".{8}\.FIT", (), garmin_fit.read),
-    (rb"(?!)", (".acq",), biopac.read_acq),
+    (None, (".acq",), biopac.read_acq),
 ]
-"""How a file starts, or else its suffixes, and its reader."""
-
-
-def _starts(pattern: str) -> Callable[[Path, list[str]], object]:
-    return lambda _, lines: re.match(pattern, "\n".join(lines[:100]), re.DOTALL)
-
-
-TEXT: list[tuple[Callable[[Path, list[str]], object], Reader]] = [
-    (lambda _, lines: is_polar_hrm(lines), lambda path, sample, _: read_polar_hrm(path, sample)),
-    (
-        lambda _, lines: is_opensignals(lines),
-        lambda path, sample, _: read_opensignals(path, head_lines(path), sample),
-    ),
-    (
-        lambda _, lines: is_apple_watch(lines),
-        lambda path, sample, _: read_apple_watch(path, head_lines(path), sample),
-    ),
-    (lambda path, _: sidecars(path), bids.read),
-    (_starts(r"(?=\s*<).*?<(\w+:)?AnnotatedECG\b"), ecg_xml.read_hl7),
-    (_starts(r"(?=\s*<).*?<RestingECG\b"), ecg_xml.read_muse),
-    (_starts(r"Interval=\t"), labchart.read_text),
-    (
-        _starts(r"([^\n]*\n){1,3}[\d.,]+ ?msec/sample[^\n]*\n([^\n]*\n)?\d+ channels?"),
-        biopac.read_text,
-    ),
-    (
-        _starts(r"[1-3]\d{9}(\.\d+)?(, ?IBI\b|(, ?[1-3]\d{9}[.\d]*)*\n\d{1,4}(\.0+)?[,\n])"),
-        empatica.read,
-    ),
-    (_starts(r"\d{4}-\d\d-\d\d[ T][\d:.]+(, ?IBI\b|\n\d{1,4}(\.0+)?\n)"), empatica.read),
-]
-"""A test of a text file's path and first lines, and its reader."""
+"""How a binary file starts, or else its suffixes, and its reader."""
+TEXT: dict[str, Reader] = {
+    r"(?=\s*<).*?<(\w+:)?AnnotatedECG\b": ecg_xml.read_hl7,
+    r"(?=\s*<).*?<RestingECG\b": ecg_xml.read_muse,
+    r"Interval=\t": labchart.read_text,
+    r"([^\n]*\n){1,3}[\d.,]+ ?msec/sample[^\n]*\n([^\n]*\n)?\d+ channels?": biopac.read_text,
+    r"[1-3]\d{9}(\.\d+)?(, ?IBI\b|(, ?[1-3]\d{9}[.\d]*)*\n\d{1,4}(\.0+)?[,\n])": empatica.read,
+    r"\d{4}-\d\d-\d\d[ T][\d:.]+(, ?IBI\b|\n\d{1,4}(\.0+)?\n)": empatica.read,
+}
+"""How a text file starts, and its reader."""
 
 _AS_EDF = "Export it as EDF or CSV."
 _AS_CSV = "Save it as CSV."
@@ -107,26 +81,42 @@ REFUSED_TEXT = {
 }
 
 
-def reader_of_bytes(path: Path, start: bytes) -> Reader | str | None:
+def reader_of_bytes(path: Path, start: bytes) -> Reader | None:
     """Return the reader for a file's first bytes or its suffix; None if neither is known.
 
-    For a refused format, return a sentence that names it and says what to do.
+    A refused format raises InputError, which names it and says what to do.
     """
     suffix = path.suffix.lower()
-    for pattern, suffixes, reader in BINARY:
-        if re.match(pattern, start, re.DOTALL) or suffix in suffixes:
+    for signature, suffixes, reader in BINARY:
+        if suffix in suffixes or (signature and re.match(signature, start, re.DOTALL)):
             return reader
-    refused = (
-        what for pattern, what in REFUSED_STARTS.items() if re.match(pattern, start, re.DOTALL)
-    )
-    return next(refused, REFUSED_SUFFIXES.get(suffix))
+    for signature, description in REFUSED_STARTS.items():
+        if re.match(signature, start, re.DOTALL):
+            raise _refusal(description)
+    if suffix in REFUSED_SUFFIXES:
+        raise _refusal(REFUSED_SUFFIXES[suffix])
+    return None
 
 
-def reader_of_text(path: Path, lines: list[str]) -> Reader | str | None:
-    """Return the reader for a text file's first lines, a sentence that refuses it, or None."""
-    for matches, reader in TEXT:
-        if matches(path, lines):
+def reader_of_text(path: Path, lines: list[str]) -> Reader | None:
+    """Return the reader for a text file's first lines, or None. A refused format raises."""
+    if polar_hrm.is_polar_hrm(lines):
+        return polar_hrm.read
+    if opensignals.is_opensignals(lines):
+        return opensignals.read
+    if apple_watch.is_apple_watch(lines):
+        return apple_watch.read
+    if sidecars(path):
+        return bids.read
+    start = "\n".join(lines[:100])
+    for pattern, reader in TEXT.items():
+        if re.match(pattern, start, re.DOTALL):
             return reader
-    return next(
-        (what for pattern, what in REFUSED_TEXT.items() if _starts(pattern)(path, lines)), None
-    )
+    for pattern, description in REFUSED_TEXT.items():
+        if re.match(pattern, start, re.DOTALL):
+            raise _refusal(description)
+    return None
+
+
+def _refusal(description: str) -> InputError:
+    return InputError(f"this format is not read: {description}")

@@ -14,8 +14,8 @@ from cardioclust.core.arrays import Floats
 from cardioclust.core.errors import InputError
 from cardioclust.core.recordings import Recording
 from cardioclust.io.channels.identify import read_series
-from cardioclust.io.formats.channels import Channel, ecg_from_channels
 from cardioclust.io.formats.delimited import delimited_source
+from cardioclust.io.formats.named_channels import Channel, ecg_from_channels
 from cardioclust.io.limits import MAX_TEXT_BYTES, check_bytes
 from cardioclust.io.sample import Sample
 from cardioclust.io.tabular.headings import MILLIVOLTS

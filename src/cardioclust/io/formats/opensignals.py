@@ -14,6 +14,7 @@ from cardioclust.io.formats.delimited import delimited_source
 from cardioclust.io.sample import Sample
 from cardioclust.io.tabular.dates import clock_time
 from cardioclust.io.tabular.layout import find_layout
+from cardioclust.io.tabular.text import head_lines
 
 
 def is_opensignals(lines: list[str]) -> bool:
@@ -21,8 +22,9 @@ def is_opensignals(lines: list[str]) -> bool:
     return any("opensignals text file" in line.lower() for line in lines[:10])
 
 
-def read_opensignals(path: Path, lines: list[str], sample: Sample) -> Ecg:
-    """Read the ECG sensors of an OpenSignals file, whose first lines are `lines`."""
+def read(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Ecg:
+    """Read the ECG sensors of an OpenSignals file."""
+    lines = head_lines(path)
     devices = _devices(lines)
     positions, sensors, ports, width = _analog_channels(devices)
     if sample.channel:

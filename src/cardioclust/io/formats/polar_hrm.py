@@ -21,7 +21,7 @@ def is_polar_hrm(lines: list[str]) -> bool:
     return any(tidy(line).lower().startswith("[params]") for line in lines[:20])
 
 
-def read_polar_hrm(path: Path, sample: Sample) -> Intervals:
+def read(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Intervals:
     """Read the RR intervals of a Polar `.hrm` file, and refuse a heart rate log."""
     check_bytes(path.stat().st_size, MAX_ANNOTATION_BYTES, "a Polar file")
     with open_text(path) as file:
@@ -37,14 +37,17 @@ def read_polar_hrm(path: Path, sample: Sample) -> Intervals:
     if not all(cell.isdecimal() for cell in cells):
         raise InputError("its [HRData] section holds text among the intervals")
     values = np.array(cells, float)
-    found_s, promised_s = values.sum() / 1000, clock_seconds(settings.get("length", "")) or 0
+    covered_s = values.sum() / 1000
+    promised_s = clock_seconds(settings.get("length", "")) or 0
     notes = []
-    if found_s < 0.98 * promised_s:
-        short = f"its intervals cover {found_s:.0f} of the {promised_s:.0f} s that its header gives"
+    if covered_s < 0.98 * promised_s:
+        short = (
+            f"its intervals cover {covered_s:.0f} of the {promised_s:.0f} s that its header gives"
+        )
         # A strap that loses contact also leaves time out, but then the file still ends properly.
-        if found_s < 0.75 * promised_s or not text.endswith("\n"):
+        if covered_s < 0.75 * promised_s or not text.endswith("\n"):
             raise InputError(f"the file is truncated: {short}")
         notes.append(f"Beats may be missing: {short}.")
     start = clock_time(settings.get("starttime", ""))
-    stated = Sample(sample.record, sample.path)  # The format fixes the unit, whatever --unit says.
-    return build_intervals(stated, values, "[HRData]", "ms", start=start, notes=notes)
+    without_options = Sample(sample.record, sample.path)  # The format's unit outranks --unit.
+    return build_intervals(without_options, values, "[HRData]", "ms", start=start, notes=notes)

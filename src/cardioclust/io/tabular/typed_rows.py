@@ -6,7 +6,6 @@ from itertools import pairwise
 from statistics import median
 
 from cardioclust.core.errors import InputError
-from cardioclust.io.sample import Sample
 from cardioclust.io.tabular.headings import Role, role_of
 from cardioclust.io.tabular.layout import Layout, is_value
 from cardioclust.io.tabular.numbers import to_number
@@ -21,16 +20,13 @@ _LEAST_SIZE_RATIO = 3
 _SIGNALS = (Role.RR, Role.ECG, Role.HEART_RATE)
 
 
-def keep_one_row_type(layout: Layout, sample: Sample) -> tuple[Layout, Sample]:
-    """Keep only the rows of the type that `--channel` names, and clear that option.
-
-    A file without types stays as it is.
-    """
+def keep_one_row_type(layout: Layout, channel: str) -> Layout | None:
+    """Return a layout of the rows whose type `--channel` names; None if rows have no types."""
     j = next((j for j in range(len(layout.names)) if _holds_types(layout, j)), None)
     if j is None:
-        return layout, sample
+        return None
     types = sorted(set(layout.columns[j]) - {""})
-    chosen = next((row_type for row_type in types if key(row_type) == key(sample.channel)), None)
+    chosen = next((row_type for row_type in types if key(row_type) == key(channel)), None)
     if chosen is None:
         raise InputError(
             f"column {j + 1} marks rows of several types: {', '.join(types)}. "
@@ -41,30 +37,25 @@ def keep_one_row_type(layout: Layout, sample: Sample) -> tuple[Layout, Sample]:
     columns = [
         [cell for cell, keep in zip(column, kept, strict=True) if keep] for column in layout.columns
     ]
-    layout = replace(layout, columns=columns, select=lambda text: others.sub("", text))
-    return layout, replace(sample, channel="")
+    return replace(layout, columns=columns, select=lambda text: others.sub("", text))
 
 
 def _holds_types(layout: Layout, j: int) -> bool:
     cells = layout.columns[j]
     types = set(cells) - {""}
-    if not 1 < len(types) <= _MOST_TYPES or any(
-        is_value(row_type) or len(row_type) < 2 for row_type in types
-    ):
+    if not 1 < len(types) <= _MOST_TYPES:
+        return False
+    if any(is_value(row_type) or len(row_type) < 2 for row_type in types):
         return False
     if any(role_of(row_type) in _SIGNALS for row_type in types):
         return True
-    if (
-        sum(a != b for a, b in pairwise(cells)) < _LEAST_CHANGE_SHARE * len(cells)
-        or min(map(cells.count, types)) < 3
-    ):
+    changes = sum(a != b for a, b in pairwise(cells))
+    if changes < _LEAST_CHANGE_SHARE * len(cells) or min(map(cells.count, types)) < 3:
         return False
     numbers = [to_number(cell) for cell in layout.columns[-1]]
     sizes = [
         median(abs(x or 0) for x, cell in zip(numbers, cells, strict=True) if cell == row_type)
         for row_type in types
     ]
-    return (
-        role_of(layout.names[-1]) is Role.UNKNOWN
-        and max(sizes) > _LEAST_SIZE_RATIO * min(sizes) > 0
-    )
+    unlike_sizes = max(sizes) > _LEAST_SIZE_RATIO * min(sizes) > 0
+    return unlike_sizes and role_of(layout.names[-1]) is Role.UNKNOWN

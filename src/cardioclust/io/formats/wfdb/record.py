@@ -16,8 +16,9 @@ from cardioclust.core.recordings import (
     Reference,
     intervals_between,
 )
-from cardioclust.io.channels.ecg import build_ecg, choose_leads, choose_rate
+from cardioclust.io.channels.ecg import choose_rate
 from cardioclust.io.channels.intervals import checked
+from cardioclust.io.formats.named_channels import ecg_of_leads, fastest_leads
 from cardioclust.io.formats.wfdb.annotations import read_annotations
 from cardioclust.io.formats.wfdb.files import (
     annotators_beside,
@@ -113,9 +114,9 @@ def _read_ecg(header: Header, sample: Sample) -> Ecg:
         raise InputError("the record has no signal")
     channels = segments[0][1].channels  # Of the layout header, where there is one.
     names = [channel.name or f"signal {i + 1}" for i, channel in enumerate(channels)]
-    wanted = choose_leads(names, sample.channel, unnamed_are_leads=True)
-    per_frame = max(channels[i].per_frame for i in wanted)
-    wanted = [i for i in wanted if channels[i].per_frame == per_frame]
+    rates = [channel.per_frame for channel in channels]
+    wanted = fastest_leads(names, rates, sample.channel, unnamed_are_leads=True)
+    per_frame = rates[wanted[0]]
     fs, notes = choose_rate(header.fs and header.fs * per_frame, sample.fs)
     promised = sum(frames for _, frames in header.segments) or header.frames or 0
     check_ecg_size(promised * per_frame, len(wanted), fs)
@@ -126,10 +127,8 @@ def _read_ecg(header: Header, sample: Sample) -> Ecg:
     else:
         signal = large_array((frames * per_frame, len(wanted)), np.float32)
         fill(header, wanted, list(signal.T))
-    if others := [name for i, name in enumerate(names) if i not in wanted and not sample.channel]:
-        notes.append(f"Other channels, not read: {', '.join(others)}.")
-    leads, units = [names[i] for i in wanted], [channels[i].unit for i in wanted]
-    return build_ecg(sample, signal, fs, leads, units, header.start, notes, bool(others))
+    units = [channels[i].unit for i in wanted]
+    return ecg_of_leads(sample, signal, fs, names, wanted, units, header.start, notes)
 
 
 def _segments(header: Header) -> list[tuple[slice, Header]]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cardioclust.core.arrays import Floats
 from cardioclust.core.errors import InputError
 from cardioclust.core.large_arrays import large_array, row_blocks
 from cardioclust.core.recordings import Ecg
@@ -36,10 +37,9 @@ def ecg_from_channels(
     """
     if not channels:
         raise InputError("the file holds no signal")
-    wanted = choose_leads([channel.name for channel in channels], sample.channel)
-    stated = max(channels[i].fs or 0 for i in wanted)
-    wanted = [i for i in wanted if (channels[i].fs or 0) == stated]
-    fs, reader_notes = choose_rate(stated, sample.fs)
+    names = [channel.name for channel in channels]
+    wanted = fastest_leads(names, [channel.fs or 0 for channel in channels], sample.channel)
+    fs, rate_notes = choose_rate(channels[wanted[0]].fs, sample.fs)
     leads = [channels[i].load() for i in wanted]
     length = max(map(len, leads))
     check_ecg_size(length, len(leads), fs)
@@ -47,9 +47,35 @@ def ecg_from_channels(
     for rows in row_blocks(signal):
         for column, lead in zip(signal[rows].T, leads, strict=True):
             column[: len(lead[rows])] = lead[rows]
-    others = [channel.name for i, channel in enumerate(channels) if i not in wanted]
-    reader_notes += [f"Other channels, not read: {', '.join(others)}."] * bool(
-        others and not sample.channel
-    )
-    names, units = [channels[i].name for i in wanted], [channels[i].unit for i in wanted]
-    return build_ecg(sample, signal, fs, names, units, start, [*notes, *reader_notes], bool(others))
+    units = [channels[i].unit for i in wanted]
+    return ecg_of_leads(sample, signal, fs, names, wanted, units, start, [*notes, *rate_notes])
+
+
+def fastest_leads(
+    names: Sequence[str], rates: Sequence[float], option: str, unnamed_are_leads: bool = False
+) -> list[int]:
+    """Return the indices of those leads of `choose_leads` that have the highest of `rates`."""
+    leads = choose_leads(names, option, unnamed_are_leads)
+    fastest = max(rates[i] for i in leads)
+    return [i for i in leads if rates[i] == fastest]
+
+
+def ecg_of_leads(
+    sample: Sample,
+    signal: Floats,
+    fs: float,
+    names: Sequence[str],
+    wanted: list[int],
+    units: Sequence[str],
+    start: time | None,
+    notes: list[str],
+) -> Ecg:
+    """Return a checked Ecg, with a note on the channels that were passed over.
+
+    `names` are those of all channels. `signal` (samples, leads) and `units` hold the `wanted` ones.
+    """
+    others = [name for i, name in enumerate(names) if i not in wanted]
+    if others and not sample.channel:
+        notes = [*notes, f"Other channels, not read: {', '.join(others)}."]
+    leads = [names[i] for i in wanted]
+    return build_ecg(sample, signal, fs, leads, units, start, notes, among_others=bool(others))
