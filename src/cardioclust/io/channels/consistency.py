@@ -7,9 +7,9 @@ import numpy as np
 from cardioclust.core.arrays import Floats
 from cardioclust.core.errors import WARNING, InputError
 from cardioclust.core.recordings import Ecg, Intervals, Recording
-from cardioclust.io.channels.plausibility import shows_heartbeats, usual_height
+from cardioclust.io.channels.plausibility import median_amplitude, shows_heartbeats
 
-ECG_HEIGHT_MV = (0.01, 50)
+ECG_AMPLITUDE_MV = (0.01, 50)
 """Plausible peak-to-peak amplitudes. A wrong unit is off by a factor of 100 or more."""
 BLUETOOTH_TICKS_PER_MS = 1.024
 """Bluetooth chest straps count intervals in 1/1024 s."""
@@ -38,29 +38,26 @@ def checked_reading(recording: Recording) -> Recording:
     return recording
 
 
-def check_against_stamps(rr_s: Floats, clock_s: Floats, insisted: bool) -> tuple[Floats, list[str]]:
+def check_against_stamps(
+    rr_s: Floats, clock_s: Floats, unit_given: bool
+) -> tuple[Floats, list[str]]:
     """Check intervals against their time stamps, and return them with any notes.
 
     Both arrays are (intervals,), in seconds. Intervals that count 1/1024 s are converted. Any other
     excess over the stamps gives a warning, or InputError if it is large.
 
-    With `insisted`, the user has given their unit, and they are neither changed nor refused.
+    If the user has given their unit, they are neither changed nor refused.
     """
     drift_ratio = _drift_ratio(rr_s, clock_s)
-    if abs(drift_ratio - BLUETOOTH_TICKS_PER_MS) < _TICK_RATIO_TOLERANCE and not insisted:
+    if abs(drift_ratio - BLUETOOTH_TICKS_PER_MS) < _TICK_RATIO_TOLERANCE and not unit_given:
         note = "By their time stamps they count 1/1024 s, and they were converted."
         return rr_s / BLUETOOTH_TICKS_PER_MS, [note]
     excess = f"intervals add up to {drift_ratio - 1:.0%} more time than their stamps show"
-    if drift_ratio > _REFUSED_DRIFT_RATIO and not insisted:
+    if drift_ratio > _REFUSED_DRIFT_RATIO and not unit_given:
         raise InputError(
             f"its {excess}, so rows may be repeated. To read them all the same, give --unit."
         )
-    return rr_s, [f"{WARNING} the {excess}."] * (drift_ratio > _WARNING_DRIFT_RATIO)
-
-
-def sample_count_warning(rows: int, stated: int) -> list[str]:
-    """Return a warning if a file holds another number of samples than it states."""
-    return [f"{WARNING} the file states {stated:,} samples, but holds {rows:,}."] * (rows != stated)
+    return rr_s, [f"{WARNING} the {excess}."] if drift_ratio > _WARNING_DRIFT_RATIO else []
 
 
 def _drift_ratio(rr_s: Floats, clock_s: Floats) -> float:
@@ -79,15 +76,15 @@ def _with_possible_unit(ecg: Ecg) -> Ecg:
     """Drop the unit of an ECG of impossible amplitude. Its true scale cannot be known."""
     if ecg.unit != "mV":
         return ecg
-    heights_mv = [usual_height(lead, ecg.fs) for lead in ecg.signal.T]
-    lead = int(np.argmax(heights_mv))
-    low, high = ECG_HEIGHT_MV
-    too_small = 0 < heights_mv[lead] < low and shows_heartbeats(ecg.signal[:, lead], ecg.fs)
-    if not too_small and np.median(heights_mv) <= high:
+    amplitudes_mv = [median_amplitude(lead, ecg.fs) for lead in ecg.signal.T]
+    lead = int(np.argmax(amplitudes_mv))
+    low, high = ECG_AMPLITUDE_MV
+    too_small = 0 < amplitudes_mv[lead] < low and shows_heartbeats(ecg.signal[:, lead], ecg.fs)
+    if not too_small and np.median(amplitudes_mv) <= high:
         return ecg
     note = (
-        f"{WARNING} by the file's unit the ECG is {heights_mv[lead]:.3g} mV high, which no ECG is. "
-        "It is shown without a unit."
+        f"{WARNING} by the file's unit the ECG is {amplitudes_mv[lead]:.3g} mV high, which no ECG "
+        "is. It is shown without a unit."
     )
     return replace(ecg, unit="a.u.", notes=(*ecg.notes, note))
 

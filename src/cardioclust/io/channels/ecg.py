@@ -12,40 +12,49 @@ from cardioclust.core.recordings import Ecg
 from cardioclust.io.channels.plausibility import is_pulse_wave, shows_heartbeats
 from cardioclust.io.limits import MAX_FS_HZ, MIN_FS_HZ, check_ecg_size
 from cardioclust.io.sample import Sample
-from cardioclust.io.tabular.headings import MILLIVOLTS, Role, leads_among, role_of, without_unit
+from cardioclust.io.tabular.headings import (
+    Role,
+    is_voltage,
+    leads_among,
+    matching_names,
+    millivolts_in,
+    role_of,
+    without_unit,
+)
 from cardioclust.io.tabular.text import key
 
 NO_RATE = "the file gives no sampling rate. Give it with --fs."
+ALL_MISSING = "every sample is missing (NaN)"
+FLAT = "the signal is flat: every sample has the same value"
 _SHORTEST_ECG_S = 1.0
 
 
 def named_channels(
-    option: str, names: Sequence[str], shown: Sequence[str], flag: str = "--channel"
+    option: str, names: Sequence[str], labels: Sequence[str], flag: str = "--channel"
 ) -> list[int]:
     """Return the indices of the channels that an option gives by name or by number from 1.
 
-    Names match in any case. `shown` holds the channels' labels for messages, which match too.
+    Names match in any case. `labels` are the channels' names in messages, and match too.
     """
 
     def matching(typed: str) -> list[int]:
-        for normalise in (str.casefold, key, lambda name: key(without_unit(name))):
-            if found := [
-                i for i, name in enumerate(names) if name and normalise(name) == normalise(typed)
-            ]:
-                return found
+        spellings = (str.casefold, key, lambda name: key(without_unit(name)))
+        if matches := matching_names(typed, names, spellings):
+            return matches
         if typed.isdecimal() and 1 <= int(typed) <= len(names):
             return [int(typed) - 1]
-        return [i for i, name in enumerate(shown) if key(name) == key(typed)]
+        return [i for i, name in enumerate(labels) if key(name) == key(typed)]
 
     if whole := matching(option.strip()):
         return whole
     chosen = []
     for typed in filter(None, map(str.strip, option.split(","))):
         if not matching(typed):
-            hint = did_you_mean(typed, shown)
+            hint = did_you_mean(typed, labels)
+            suggestion = f"{hint} " if hint.startswith("Did") else ""
             raise InputError(
-                f"no channel '{typed}'. {f'{hint} ' if hint.startswith('Did') else ''}"
-                f"{flag} takes a name or a number: {listing(shown, range(len(shown)))}."
+                f"no channel '{typed}'. {suggestion}"
+                f"{flag} takes a name or a number: {_listing(labels, range(len(labels)))}."
             )
         chosen += matching(typed)
     return list(dict.fromkeys(chosen))
@@ -66,19 +75,19 @@ def choose_leads(names: Sequence[str], option: str, unnamed_are_leads: bool = Fa
     raise no_single_channel_error(names, possible)
 
 
-def no_single_channel_error(shown: Sequence[str], possible: Sequence[int]) -> InputError:
+def no_single_channel_error(labels: Sequence[str], possible: Sequence[int]) -> InputError:
     """Return the error for a file in which no channel, or more than one, could be meant."""
     cause = "several channels could be the one to read" if possible else "no channel is an ECG"
     return InputError(
         f"{cause}. Choose with --channel, by name or number: "
-        f"{listing(shown, possible or range(len(shown)))}."
+        f"{_listing(labels, possible or range(len(labels)))}."
     )
 
 
-def listing(names: Sequence[str], positions: Sequence[int]) -> str:
+def _listing(names: Sequence[str], positions: Sequence[int]) -> str:
     """List up to 20 channels for a message, as in `1 (I), 2 (II)`."""
-    shown = [f"{i + 1} ({names[i]})".replace(f" (column {i + 1})", "") for i in positions[:20]]
-    return ", ".join(shown) + (", ..." if len(positions) > len(shown) else "")
+    entries = [f"{i + 1} ({names[i]})".replace(f" (column {i + 1})", "") for i in positions[:20]]
+    return ", ".join(entries) + (", ..." if len(positions) > len(entries) else "")
 
 
 def choose_rate(stated: float | None, given: float | None) -> tuple[float, list[str]]:
@@ -122,14 +131,15 @@ def build_ecg(
     )
     spans = np.fmax.reduce(highs, axis=1) - np.fmin.reduce(lows, axis=1)
     if np.isnan(spans).all():
-        raise InputError("every sample is missing (NaN)")
+        raise InputError(ALL_MISSING)
     varying = [i for i, span in enumerate(spans) if span > 0]
     if not varying:
-        raise InputError("the signal is flat: every sample has the same value")
+        raise InputError(FLAT)
     if len(varying) < len(leads):
         flat_names = ", ".join(lead for i, lead in enumerate(leads) if i not in varying)
         notes = [*notes, f"Left out as flat or missing: {flat_names}."]
-        all_leads, signal = signal, large_array((len(signal), len(varying)), signal.dtype)
+        all_leads = signal
+        signal = large_array((len(signal), len(varying)), signal.dtype)
         for rows in row_blocks(all_leads):
             signal[rows] = all_leads[rows, varying]
         leads, units = [leads[i] for i in varying], [units[i] for i in varying]
@@ -176,13 +186,13 @@ def _extremes(lead: Floats) -> tuple[float, float]:
 def _to_millivolts(signal: Floats, units: Sequence[str]) -> tuple[str, str]:
     """Scale leads in a voltage unit to mV in place. Return the unit, and words for a note."""
     for lead, unit in zip(signal.T, units, strict=True):
-        if (scale := MILLIVOLTS.get(key(unit), 1.0)) != 1:
+        if (scale := millivolts_in(unit)) != 1:
             for rows in row_blocks(signal):
                 lead[rows] *= scale
-    others = [unit for unit in units if key(unit) not in MILLIVOLTS]
+    others = [unit for unit in units if not is_voltage(unit)]
     if others:
         return (others[0], f"in {others[0]}") if others[0] else ("a.u.", "with no unit given")
     symbols = {1e-6: "nV", 1e-3: "µV", 1e3: "V"}
-    scales = sorted({MILLIVOLTS[key(unit)] for unit in units} - {1.0})
+    scales = sorted({millivolts_in(unit) for unit in units} - {1.0})
     converted = " and ".join(symbols[scale] for scale in scales)
     return "mV", f"converted from {converted} to mV" if converted else "in mV"

@@ -6,8 +6,9 @@ from cardioclust.core.arrays import Floats, Ints
 from cardioclust.core.errors import InputError
 from cardioclust.core.large_arrays import large_array, row_blocks
 from cardioclust.core.recordings import Ecg
+from cardioclust.core.units import HOUR_S
 from cardioclust.io.channels import sample_times
-from cardioclust.io.channels.ecg import NO_RATE, build_ecg, choose_rate
+from cardioclust.io.channels.ecg import ALL_MISSING, FLAT, NO_RATE, build_ecg, choose_rate
 from cardioclust.io.channels.packets import packet_starts
 from cardioclust.io.channels.source import Column, Source, without_count_row
 from cardioclust.io.limits import MIN_FS_HZ, check_ecg_size
@@ -18,7 +19,7 @@ _RATE_TOLERANCE = 0.01
 """The rate of a time column may differ from the stated rate by this share."""
 _MOST_LOST_PER_SAMPLE = 100
 """Gaps are refused if they lack this many times more samples than the file holds."""
-_ALWAYS_KEPT_GAP_S = 3600
+_ALWAYS_KEPT_GAP_S = HOUR_S
 """Gaps up to this total length are accepted however short the signal is."""
 
 
@@ -31,9 +32,8 @@ def read_ecg_columns(
     """
     notes: list[str] = []
     unit = None if clock is None else _ecg_time_unit(source, source.columns[clock], sample)
-    signal, times = without_count_row(
-        *source.load(chosen, clock if unit else None, np.float32), notes
-    )
+    signal, times = source.load(chosen, clock if unit else None, np.float32)
+    signal, times = without_count_row(signal, times, notes)
     stated = source.fs
     if times is not None and unit is not None and clock is not None and len(times) > 2:
         measured, after_gaps, lost = sample_times.rate_and_gaps(times, unit, notes)
@@ -60,11 +60,12 @@ def _with_gaps(signal: Floats, after_gaps: Ints, lost: Ints, fs: float) -> Float
     """Insert `lost` rows of NaN before each of the rows `after_gaps`."""
     if lost.sum() > max(_MOST_LOST_PER_SAMPLE * len(signal), _ALWAYS_KEPT_GAP_S * fs):
         raise InputError(
-            f"its times jump by {lost.max() / fs / 3600:,.1f} hours after sample "
+            f"its times jump by {lost.max() / fs / HOUR_S:,.1f} hours after sample "
             f"{after_gaps[lost.argmax()]:,}, but it holds only {len(signal) / fs:,.0f} s of signal."
             " Split the file there, or remove the time column and give --fs."
         )
-    length, shifts = len(signal) + int(lost.sum()), np.cumsum(np.r_[0, lost])
+    length = len(signal) + int(lost.sum())
+    shifts = np.cumsum(np.r_[0, lost])
     check_ecg_size(length, signal.shape[1], fs)
     padded = large_array((length, signal.shape[1]), np.float32, np.nan)
     for block in row_blocks(signal):
@@ -76,9 +77,9 @@ def _with_gaps(signal: Floats, after_gaps: Ints, lost: Ints, fs: float) -> Float
 def _no_rate_error(signal: Floats, clock: int | None) -> InputError:
     known = signal[np.isfinite(signal)]
     if not len(known):
-        return InputError("every sample is missing (NaN)")
+        return InputError(ALL_MISSING)
     if known.min() == known.max():
-        return InputError("the signal is flat: every sample has the same value")
+        return InputError(FLAT)
     if clock is not None:
         return InputError(f"{NO_RATE} If its time column is in ms, --unit ms will do.")
     if known.min() > 0 and signal.shape[1] == 1:
@@ -93,12 +94,12 @@ def _ecg_time_unit(source: Source, clock: Column, sample: Sample) -> float | Non
     unit = clock.time_unit_s
     if unit is None and sample.unit == "ms" and step >= 0.1:
         unit = SECONDS["ms"]
-    if unit is None and not sample_times.counts(clock.head):
+    if unit is None and not sample_times.is_counter(clock.head):
         unit = sample_times.ecg_time_unit(clock.head)
         if unit and unit < 1 and known_rate and abs(known_rate * step * unit - 1) > _RATE_TOLERANCE:
             return None  # It may count samples or ticks.
     if unit and known_rate and packet_starts(clock.head) is None:
-        steps = np.diff(clock.head[np.isfinite(clock.head)])
+        steps = sample_times.known_steps(clock.head)
         coarse = np.mean(steps > 0) < 0.5 or (steps < 0).any() or step * unit > 1 / MIN_FS_HZ
         return None if coarse else unit
     return unit

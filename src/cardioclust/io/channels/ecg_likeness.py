@@ -39,11 +39,9 @@ def surely_ecg(values: Floats) -> bool:
     """
     raw, averaged = _step_statistics(values, 1), _step_statistics(values, 4)
     return (
-        _exceeds(raw, _StepStatistics(correlation=0.05, runs=0.2, spikiness=0.65, evenness=0.65))
-        or _exceeds(raw, _StepStatistics(correlation=0.3, runs=0.3, spikiness=0.55, evenness=0.35))
-        or _exceeds(
-            averaged, _StepStatistics(correlation=0.25, runs=0.3, spikiness=0.8, evenness=0.5)
-        )
+        _exceeds(raw, correlation=0.05, runs=0.2, spikiness=0.65, evenness=0.65)
+        or _exceeds(raw, correlation=0.3, runs=0.3, spikiness=0.55, evenness=0.35)
+        or _exceeds(averaged, correlation=0.25, runs=0.3, spikiness=0.8, evenness=0.5)
     )
 
 
@@ -52,22 +50,20 @@ def maybe_ecg(values: Floats, fs: float) -> bool:
 
     The rate alone proves nothing, since it may be meant for other files of the folder.
     """
-    loose = _StepStatistics(correlation=0.03, runs=0.17, spikiness=0, evenness=0.5)
+    if len(values) < _FEWEST_VALUES or surely_ecg(values):
+        return True
+    raw = _step_statistics(values, 1)
+    averaged = _step_statistics(values, max(1, round(fs / _QRS_RATE_HZ)))
     return (
-        len(values) < _FEWEST_VALUES
-        or surely_ecg(values)
-        or _exceeds(_step_statistics(values, 1), loose)
-        or _exceeds(
-            _step_statistics(values, 1), loose._replace(correlation=0.3, runs=0, evenness=0)
-        )
-        or _exceeds(
-            _step_statistics(values, max(1, round(fs / _QRS_RATE_HZ))), loose._replace(runs=0.25)
-        )
+        _exceeds(raw, correlation=0.03, runs=0.17, evenness=0.5)
+        or _exceeds(raw, correlation=0.3)
+        or _exceeds(averaged, correlation=0.03, runs=0.25, evenness=0.5)
     )
 
 
-def _exceeds(steps: _StepStatistics | None, floors: _StepStatistics) -> bool:
-    return steps is not None and all(a >= b for a, b in zip(steps, floors, strict=True))
+def _exceeds(steps: _StepStatistics | None, **floors: float) -> bool:
+    """Return whether each named statistic reaches its floor."""
+    return steps is not None and all(getattr(steps, name) >= floors[name] for name in floors)
 
 
 def _step_statistics(values: Floats, block_size: int) -> _StepStatistics | None:
@@ -85,13 +81,12 @@ def _step_statistics(values: Floats, block_size: int) -> _StepStatistics | None:
     steep = energy >= np.percentile(energy, 95)
     lag_products = steps[1:] * steps[:-1]
     stretch_energies = sorted(part.mean() for part in np.array_split(energy, 6))
+    quiet, lively = stretch_energies[1], stretch_energies[-2]
     return _StepStatistics(
         correlation=float(lag_products.sum() / energy.sum()),
         runs=float((steep[1:] & steep[:-1] & (lag_products > 0)).sum() / steep.sum()),
         spikiness=_spikiness(energy),
-        evenness=float(np.sqrt(stretch_energies[1] / stretch_energies[-2]))
-        if stretch_energies[-2]
-        else 0.0,
+        evenness=float(np.sqrt(quiet / lively)) if lively else 0.0,
     )
 
 
@@ -103,5 +98,6 @@ def _spikiness(energy: Floats) -> float:
     size = min(_WINDOW_STEPS, len(energy))
     windows = np.sort(energy[: len(energy) // size * size].reshape(-1, size))
     windows = windows[windows[:, -1] > 0]
-    shares = windows[:, -(size // 10) :].sum(axis=1) / windows.sum(axis=1)
+    tenth = size // 10
+    shares = windows[:, -tenth:].sum(axis=1) / windows.sum(axis=1)
     return float(np.median(shares)) if len(shares) else 0.0

@@ -58,15 +58,15 @@ def _role(column: Column, alone: bool) -> Role:
         return Role.TIME
     if alone and named is Role.UNKNOWN and len(known) < 10:
         return named
-    if sample_times.counts(known) and named is not Role.RR:
+    if sample_times.is_counter(known) and named is not Role.RR:
         return Role.TIME if named is Role.TIME else Role.COUNTER
     if named is Role.TIME and not sample_times.rises(known) and len(np.unique(known)) > 9:
         named = Role.TIME if np.mean(np.diff(known) >= 0) > 0.9 else Role.UNKNOWN  # `RR time`
     if named in (Role.UNKNOWN, Role.COUNTER):
-        return (
-            Role.TIME if sample_times.rises(known) else Role.UNKNOWN if len(known) else Role.OTHER
-        )
-    # Above a lone column, the name may as well be a title.
+        if sample_times.rises(known):
+            return Role.TIME
+        return Role.UNKNOWN if len(known) else Role.OTHER
+    # Above a single column, the name may as well be a title.
     return Role.UNKNOWN if alone and named is Role.OTHER and " " in column.name else named
 
 
@@ -75,11 +75,11 @@ def _time_column(source: Source, roles: list[Role], sample: Sample) -> int | Non
 
     A device's own count outranks the clock of the phone that received it.
     """
-    names = [column.name for column in source.columns]
+    names = source.names
     if sample.time:
-        return named_channels(sample.time, names, _labels(source), "--time")[0]
-    found = [j for j, role in enumerate(roles) if role is Role.TIME]
-    moving = [j for j in found if sample_times.usual_step(source.columns[j].head) > 0]
+        return named_channels(sample.time, names, source.labels, "--time")[0]
+    clocks = [j for j, role in enumerate(roles) if role is Role.TIME]
+    moving = [j for j in clocks if sample_times.usual_step(source.columns[j].head) > 0]
     return min(
         moving,
         key=lambda j: (source.columns[j].stamped, not unit_in(names[j], SECONDS), not names[j]),
@@ -87,20 +87,15 @@ def _time_column(source: Source, roles: list[Role], sample: Sample) -> int | Non
     )
 
 
-def _labels(source: Source) -> list[str]:
-    return [source.label(j) for j in range(len(source.columns))]
-
-
 def _choose_columns(
     source: Source, roles: list[Role], clock: int | None, sample: Sample, kinds: tuple[str, ...]
 ) -> list[int]:
     """Return the columns to read; none if the file holds only a time column."""
-    names = [column.name for column in source.columns]
     if sample.channel and len(roles) > 1:
-        return named_channels(sample.channel, names, _labels(source))
+        return named_channels(sample.channel, source.names, source.labels)
     by_role = {role: [j for j, r in enumerate(roles) if r is role and j != clock] for role in Role}
     intervals, unknown = by_role[Role.RR], by_role[Role.UNKNOWN]
-    leads = [j for j in leads_among(names) if j in by_role[Role.ECG]]
+    leads = [j for j in leads_among(source.names) if j in by_role[Role.ECG]]
     leads = [j for j in leads if np.isfinite(source.columns[j].head).any()] or leads
     intervals = [j for j in intervals if unit_by_size(source.columns[j].head)] or intervals
     if leads and not (intervals and kinds[0] == "rr"):
@@ -112,7 +107,7 @@ def _choose_columns(
     possible = intervals or unknown
     if len(possible) == 1 or (not possible and clock is not None and len(roles) == 1):
         return possible
-    raise no_single_channel_error(_labels(source), possible)
+    raise no_single_channel_error(source.labels, possible)
 
 
 def _kind(
@@ -133,7 +128,7 @@ def _kind(
     positive = np.mean(values < 0) < _MOST_NEGATIVE_SHARE
     if len(chosen) > 1 or not positive or unit_in(column.name, MILLIVOLTS):
         return "ecg"
-    # A title such as `ECG study` above a lone column proves nothing.
+    # A title such as `ECG study` above a single column proves nothing.
     if role is Role.ECG and safe_to_quote(column.name):
         return "ecg"
     if not varies(values) and not sample.fs and not source.fs:
@@ -144,8 +139,11 @@ def _kind(
     plausible = bool(unit_by_size(values)) or like_heart_rate(values)
     if fs and "ecg" in kinds and (fs >= MIN_FS_HZ or not plausible):
         surely_intervals = (
-            unit_by_size(values) and not ecg_likeness.maybe_ecg(values, fs) and varies(values)
-        ) and not is_smooth_wave(values)
+            unit_by_size(values)
+            and varies(values)
+            and not ecg_likeness.maybe_ecg(values, fs)
+            and not is_smooth_wave(values)
+        )
         return "rr" if surely_intervals and "rr" in kinds else "ecg"
     if sample.unit and (clock is None or plausible):
         return "rr"
@@ -161,7 +159,7 @@ def _kind_by_clock(values: Floats, clock: Column) -> str:
     if step < 1 / MIN_FS_HZ:
         return "ecg"
     if rr_unit := unit_by_size(values):
-        mean_s = float(np.nanmedian(values)) * SECONDS[rr_unit]
-        if step != 1 and any(0.8 < step * scale / mean_s < 1.25 for scale in (1, 1e-3)):
+        median_s = float(np.nanmedian(values)) * SECONDS[rr_unit]
+        if step != 1 and any(0.8 < step * scale / median_s < 1.25 for scale in (1, 1e-3)):
             return "rr"
     return ""

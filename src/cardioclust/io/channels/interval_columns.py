@@ -19,7 +19,8 @@ _CHECKED_VALUES = 20_000
 
 def read_interval_column(source: Source, j: int, clock: int | None, sample: Sample) -> Intervals:
     """Read column `j` as RR intervals, with gaps from the time column `clock`, if any."""
-    rows, times = without_count_row(*source.load([j], clock, np.float64), source.notes)
+    rows, times = source.load([j], clock, np.float64)
+    rows, times = without_count_row(rows, times, source.notes)
     values, stated = _in_known_unit(rows[:, 0], source, source.columns[j].name, sample)
     if empty := int(np.isnan(values).sum()):
         source.notes.append(f"Rows with no interval: {empty}.")
@@ -37,10 +38,10 @@ def read_interval_column(source: Source, j: int, clock: int | None, sample: Samp
 
 def _in_known_unit(values: Floats, source: Source, name: str, sample: Sample) -> tuple[Floats, str]:
     """Return the values, in s if they counted ticks or samples, and their unit: s, ms or none."""
-    unit_s = SECONDS.get(unit_in(name, SECONDS))
-    tick_hz = ticks_per_second(name) or source.tick_hz or (1e6 if unit_s == 1e-6 else None)
     if sample.unit:
         return values, ""
+    unit_s = SECONDS.get(unit_in(name, SECONDS))
+    tick_hz = ticks_per_second(name) or source.tick_hz or (1e6 if unit_s == 1e-6 else None)
     if tick_hz and unit_by_size(values / tick_hz) == "s":
         source.notes.append(f"They were converted from units of 1/{tick_hz:.0f} s.")
         return values / tick_hz, "s"
@@ -60,30 +61,23 @@ def _rr_clock(values: Floats, times: Floats, clock: Column, notes: list[str]) ->
         return None
     typical_s = float(np.median(values[usable])) * SECONDS[rr_unit]
     step = sample_times.usual_step(times[usable])
-    outliers = sample_times.blank_outlier_stamps(
-        times, clock.time_unit_s or typical_s / (step or 1)
-    )
+    stated = clock.time_unit_s
+    outliers = sample_times.blank_outlier_stamps(times, stated or typical_s / (step or 1))
     notes += sample_times.outlier_note(outliers)
     usable &= np.isfinite(times)
-    # The mean step suits coarse stamps, and the median one a series with many gaps.
-    steps_per_interval = np.array(
-        [sample_times.usual_step(times[usable]), np.median(np.diff(times[usable]))]
-    )
-    steps_per_interval /= typical_s
-    stated = clock.time_unit_s
     steps = np.diff(times[usable])
-    on_a_grid = not sample_times.counts(times) and 0 < np.ptp(np.r_[0, steps]) < 0.6 * typical_s
-    if (stated and steps_per_interval.max() * stated < 0.6) or (not stated and on_a_grid):
+    # The mean step suits coarse stamps, and the median one a series with many gaps.
+    ticks_per_s = np.array([sample_times.usual_step(times[usable]), np.median(steps)]) / typical_s
+    on_a_grid = not sample_times.is_counter(times) and 0 < np.ptp(np.r_[0, steps]) < 0.6 * typical_s
+    if (stated and ticks_per_s.max() * stated < 0.6) or (not stated and on_a_grid):
         raise InputError(
             "its intervals are repeated or resampled on a time grid, not one for each beat. "
             "Export beat-to-beat intervals instead."
         )
-    if not stated and sample_times.counts(times):
+    if not stated and sample_times.is_counter(times):
         return None
-    units = [stated] if stated else [1.0, 1e-3, 1e-6, 1e-9]
-    unit = next(
-        (unit for unit in units if (abs(steps_per_interval * unit - 1.15) < 0.55).any()), None
-    )
+    units = [stated] if stated else sample_times.GUESSED_UNITS_S
+    unit = next((unit for unit in units if (abs(ticks_per_s * unit - 1.15) < 0.55).any()), None)
     if unit is None and clock.stamped:  # Most beats are missing.
         unit = 1.0
     if unit is None:
@@ -97,7 +91,7 @@ def read_beat_times(
 ) -> Intervals:
     """Read column `clock` as the times or sample numbers of beats, and return the intervals."""
     _, times = source.load([], clock, np.float64)
-    steps = np.diff(times[np.isfinite(times)]) if times is not None else np.empty(0)
+    steps = sample_times.known_steps(times) if times is not None else np.empty(0)
     if not varies(steps.round(6)):
         raise InputError("the file holds a time axis, but no signal")
     require_kind("rr", kinds)
@@ -112,6 +106,5 @@ def read_beat_times(
     description = f"the steps between the beat times of {source.label(clock)}"
     if unit is None:
         return build_intervals(sample, steps, description, start=source.start)
-    return build_intervals(
-        Sample(sample.record, ""), steps * unit, description, "s", start=source.start
-    )
+    without_options = Sample(sample.record, sample.path)  # The known unit outranks --unit.
+    return build_intervals(without_options, steps * unit, description, "s", start=source.start)

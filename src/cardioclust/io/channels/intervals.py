@@ -9,6 +9,7 @@ import pandas as pd
 from cardioclust.core.arrays import Floats
 from cardioclust.core.errors import InputError
 from cardioclust.core.recordings import Intervals
+from cardioclust.core.units import DAY_S
 from cardioclust.io.channels.consistency import check_against_stamps
 from cardioclust.io.channels.late_stamps import split_lag
 from cardioclust.io.limits import check_duration
@@ -25,9 +26,15 @@ _SHORTEST_GAP_BEATS = 0.6
 """Less lost time is carried on until it adds up to this many heartbeats."""
 _CATCH_UP_BEATS = 60
 """A time stamp that was only late has caught up within this many beats."""
-_LONGEST_INTERVAL_S = 86_400
+_LONGEST_INTERVAL_S = DAY_S
 _CLOCK_RESET_S = 50
 """A clock that steps back by more than this has been reset."""
+
+
+def _positive_median(values: Floats) -> float:
+    """Return the median of the positive values, or 0 if there are none."""
+    positive = values[values > 0]
+    return float(np.median(positive)) if len(positive) else 0.0
 
 
 def unit_by_size(values: Floats) -> str:
@@ -35,17 +42,15 @@ def unit_by_size(values: Floats) -> str:
 
     The median is blind to the few huge values of a long export.
     """
-    positive = values[values > 0]
-    median = np.median(positive) if len(positive) else 0
+    median = _positive_median(values)
     low, high = MEDIAN_RR_S
     return next((unit for unit in ("ms", "s") if low <= median * SECONDS[unit] <= high), "")
 
 
 def like_heart_rate(values: Floats) -> bool:
     """Return whether the values look like heart rates in beats per minute."""
-    positive = values[values > 0]
     low, high = MEDIAN_HEART_RATE_BPM
-    return bool(len(positive) and not (values < 0).any() and low <= np.median(positive) <= high)
+    return not (values < 0).any() and low <= _positive_median(values) <= high
 
 
 def build_intervals(
@@ -76,12 +81,12 @@ def build_intervals(
     gaps_s: Floats = np.zeros(len(rr_s))
     if clock_s is not None and len(rr_s) > 2:
         clock_s, reset_notes = _undo_clock_resets(rr_s, clock_s[usable])
-        rr_s, drift_notes = check_against_stamps(rr_s, clock_s, insisted=bool(sample.unit))
+        rr_s, drift_notes = check_against_stamps(rr_s, clock_s, unit_given=bool(sample.unit))
         all_notes += reset_notes + drift_notes
         gaps_s = _gaps(rr_s, clock_s)
         if gaps_s.any():
             all_notes.append(f"The time stamps show gaps: {gaps_s.sum():.0f} s are missing.")
-    return checked(
+    return with_checked_length(
         Intervals(
             name=sample.record,
             time_s=np.cumsum(rr_s) + np.cumsum(gaps_s),
@@ -93,7 +98,7 @@ def build_intervals(
     )
 
 
-def checked(intervals: Intervals) -> Intervals:
+def with_checked_length(intervals: Intervals) -> Intervals:
     """Return the intervals, or raise InputError if they are too few or last too long."""
     if len(intervals.rr_s) < 2:
         raise InputError("too short: fewer than two intervals")
@@ -103,9 +108,9 @@ def checked(intervals: Intervals) -> Intervals:
 
 def _unit(values: Floats, given: str, stated: str) -> tuple[str, str]:
     """Return the unit and the reason for it: from --unit, else the file, else the values' size."""
-    if not (values > 0).any():
+    median = _positive_median(values)
+    if not median:
         raise InputError("the file holds no intervals")
-    median = float(np.median(values[values > 0]))
     low, high = MEDIAN_RR_S
     if given:
         if given not in ("ms", "s"):
@@ -131,10 +136,13 @@ def _unit(values: Floats, given: str, stated: str) -> tuple[str, str]:
 def _undo_clock_resets(rr_s: Floats, clock_s: Floats) -> tuple[Floats, list[str]]:
     """Return the clock as if it had never been set back, as it is in autumn, and any note."""
     known = np.flatnonzero(np.isfinite(clock_s))
-    steps_s, back_s = np.diff(clock_s[known]), np.zeros(len(clock_s))
-    back_s[known[1:]] = (np.diff(np.cumsum(rr_s)[known]) - steps_s) * (steps_s < -_CLOCK_RESET_S)
-    note = f"Backward jumps of the clock, which were ignored: {np.count_nonzero(back_s)}."
-    return clock_s + np.cumsum(back_s), [note] * bool(back_s.any())
+    steps_s = np.diff(clock_s[known])
+    expected_steps_s = np.diff(np.cumsum(rr_s)[known])
+    back_s = np.zeros(len(clock_s))
+    back_s[known[1:]] = np.where(steps_s < -_CLOCK_RESET_S, expected_steps_s - steps_s, 0)
+    resets = np.count_nonzero(back_s)
+    notes = [f"Backward jumps of the clock, which were ignored: {resets}."] if resets else []
+    return clock_s + np.cumsum(back_s), notes
 
 
 def _gaps(rr_s: Floats, clock_s: Floats) -> Floats:
@@ -155,8 +163,8 @@ def _gaps(rr_s: Floats, clock_s: Floats) -> Floats:
     beat_s = pd.Series(rr_s).rolling(9, 1, center=True).median().to_numpy()[known]
     explained_lag_s = lasting_lag[0]
     for index in (1 + np.flatnonzero(np.diff(lasting_lag) > 1e-9)).tolist():
-        if (lost_s := lasting_lag[index] - explained_lag_s) > _SHORTEST_GAP_BEATS * beat_s[
-            index
-        ] + tolerance_s[index]:
-            gaps_s[known[index]], explained_lag_s = lost_s, lasting_lag[index]
+        lost_s = lasting_lag[index] - explained_lag_s
+        if lost_s > _SHORTEST_GAP_BEATS * beat_s[index] + tolerance_s[index]:
+            gaps_s[known[index]] = lost_s
+            explained_lag_s = lasting_lag[index]
     return gaps_s

@@ -63,5 +63,6 @@ def _lost_packets(lag: Floats) -> Ints:
     lasting_lag, longest_delay = split_lag(lag, _CATCH_UP_PACKETS)
     steps = np.diff(lasting_lag)
     # The last packets have no later ones to show that they were only late.
-    steps[-_CATCH_UP_PACKETS:] *= steps[-_CATCH_UP_PACKETS:] > longest_delay
+    last_steps = steps[-_CATCH_UP_PACKETS:]
+    last_steps[last_steps <= longest_delay] = 0
     return np.where(steps > _LOSS_DELAY_PACKETS, np.rint(steps), 0).astype(np.int64)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cardioclust.core.arrays import Floats, block_means
+from cardioclust.core.arrays import Floats, block_means, evenly_spaced
 
 _FFT_LENGTH = 64
 """The length of the segments whose spectra measure roughness."""
@@ -55,10 +55,8 @@ def _is_interpolated(values: Floats) -> bool:
     steps = np.diff(values)
     if len(np.unique(steps.round(6))) < _FEWEST_DISTINCT_STEPS:
         return False
-    return bool(
-        np.mean(np.abs(np.diff(steps)) < _EQUAL_STEP_TOLERANCE * np.abs(steps[1:]))
-        > _INTERPOLATED_SHARE
-    )
+    repeats = np.abs(np.diff(steps)) < _EQUAL_STEP_TOLERANCE * np.abs(steps[1:])
+    return bool(repeats.mean() > _INTERPOLATED_SHARE)
 
 
 def _roughness(values: Floats) -> float:
@@ -69,9 +67,7 @@ def _roughness(values: Floats) -> float:
     segments = values[: len(values) // _FFT_LENGTH * _FFT_LENGTH].reshape(-1, _FFT_LENGTH)
     if len(segments) < _FEWEST_SEGMENTS:
         return np.inf
-    power = np.median(
-        np.abs(np.fft.rfft(_detrended(segments) * np.hanning(_FFT_LENGTH))) ** 2, axis=0
-    )
+    power = np.median(_power_spectra(_detrended(segments)), axis=0)
     slow, fast = np.median(power[2:9]), np.median(power[20:])
     return float(fast / slow) if slow > 1e-12 * values.var() else np.inf
 
@@ -85,15 +81,13 @@ def is_pulse_wave(lead: Floats, fs: float) -> bool:
     if not len(excerpts):
         return False
     hz = np.fft.rfftfreq(excerpts.shape[1], 1 / fs)
-    power = np.abs(np.fft.rfft(excerpts * np.hanning(excerpts.shape[1]))) ** 2 * (
-        hz >= _PULSE_HZ[0]
-    )
+    power = _power_spectra(excerpts)
+    power[:, hz < _PULSE_HZ[0]] = 0
     qrs_power = power[:, (hz >= _QRS_BAND_HZ[0]) & (hz <= _QRS_BAND_HZ[1])].sum(axis=1)
     slow = hz[power.argmax(axis=1)] <= _PULSE_HZ[1]
     autocorrelation = np.fft.irfft(power)
-    at_beat_lag = autocorrelation[:, round(fs / _PULSE_HZ[1]) : round(fs / _PULSE_HZ[0])].max(
-        axis=1
-    )
+    beat_lags = slice(round(fs / _PULSE_HZ[1]), round(fs / _PULSE_HZ[0]))
+    at_beat_lag = autocorrelation[:, beat_lags].max(axis=1)
     smooth = slow & (qrs_power < _PULSE_QRS_POWER_SHARE * power.sum(axis=1))
     if np.mean(smooth & (at_beat_lag > _PULSE_AUTOCORRELATION * autocorrelation[:, 0])) > 0.6:
         return True
@@ -101,7 +95,7 @@ def is_pulse_wave(lead: Floats, fs: float) -> bool:
     return bool(smooth.mean() > 0.6) and not shows_heartbeats(lead, fs)
 
 
-def usual_height(lead: Floats, fs: float) -> float:
+def median_amplitude(lead: Floats, fs: float) -> float:
     """Return a lead's median peak-to-peak amplitude over a few seconds, in the lead's unit.
 
     It is 0 if every excerpt is flat or has a gap.
@@ -113,26 +107,28 @@ def usual_height(lead: Floats, fs: float) -> float:
 def shows_heartbeats(lead: Floats, fs: float) -> bool:
     """Return whether over a third of a lead's excerpts have spikes in the QRS band."""
     excerpts = _excerpts(lead, fs)
-    if (
-        not len(excerpts)
-        or len(np.unique(lead[: round(_MOST_EXCERPTS * _EXCERPT_S * fs)])) < _FEWEST_LEVELS
-    ):
+    levels = np.unique(lead[: round(_MOST_EXCERPTS * _EXCERPT_S * fs)])
+    if not len(excerpts) or len(levels) < _FEWEST_LEVELS:
         return False
     hz = np.fft.rfftfreq(excerpts.shape[1], 1 / fs)
     gain = np.exp(-(((hz - np.mean(_QRS_BAND_HZ)) / _QRS_BAND_HZ[0]) ** 2))
     squares = np.fft.irfft(np.fft.rfft(excerpts) * gain)[:, round(fs / 4) : -round(fs / 4)] ** 2
-    return bool(
-        np.mean((squares**2).mean(axis=1) > _QRS_KURTOSIS * squares.mean(axis=1) ** 2) > 1 / 3
-    )
+    has_spikes = (squares**2).mean(axis=1) > _QRS_KURTOSIS * squares.mean(axis=1) ** 2
+    return bool(has_spikes.mean() > 1 / 3)
 
 
 def _excerpts(lead: Floats, fs: float) -> Floats:
     """Return detrended excerpts from all over a lead, without those that are flat or have gaps."""
     size = min(round(_EXCERPT_S * fs), len(lead))
-    firsts = np.unique(np.linspace(0, len(lead) // size - 1, _MOST_EXCERPTS).astype(int)) * size
+    firsts = evenly_spaced(len(lead) // size, _MOST_EXCERPTS) * size
     excerpts = np.array([lead[first : first + size] for first in firsts], float)
     excerpts = excerpts[np.isfinite(excerpts).all(axis=1)]
     return _detrended(excerpts[np.ptp(excerpts, axis=1) > 0])
+
+
+def _power_spectra(rows: Floats) -> Floats:
+    """Return the power spectrum of each row, under a Hann window."""
+    return np.abs(np.fft.rfft(rows * np.hanning(rows.shape[1]))) ** 2
 
 
 def _detrended(rows: Floats) -> Floats:

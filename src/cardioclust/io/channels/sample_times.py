@@ -7,14 +7,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cardioclust.core.arrays import Floats, Ints
+from cardioclust.core.arrays import Bools, Floats, Ints
 from cardioclust.core.errors import InputError
 from cardioclust.core.large_arrays import release_pages
+from cardioclust.core.units import DAY_S, HOUR_S
 from cardioclust.io.channels.packets import packet_period, packet_starts
 from cardioclust.io.limits import MIN_FS_HZ
 from cardioclust.io.tabular.dates import CLOCK, clock_seconds
 
-DAY_S = 86_400
+GUESSED_UNITS_S = (1.0, 1e-3, 1e-6, 1e-9)
+"""A time column that states no unit may count s, ms, µs or ns."""
 _HIGHEST_GUESSED_HZ = 10_000
 """No time unit is guessed that would give a higher sampling rate."""
 _SAMPLED_STEPS = 100_000
@@ -40,8 +42,8 @@ def stamp_seconds(stamps: NDArray[Any], iso: bool) -> Floats:
         # Nanoseconds could not count back to a wild stamp of the year 1.
         since = moments.tz_localize(None).to_numpy("datetime64[us]") - np.datetime64(0, "us")
         return np.asarray(since / np.timedelta64(1, "s"))
-    if (alike := _fixed_width_stamp_seconds(stamps)) is not None:
-        return alike
+    if (converted := _fixed_width_stamp_seconds(stamps)) is not None:
+        return converted
     codes, distinct = pd.factorize(stamps)
     seconds = np.array([*(clock_seconds(str(stamp)) for stamp in distinct), None], float)
     return np.asarray(seconds[codes])
@@ -49,19 +51,19 @@ def stamp_seconds(stamps: NDArray[Any], iso: bool) -> Floats:
 
 def _fixed_width_stamp_seconds(stamps: NDArray[Any]) -> Floats | None:
     """Convert h:mm:ss stamps by arithmetic on their digits; None unless all have one layout."""
-    found = CLOCK.search(stamps[0]) if len(stamps) and isinstance(stamps[0], str) else None
-    if not found or not found[3] or found[5] or set(map(len, stamps)) != {len(stamps[0])}:
+    match = CLOCK.search(stamps[0]) if len(stamps) and isinstance(stamps[0], str) else None
+    if not match or not match[3] or match[5] or set(map(len, stamps)) != {len(stamps[0])}:
         return None
     letters = stamps.astype(str).view(np.int32).reshape(len(stamps), -1) - ord("0")
     is_digit = (letters >= 0) & (letters <= 9)
     if (is_digit != is_digit[0]).any():
         return None
     weights = np.zeros(letters.shape[1])
-    for group, seconds in ((1, 3600), (2, 60), (3, 1)):
-        first, end = found.span(group)
+    for group, seconds in ((1, HOUR_S), (2, 60), (3, 1)):
+        first, end = match.span(group)
         weights[first:end] = seconds * 10.0 ** np.arange(end - first)[::-1]
-    if found[4]:
-        first, end = found.span(4)
+    if match[4]:
+        first, end = match.span(4)
         weights[first + 1 : end] = 0.1 ** np.arange(1, end - first)
     return np.asarray(letters @ weights)
 
@@ -92,9 +94,9 @@ def blank_outlier_stamps(times: Floats, unit_s: float) -> int:
     """
     known = np.flatnonzero(np.isfinite(times))
     steps = np.diff(times[known])
-    if len(known) < _OUTLIER_WINDOW_STAMPS or not (steps[:_SAMPLED_STEPS] > 0).any():
-        return 0
     first_steps = steps[:_SAMPLED_STEPS]
+    if len(known) < _OUTLIER_WINDOW_STAMPS or not (first_steps > 0).any():
+        return 0
     far = _OUTLIER_DISTANCE_STEPS * float(np.median(first_steps[first_steps > 0]))
     far_at_an_end = max(far, END_OUTLIER_S / unit_s)
     moves = np.flatnonzero(steps)
@@ -103,34 +105,42 @@ def blank_outlier_stamps(times: Floats, unit_s: float) -> int:
     # The rows of a packet share their stamp, and are judged together.
     firsts = np.r_[0, moves + 1]
     stamps = times[known[firsts]]
-    local_median = (
-        pd.Series(stamps).rolling(_OUTLIER_WINDOW_STAMPS, 1, center=True).median().to_numpy()
-    )
-    at_a_step_back = pd.Series(np.r_[0, steps[moves]] < -far).rolling(
-        _OUTLIER_WINDOW_STAMPS, 1, center=True
-    )
-    is_outlier = (abs(stamps - local_median) > far) & (at_a_step_back.sum().to_numpy() > 0)
-    is_outlier[[0, -1]] |= abs(stamps - local_median)[[0, -1]] > far_at_an_end
+    local_median = _around(stamps).median().to_numpy()
+    distances = abs(stamps - local_median)
+    near_a_step_back = _around(np.r_[0, steps[moves]] < -far).sum().to_numpy() > 0
+    is_outlier = (distances > far) & near_a_step_back
+    is_outlier[[0, -1]] |= distances[[0, -1]] > far_at_an_end
     times[known[np.repeat(is_outlier, np.diff(np.r_[firsts, len(known)]))]] = np.nan
     return int(is_outlier.sum())
 
 
+def _around(values: Floats | Bools) -> Any:
+    """Return the rolling window of the stamps around each one."""
+    return pd.Series(values).rolling(_OUTLIER_WINDOW_STAMPS, min_periods=1, center=True)
+
+
 def outlier_note(count: int) -> list[str]:
     """Return a note on how many outlying stamps were ignored, if any were."""
-    return [f"Ignored {count} wild time stamp{'s' * (count > 1)}."] * bool(count)
+    noun = "stamp" if count == 1 else "stamps"
+    return [f"Ignored {count} wild time {noun}."] if count else []
+
+
+def known_steps(values: Floats) -> Floats:
+    """Return the differences between successive values, passing over those that are missing."""
+    return np.diff(values[np.isfinite(values)])
 
 
 def rises(values: Floats) -> bool:
     """Return whether a column rises steadily enough to be a time axis."""
-    steps = np.diff(values[np.isfinite(values)])
+    steps = known_steps(values)
     if len(steps) < 2:
         return False
     return bool(np.mean(steps >= 0) > 0.99 and np.mean(steps > 0) > 0.6)
 
 
-def counts(values: Floats) -> bool:
+def is_counter(values: Floats) -> bool:
     """Return whether a column only numbers the rows."""
-    steps = np.diff(values[np.isfinite(values)])
+    steps = known_steps(values)
     return len(steps) > 1 and bool(np.mean(steps == 1) > 0.9)
 
 
@@ -141,7 +151,7 @@ def usual_step(times: Floats) -> float:
     """
     if (starts := packet_starts(times)) is not None and rises(times[starts]):
         return packet_period(times[starts], starts)[0]
-    steps = np.diff(times[np.isfinite(times)])
+    steps = known_steps(times)
     if not (steps > 0).any():
         return 0.0
     jumps_back = steps < -_OUTLIER_DISTANCE_STEPS * np.median(steps[steps > 0])
@@ -155,12 +165,10 @@ def ecg_time_unit(times: Floats) -> float | None:
     Only one of s, ms, µs and ns gives the sampling rate of an ECG.
     """
     step = usual_step(times)
-    fitting = (
-        unit
-        for unit in (1.0, 1e-3, 1e-6, 1e-9)
-        if step > 0 and 0.999 * MIN_FS_HZ <= 1 / (step * unit) <= _HIGHEST_GUESSED_HZ
-    )
-    return next(fitting, None)
+    for unit in GUESSED_UNITS_S:
+        if step > 0 and 0.999 * MIN_FS_HZ <= 1 / (step * unit) <= _HIGHEST_GUESSED_HZ:
+            return unit
+    return None
 
 
 def rate_and_gaps(times: Floats, unit_s: float, notes: list[str]) -> tuple[float, Ints, Ints]:
@@ -170,7 +178,8 @@ def rate_and_gaps(times: Floats, unit_s: float, notes: list[str]) -> tuple[float
     `notes` gains a line on them.
     """
     edges = np.linspace(0, len(times) - 1, 2 + len(times) // _PIECE_ROWS).astype(int)
-    rates, after_gaps, lost, outliers = [], [], [], 0
+    rates, after_gaps, lost = [], [], []
+    outliers = 0
     for first, last in pairwise(edges):
         piece = times[first : last + 1]
         outliers += blank_outlier_stamps(piece, unit_s)
@@ -216,13 +225,12 @@ def _rounded_rate(fs: float, relative_error: float) -> float:
     return float(round(fs)) if is_whole else round(fs, 4)
 
 
-def _is_gap(steps: Floats) -> NDArray[np.bool_]:
+def _is_gap(steps: Floats) -> Bools:
     first_steps = steps[:_SAMPLED_STEPS] if (steps[:_SAMPLED_STEPS] > 0).any() else steps
     typical = np.median(first_steps)
     steady = typical > 0 and np.mean(np.abs(first_steps - typical) < 0.1 * typical) > 0.9
     # In an unsteady column, a late packet is followed by early ones.
     if steady and not (first_steps <= 0).any():
         return np.asarray(steps > 1.5 * typical)
-    return np.asarray(
-        steps > max(3 * np.percentile(first_steps[first_steps > 0], 90), 50 * first_steps.mean())
-    )
+    long_step = np.percentile(first_steps[first_steps > 0], 90)
+    return np.asarray(steps > max(3 * long_step, 50 * first_steps.mean()))

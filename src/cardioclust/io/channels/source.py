@@ -39,7 +39,7 @@ class Source:
 
     columns: list[Column]
     load: Callable[[Sequence[int], int | None, type], tuple[Floats, Floats | None]]
-    """Rows by the given columns in the given type, and the time column, if one is given."""
+    """`load(chosen, clock, dtype)` reads the chosen columns as (rows, columns), and any times."""
     fs: float | None = None
     unit: str = ""
     start: time | None = None
@@ -47,6 +47,16 @@ class Source:
     """`load` may add to these."""
     tick_hz: float | None = None
     """What the lines above the columns say of a unit such as 1/1024 s."""
+
+    @property
+    def names(self) -> list[str]:
+        """The name of each column, as the file gives it."""
+        return [column.name for column in self.columns]
+
+    @property
+    def labels(self) -> list[str]:
+        """The `label` of each column."""
+        return [self.label(j) for j in range(len(self.columns))]
 
     def label(self, j: int) -> str:
         """Return the name of column `j` if it is safe to show, or else one like `column 3`."""

@@ -8,6 +8,8 @@ import numpy as np
 
 from cardioclust.core.arrays import Floats
 from cardioclust.core.errors import InputError
+from cardioclust.core.units import DAY_S
+from cardioclust.io.channels.sample_times import known_steps
 from cardioclust.io.channels.source import Column, Source
 from cardioclust.io.tabular.headings import Role, role_of
 
@@ -23,11 +25,12 @@ _JITTER_S = 5
 def falling_column(source: Source) -> int | None:
     """Return the column of times or row numbers that shows the newest row is first, if any."""
     clocks = [j for j, column in enumerate(source.columns) if _is_clock(column)]
-    others = [j for j, column in enumerate(source.columns) if not column.name]
-    for j in clocks or others * (len(source.columns) > 1):
-        steps = _steps(source.columns[j])
-        falls, moves = np.sum(steps < 0), np.sum(steps != 0) if clocks else len(steps)
-        if falls >= max(_FEWEST_STEPS, _FALLING_SHARE * moves):
+    unnamed = [j for j, name in enumerate(source.names) if not name and len(source.columns) > 1]
+    for j in clocks or unnamed:
+        steps = known_steps(source.columns[j].head)
+        # The rows of a packet may share a stamp, but row numbers never repeat.
+        moves = np.count_nonzero(steps) if clocks else len(steps)
+        if np.sum(steps < 0) >= max(_FEWEST_STEPS, _FALLING_SHARE * moves):
             return j
     return None
 
@@ -47,7 +50,7 @@ def in_time_order(source: Source) -> Source:
     if start is not None and source.columns[j].stamped:
         stamps_s = np.asarray(source.load([], j, np.float64)[1])
         newest_s, oldest_s = stamps_s[np.isfinite(stamps_s)][[0, -1]]
-        earlier = timedelta(seconds=(newest_s // 1 - oldest_s // 1) % 86_400)
+        earlier = timedelta(seconds=(newest_s // 1 - oldest_s // 1) % DAY_S)
         start = (datetime.combine(datetime.max, start) - earlier).time()
     source.notes.append("The rows were listed newest first, and were put in time order.")
     columns = [replace(column, head=column.head[::-1]) for column in source.columns]
@@ -58,12 +61,8 @@ def _is_clock(column: Column) -> bool:
     return column.stamped or role_of(column.name) is Role.TIME
 
 
-def _steps(column: Column) -> Floats:
-    return np.diff(column.head[np.isfinite(column.head)])
-
-
 def _refuse_shuffled(source: Source) -> None:
     for j, column in enumerate(source.columns):
-        steps = _steps(column)
+        steps = known_steps(column.head)
         if column.stamped and np.sum(steps < -_JITTER_S) > _SHUFFLED_SHARE * len(steps) + 1:
             raise InputError(f"its rows are not in time order. Sort them by column {j + 1}.")

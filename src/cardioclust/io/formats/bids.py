@@ -11,6 +11,7 @@ from cardioclust.io.channels.identify import read_series
 from cardioclust.io.formats.bids_files import sidecars
 from cardioclust.io.formats.delimited import delimited_source
 from cardioclust.io.sample import Sample
+from cardioclust.io.tabular.headings import with_units
 from cardioclust.io.tabular.layout import find_layout
 from cardioclust.io.tabular.text import head_lines, open_text
 
@@ -29,8 +30,5 @@ def read(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
     if len(columns) != len(layout.names) or not stated.get("SamplingFrequency"):
         raise InputError(f"its sidecar needs a SamplingFrequency, and {len(layout.names)} Columns")
     units = [stated.get(name, {}).get("Units") for name in columns]
-    names = [
-        f"{name} ({unit})" if unit else name for name, unit in zip(columns, units, strict=True)
-    ]
-    source = delimited_source(replace(layout, names=names))
+    source = delimited_source(replace(layout, names=with_units(columns, units)))
     return read_series(replace(source, fs=float(stated["SamplingFrequency"])), sample, kinds)

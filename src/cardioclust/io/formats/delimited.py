@@ -11,23 +11,17 @@ from numpy.typing import ArrayLike
 from cardioclust.core.arrays import Floats
 from cardioclust.core.errors import InputError
 from cardioclust.core.large_arrays import GrowingArray
-from cardioclust.io.channels.sample_times import (
-    DAY_S,
-    END_OUTLIER_S,
-    stamp_seconds,
-    unwrap_midnight,
-)
+from cardioclust.core.units import DAY_S
+from cardioclust.io.channels.sample_times import END_OUTLIER_S, stamp_seconds, unwrap_midnight
 from cardioclust.io.channels.source import Column, Source
 from cardioclust.io.limits import check_values
 from cardioclust.io.tabular.dates import CLOCK, clock_seconds, clock_time
-from cardioclust.io.tabular.headings import MILLIVOLTS, ticks_per_second
+from cardioclust.io.tabular.headings import is_voltage, ticks_per_second
 from cardioclust.io.tabular.large_tables import Block, line_of, read_blocks
 from cardioclust.io.tabular.layout import Layout
 from cardioclust.io.tabular.patient_columns import person_column
-from cardioclust.io.tabular.text import key, tidy
+from cardioclust.io.tabular.text import HEAD_CHARACTERS, tidy
 
-CUT_ROW = "The file ends within a row, which was left out."
-_HEAD_CHARACTERS = 2**18
 _RATE = re.compile(
     r"(?:sampl\w*[ _-]?(?:rate|freq\w*)|\bfs\b|\bsrate|abtast\w+|chantillonnage)"
     r"[\W_]*(?P<before>k?hz|hertz)?[\W_]*(?P<rate>\d+(?:[.,]\d+)?)\s*(?P<after>khz)?",
@@ -42,7 +36,7 @@ def delimited_source(layout: Layout) -> Source:
     """Return a file's columns, with any rate and unit that the lines above them state."""
     stamped = {j: cell for j, cells in enumerate(layout.columns) if (cell := _first_stamp(cells))}
     numbers = [j for j in range(len(layout.names)) if j not in stamped]
-    head = next(read_blocks(layout, numbers, stamped, _HEAD_CHARACTERS, footer=True))
+    head = next(read_blocks(layout, numbers, stamped, HEAD_CHARACTERS, footer=True))
     columns = [
         Column(name, _unwrapped(_seconds(head, j, stamped), stamped[j]), stamped=True)
         if j in stamped
@@ -53,15 +47,16 @@ def delimited_source(layout: Layout) -> Source:
         columns.pop()  # Left by a delimiter at the end of each line.
     preamble = "\n".join(layout.preamble)
     unit = _UNIT.search(preamble)
-    notes = [f"Lines under the heading that are no data: {layout.skipped}."] * bool(layout.skipped)
+    times_of_day = [layout.columns[j] for j in stamped if _is_time_of_day(stamped[j])]
+    notes = []
+    if layout.skipped:
+        notes.append(f"Lines under the heading that are no data: {layout.skipped}.")
     return Source(
         columns=columns,
         load=partial(_load, layout, stamped, notes),
         fs=_stated_rate(preamble),
-        unit=unit[1] if unit and key(unit[1]) in MILLIVOLTS else "",
-        start=next(
-            (_start_time(layout.columns[j]) for j in stamped if _is_time_of_day(stamped[j])), None
-        ),
+        unit=unit[1] if unit and is_voltage(unit[1]) else "",
+        start=_start_time(times_of_day[0]) if times_of_day else None,
         notes=notes,
         tick_hz=ticks_per_second(" ".join(_ABOUT_UNITS.findall(preamble))),
     )
@@ -78,8 +73,8 @@ def _start_time(cells: list[str]) -> time | None:
     stamps = [cell for cell in dict.fromkeys(cells) if CLOCK.search(cell)][:4]
     seconds = np.array([clock_seconds(stamp) for stamp in stamps], float)
     apart_s = abs((np.diff(seconds) + DAY_S / 2) % DAY_S - DAY_S / 2)
-    is_outlier = len(apart_s) == 3 and apart_s[0] > END_OUTLIER_S > apart_s[2]
-    return clock_time(stamps[int(is_outlier and apart_s[1] < END_OUTLIER_S)])
+    is_outlier = len(apart_s) == 3 and apart_s[0] > END_OUTLIER_S > apart_s[1:].max()
+    return clock_time(stamps[1] if is_outlier else stamps[0])
 
 
 def _is_time_of_day(stamp: str) -> bool:
@@ -88,12 +83,12 @@ def _is_time_of_day(stamp: str) -> bool:
 
 
 def _stated_rate(preamble: str) -> float | None:
-    if found := _RATE.search(preamble):
-        kilo = "khz" in f"{found['before']}{found['after']}".lower()
-        rate = re.sub(r"^(\d\d?),000$", r"\g<1>000", found["rate"]).replace(",", ".")
+    if match := _RATE.search(preamble):
+        kilo = "khz" in f"{match['before']}{match['after']}".lower()
+        rate = re.sub(r"^(\d\d?),000$", r"\g<1>000", match["rate"]).replace(",", ".")
         return float(rate) * (1000 if kilo else 1) or None
-    if found := _PERIOD.search(preamble):  # As BIOPAC and LabChart write it.
-        period_s = float((found[1] or found[2]).replace(",", ".")) / (1000 if found[1] else 1)
+    if match := _PERIOD.search(preamble):  # As BIOPAC and LabChart write it.
+        period_s = float((match[1] or match[2]).replace(",", ".")) / (1000 if match[1] else 1)
         return round(1 / period_s, 4) if period_s else None
     return None
 
@@ -128,10 +123,14 @@ def _load(
     if stamps := [j + 1 for j in chosen if j in stamped]:
         raise InputError(f"column {stamps[0]} holds times. Choose another with --channel.")
     wanted = [*chosen, *([] if clock is None else [clock])]
-    numbers, texts = [j for j in wanted if j not in stamped], [j for j in wanted if j in stamped]
-    id_columns = [j for j in [person_column(layout)] if j is not None and j not in wanted]
+    numbers = [j for j in wanted if j not in stamped]
+    texts = [j for j in wanted if j in stamped]
+    person = person_column(layout)
+    id_columns = [] if person is None or person in wanted else [person]
     people: set[str] = set()
-    values, times, untimed = GrowingArray(dtype, (len(chosen),)), GrowingArray(float), 0
+    values = GrowingArray(dtype, (len(chosen),))
+    times = GrowingArray(float)
+    untimed = 0
     latest_s = np.empty(0)
     for block in read_blocks(layout, numbers, texts + id_columns, footer=True):
         people.update(tidy(cell) for j in id_columns for cell in set(block.texts[j]))
@@ -154,20 +153,19 @@ def _load(
             times.append(clock_s)
             untimed += int((~np.isnan(part[np.isnan(clock_s)]).all(axis=1)).sum())
         check_values(values.rows * len(chosen))
-        notes += [CUT_ROW] * block.cut
-        notes += [f"Closing lines that are no data: {block.footer}."] * bool(block.footer)
+        notes += block.notes
     if untimed:
         notes.append(f"Rows with no readable time, kept in their place: {untimed}.")
     return values.finish(), None if clock is None else times.finish()
 
 
 def _refuse_text(layout: Layout, block: Block, columns: Sequence[int]) -> None:
-    strays = [
+    firsts = [
         (int(cells.index[0]), j, cells.iloc[0])
-        for j, cells in block.strays.items()
+        for j, cells in block.text_cells.items()
         if len(cells) and j in columns
     ]
-    if strays:
-        _, j, cell = min(strays)
+    if firsts:
+        _, j, cell = min(firsts)
         # The cell is not quoted: it may be a name.
         raise InputError(f"{line_of(layout, cell)} has text in column {j + 1}, not a number")

@@ -5,7 +5,7 @@ import warnings
 from collections import Counter
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,11 +16,19 @@ from cardioclust.io.formats.named_channels import Channel, ecg_from_channels
 from cardioclust.io.limits import MAX_DOCUMENT_BYTES, check_bytes, check_ecg_size
 from cardioclust.io.sample import Sample
 from cardioclust.io.tabular.dates import stamp_time
-from cardioclust.io.tabular.headings import MILLIVOLTS
-from cardioclust.io.tabular.text import key
+from cardioclust.io.tabular.headings import millivolts_in
 
 _LONGEST_MEDIAN_BEAT_S = 2
 """A shorter multiplex group is taken for a median beat."""
+
+
+class _Piece(NamedTuple):
+    """The part of a lead that one multiplex group holds."""
+
+    first: int
+    """Its first sample's place in the whole lead."""
+    unit: str
+    samples: Floats
 
 
 def read(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
@@ -41,9 +49,8 @@ def read(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
         channels, notes = _channels(dataset, kept)
     if left_out := len(groups) - len(kept):
         notes.append(f"Groups of derived waveforms, such as median beats, not read: {left_out}.")
-    return ecg_from_channels(
-        channels, sample, stamp_time(str(dataset.get("AcquisitionDateTime", ""))), notes
-    )
+    start = stamp_time(str(dataset.get("AcquisitionDateTime", "")))
+    return ecg_from_channels(channels, sample, start, notes)
 
 
 def _duration_s(group: Any) -> float:
@@ -62,10 +69,11 @@ def _channels(dataset: Any, kept: list[int]) -> tuple[list[Channel], list[str]]:
     """Return a channel for each lead name and rate, joined from the kept groups, and notes."""
     groups = dataset.WaveformSequence
     offsets_s = [float(groups[i].get("MultiplexGroupTimeOffset") or 0) / 1000 for i in kept]
-    pieces: dict[tuple[str, int, float], list[tuple[int, str, Floats]]] = {}
+    pieces: dict[tuple[str, int, float], list[_Piece]] = {}
     notes = []
     for index, offset_s in zip(kept, offsets_s, strict=True):
-        fs, seen = float(groups[index].SamplingFrequency), Counter[str]()
+        fs = float(groups[index].SamplingFrequency)
+        seen = Counter[str]()
         definitions = groups[index].ChannelDefinitionSequence
         for definition, samples in zip(definitions, _leads(dataset, index), strict=True):
             name = re.sub(r"^Lead | \(.*", "", definition.ChannelSourceSequence[0].CodeMeaning)
@@ -73,14 +81,15 @@ def _channels(dataset: Any, kept: list[int]) -> tuple[list[Channel], list[str]]:
             seen[name] += 1
             earlier = pieces.setdefault((name, seen[name], fs), [])
             first = round((offset_s - min(offsets_s)) * fs)
-            if earlier and len(set(offsets_s)) == 1 and not _repeats(earlier[0][2], samples):
-                first = earlier[-1][0] + len(earlier[-1][2])
+            if earlier and len(set(offsets_s)) == 1 and not _repeats(earlier[0].samples, samples):
+                first = earlier[-1].first + len(earlier[-1].samples)
                 notes = ["Its groups state no times, and were joined end to end."]
-            earlier.append((first, units[0].CodeValue if units else "", samples))
-    return [
-        Channel(name, fs, lead_pieces[0][1], partial(_joined, lead_pieces, fs))
+            earlier.append(_Piece(first, units[0].CodeValue if units else "", samples))
+    channels = [
+        Channel(name, fs, lead_pieces[0].unit, partial(_joined, lead_pieces, fs))
         for (name, _, fs), lead_pieces in pieces.items()
-    ], notes
+    ]
+    return channels, notes
 
 
 def _repeats(one: Floats, other: Floats) -> bool:
@@ -99,12 +108,12 @@ def _leads(dataset: Any, index: int) -> Floats:
     return np.asarray(values.T)
 
 
-def _joined(pieces: list[tuple[int, str, Floats]], fs: float) -> Floats:
+def _joined(pieces: list[_Piece], fs: float) -> Floats:
     """Place the pieces of a lead at their first samples, in the unit of the first piece."""
     length = max(first + len(samples) for first, _, samples in pieces)
     check_ecg_size(length, 1, fs)
-    lead, mv_per_unit = np.full(length, np.nan), MILLIVOLTS.get(key(pieces[0][1]), 1.0)
+    lead = np.full(length, np.nan)
     for first, unit, samples in pieces:
-        scaled = samples * (MILLIVOLTS.get(key(unit), 1.0) / mv_per_unit)
+        scaled = samples * (millivolts_in(unit) / millivolts_in(pieces[0].unit))
         np.copyto(lead[first : first + len(samples)], scaled, where=~np.isnan(samples))
     return lead

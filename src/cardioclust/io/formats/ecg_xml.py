@@ -28,10 +28,7 @@ def read_hl7(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
     sets = _parsed(path).findall("{*}component/{*}series/{*}component/{*}sequenceSet")
     if not sets:
         raise InputError("an HL7 file with no series of samples")
-    longest = max(
-        sets,
-        key=lambda strip: sum(len(digits.text or "") for digits in strip.iterfind(".//{*}digits")),
-    )
+    longest = max(sets, key=_text_length)
     values = {
         _attribute(sequence, "code", "code"): sequence.findall("{*}value")[0]
         for sequence in longest.iterfind("{*}component/{*}sequence")
@@ -42,16 +39,15 @@ def read_hl7(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
 
     def load(value: Element) -> Any:
         digits = np.array(value.findtext("{*}digits", "").split(), float)
-        return (
-            _quantity(value, "origin", MILLIVOLTS) + _quantity(value, "scale", MILLIVOLTS) * digits
-        )
+        origin_mv = _quantity(value, "origin", MILLIVOLTS)
+        return origin_mv + _quantity(value, "scale", MILLIVOLTS) * digits
 
     channels = [
         Channel(code.removeprefix(_HL7_LEAD).replace("AV", "aV"), fs, "mV", partial(load, value))
         for code, value in values.items()
         if code.startswith(_HL7_LEAD)
     ]
-    notes = [f"Only the longest of its {len(sets)} strips was read."] * (len(sets) > 1)
+    notes = [f"Only the longest of its {len(sets)} strips was read."] if len(sets) > 1 else []
     return ecg_from_channels(channels, sample, stamp_time(head), notes)
 
 
@@ -68,9 +64,8 @@ def read_muse(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
     ]
     if not strips:
         raise InputError("a MUSE file with no rhythm strip. Export it with its waveforms.")
-    fs = float(strips[0].findtext("SampleBase", "0")) * 10 ** int(
-        strips[0].findtext("SampleExponent", "0")
-    )
+    exponent = int(strips[0].findtext("SampleExponent", "0"))
+    fs = float(strips[0].findtext("SampleBase", "0")) * 10**exponent
 
     def load(lead: Element) -> Any:
         counts = np.frombuffer(base64.b64decode(lead.findtext("WaveFormData", "")), "<i2")
@@ -87,9 +82,8 @@ def read_muse(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
         )
         for lead_data in strips[0].iterfind("LeadData")
     ]
-    return ecg_from_channels(
-        channels, sample, clock_time(root.findtext("TestDemographics/AcquisitionTime", ""))
-    )
+    start = clock_time(root.findtext("TestDemographics/AcquisitionTime", ""))
+    return ecg_from_channels(channels, sample, start)
 
 
 def _parsed(path: Path) -> Element:
@@ -103,6 +97,10 @@ def _parsed(path: Path) -> Element:
             "it declares XML entities, which are not expanded. Export it without."
         ) from None
     return root
+
+
+def _text_length(strip: Element) -> int:
+    return sum(len(digits.text or "") for digits in strip.iterfind(".//{*}digits"))
 
 
 def _attribute(parent: Element, tag: str, name: str) -> str:

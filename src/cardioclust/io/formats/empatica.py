@@ -22,13 +22,11 @@ def read(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
     """
     lines = head_lines(path)
     header_lines = 1 if "IBI" in lines[0] else 2
-    layout = replace(
-        find_layout(path, lines[header_lines:]), preamble=lines[:header_lines], header_line=""
-    )
+    layout = find_layout(path, lines[header_lines:])
+    layout = replace(layout, preamble=lines[:header_lines], header_line="")
     if header_lines == 1:
-        return read_series(
-            delimited_source(replace(layout, names=["time (s)", "IBI (s)"])), sample, kinds
-        )
+        source = delimited_source(replace(layout, names=["time (s)", "IBI (s)"]))
+        return read_series(source, sample, kinds)
     fs = float(lines[1].split(",")[0])
     if fs == _PULSE_WAVE_FS_HZ and not sample.channel:
         raise InputError(

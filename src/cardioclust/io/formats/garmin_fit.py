@@ -84,9 +84,9 @@ def read(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
     check_bytes(path.stat().st_size, MAX_DOCUMENT_BYTES, "a FIT file")
     hrv, stamped = _HrvMessages(), _BeatIntervalMessages()
     with warnings.catch_warnings(action="ignore"), fitdecode.FitReader(str(path)) as frames:
-        for frame in (
-            message for message in frames if message.frame_type == fitdecode.FIT_FRAME_DATA
-        ):
+        for frame in frames:
+            if frame.frame_type != fitdecode.FIT_FRAME_DATA:
+                continue
             at_s = frame.get_raw_value("timestamp", fallback=None)
             if frame.name == "hrv":
                 hrv.add(_intervals_s(frame))
@@ -103,10 +103,9 @@ def read(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
         raise InputError(
             "a FIT file with no beat-to-beat intervals. Switch on 'Log HRV' on the watch."
         )
-    notes = [f"Not read: {len(other.rr_s)} intervals in {other.name}."] * bool(other.rr_s)
-    return build_intervals(
-        sample, np.array(taken.rr_s), taken.name, "s", taken.clock_s(), notes=notes
-    )
+    notes = [f"Not read: {len(other.rr_s)} intervals in {other.name}."] if other.rr_s else []
+    rr_s = np.array(taken.rr_s)
+    return build_intervals(sample, rr_s, taken.name, "s", taken.clock_s(), notes=notes)
 
 
 def _intervals_s(message: Any) -> list[float]:

@@ -19,12 +19,8 @@ _FIXED_HEADER_BYTES = 522
 _MOST_LEADS = 12
 _LEAD_FAULT = -32768
 """The sample value that marks a lead fault. It is read as NaN."""
-_LEAD_NAMES = dict(
-    enumerate(
-        ("I", "II", "III", "aVR", "aVL", "aVF", *(f"V{n}" for n in range(1, 7)), "ES", "AS", "AI"),
-        5,
-    )
-)
+_LEADS = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
+_LEAD_NAMES = dict(enumerate((*_LEADS, "ES", "AS", "AI"), start=5))
 """The name of each ISHNE lead code."""
 
 
@@ -47,9 +43,8 @@ def read(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
         )
     length = min(length, promised) if promised > 0 else length
     check_values(length * lead_count)
-    samples = np.frombuffer(mapped_file(path), "<i2", length * lead_count, offset).reshape(
-        -1, lead_count
-    )
+    interleaved = np.frombuffer(mapped_file(path), "<i2", length * lead_count, offset)
+    samples = interleaved.reshape(-1, lead_count)
 
     def load(lead: int) -> Floats:
         scale = np.float32(nanovolts[lead] / 1e6 if nanovolts[lead] > 0 else 1)
@@ -59,15 +54,9 @@ def read(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
             values[rows] = np.where(counts == _LEAD_FAULT, np.float32("nan"), counts * scale)
         return values
 
-    channels = [
-        Channel(
-            _LEAD_NAMES.get(codes[i], f"ECG {i + 1}"),
-            fs,
-            "mV" * (nanovolts[i] > 0),
-            partial(load, i),
-        )
-        for i in range(lead_count)
-    ]
-    return ecg_from_channels(
-        channels, sample, clock_time("{}:{:02}:{:02}".format(*clock)) if min(clock) >= 0 else None
-    )
+    channels = []
+    for i in range(lead_count):
+        name = _LEAD_NAMES.get(codes[i], f"ECG {i + 1}")
+        channels.append(Channel(name, fs, "mV" if nanovolts[i] > 0 else "", partial(load, i)))
+    start = clock_time("{}:{:02}:{:02}".format(*clock)) if min(clock) >= 0 else None
+    return ecg_from_channels(channels, sample, start)

@@ -18,9 +18,9 @@ from cardioclust.io.formats.delimited import delimited_source
 from cardioclust.io.formats.named_channels import Channel, ecg_from_channels
 from cardioclust.io.limits import MAX_TEXT_BYTES, check_bytes
 from cardioclust.io.sample import Sample
-from cardioclust.io.tabular.headings import MILLIVOLTS
+from cardioclust.io.tabular.headings import is_voltage, millivolts_in, with_units
 from cardioclust.io.tabular.layout import find_layout
-from cardioclust.io.tabular.text import head_lines, key, open_text
+from cardioclust.io.tabular.text import head_lines, open_text, padded
 
 JOINED = "Its blocks were joined end to end, without the time between them."
 _BLOCKS_DIFFER = "its blocks differ in rate, unit or channels. Export one block at a time."
@@ -51,43 +51,33 @@ def read_text(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
     lines = head_lines(path)
     layout = find_layout(path, lines)
     blocks = _blocks(path)
-    titles, units = blocks[0].heading.get("ChannelTitle", []), blocks[0].units
+    titles = blocks[0].heading.get("ChannelTitle", [])
     for name in ("Interval", "ChannelTitle"):
         if any(block.heading.get(name) != blocks[0].heading.get(name) for block in blocks):
             raise InputError(_BLOCKS_DIFFER)
-    names = [
-        f"{name} ({unit})" if unit else name for name, unit in zip(titles, units, strict=False)
-    ]
+    names = with_units(titles, blocks[0].units)
     kept = [line for line in lines[len(layout.preamble) :] if not re.match(r"\w+=", line)]
     columns = find_layout(path, layout.preamble + kept).columns
     # Time starts again in each block, so the columns before the channels are not read.
     before = ["marker"] * (sum(map(any, columns)) - len(names))
-    names = (before + names + [""] * len(columns))[: len(columns)] if names else layout.names
     layout = replace(
         layout,
-        names=names,
+        names=padded(before + names, len(columns)) if names else layout.names,
         columns=columns,
         header_line="",
         select=partial(re.sub, r"\n\w+=[^\n]*", ""),
         skipped=0,
     )
     source = delimited_source(layout)
-    source.notes.extend([JOINED] * (len(blocks) > 1))
+    if len(blocks) > 1:
+        source.notes.append(JOINED)
 
     def load(chosen: Sequence[int], clock: int | None, dtype: type) -> tuple[Floats, Floats | None]:
         """Load the chosen columns, scaled to the units of the first block."""
         rows, times = source.load(chosen, clock, dtype)
-        sizes = [block.rows for block in blocks]
         for lead, j in zip(rows.T, chosen, strict=True):
             if 0 <= (channel := j - len(before)) < len(titles):
-                scales = _scales([block.units[channel] for block in blocks])
-                if (scales != 1).any():
-                    if sum(sizes) != len(rows):
-                        raise InputError(_BLOCKS_DIFFER)
-                    for part, scale in zip(
-                        np.split(lead, np.cumsum(sizes)[:-1]), scales, strict=True
-                    ):
-                        part *= np.float32(scale)
+                _scale_blocks(lead, blocks, channel)
         return rows, times
 
     return read_series(replace(source, load=load), sample, kinds)
@@ -108,13 +98,25 @@ def _blocks(path: Path) -> list[_Block]:
     return blocks
 
 
+def _scale_blocks(lead: Floats, blocks: list[_Block], channel: int) -> None:
+    """Scale each block of a channel's samples, in place, to the unit of the first block."""
+    scales = _scales([block.units[channel] for block in blocks])
+    if (scales == 1).all():
+        return
+    ends = np.cumsum([block.rows for block in blocks])
+    if ends[-1] != len(lead):
+        raise InputError(_BLOCKS_DIFFER)
+    for part, scale in zip(np.split(lead, ends[:-1]), scales, strict=True):
+        part *= np.float32(scale)
+
+
 def _scales(units: Sequence[str]) -> Floats:
     """Return the factors that turn each unit into the first."""
     if len(set(units)) == 1:
         return np.ones(len(units))
-    if any(key(unit) not in MILLIVOLTS for unit in units):
+    if not all(map(is_voltage, units)):
         raise InputError(_BLOCKS_DIFFER)
-    return np.array([MILLIVOLTS[key(unit)] / MILLIVOLTS[key(units[0])] for unit in units])
+    return np.array([millivolts_in(unit) / millivolts_in(units[0]) for unit in units])
 
 
 def read_variables(variables: dict[str, Any], sample: Sample) -> Recording:
@@ -126,15 +128,16 @@ def read_variables(variables: dict[str, Any], sample: Sample) -> Recording:
     count = len(titles) or len(np.atleast_1d(variables["datastart"]))
 
     def by_block(name: str, default: float = 0) -> Any:
-        return np.reshape(
-            variables.get(name, np.full(np.size(variables["datastart"]), default)), (count, -1)
-        )
+        """Return a variable as (channels, blocks)."""
+        defaults = np.full(np.size(variables["datastart"]), default)
+        return np.reshape(variables.get(name, defaults), (count, -1))
 
-    firsts, lasts, rates, unit_numbers = map(
-        by_block, ("datastart", "dataend", "samplerate", "unittextmap")
-    )
+    firsts, lasts = by_block("datastart"), by_block("dataend")
     scales, offsets = by_block("scaleunits", 1), by_block("scaleoffset")
-    data, units = np.ravel(variables["data"]), ["", *np.atleast_1d(variables.get("unittext", []))]
+    rates = by_block("samplerate")
+    unit_numbers = by_block("unittextmap")
+    units = ["", *np.atleast_1d(variables.get("unittext", []))]
+    data = np.ravel(variables["data"])
 
     def channel(index: int) -> Channel:
         blocks = np.flatnonzero(firsts[index] > 0)
@@ -143,19 +146,15 @@ def read_variables(variables: dict[str, Any], sample: Sample) -> Recording:
         def load() -> Any:
             if len(set(rates[index, blocks])) > 1:
                 raise InputError(_BLOCKS_DIFFER)
-            return np.concatenate(
-                [
-                    (
-                        data[int(firsts[index, block]) - 1 : int(lasts[index, block])]
-                        + float(offsets[index, block])
-                    )
-                    * (scales[index, block] * to_first)
-                    for block, to_first in zip(blocks, _scales(block_units), strict=True)
-                ]
-            )
+            parts = []
+            for block, to_first in zip(blocks, _scales(block_units), strict=True):
+                counts = data[int(firsts[index, block]) - 1 : int(lasts[index, block])]
+                scale = scales[index, block] * to_first
+                parts.append((counts + float(offsets[index, block])) * scale)
+            return np.concatenate(parts)
 
         name = titles[index] if titles else f"signal {index + 1}"
         return Channel(name, float(rates[index, blocks[0]]), block_units[0], load)
 
     channels = [channel(index) for index in range(count) if (firsts[index] > 0).any()]
-    return ecg_from_channels(channels, sample, notes=[JOINED] * (firsts.shape[1] > 1))
+    return ecg_from_channels(channels, sample, notes=[JOINED] if firsts.shape[1] > 1 else [])

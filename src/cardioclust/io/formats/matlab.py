@@ -21,7 +21,7 @@ from cardioclust.io.formats import labchart
 from cardioclust.io.kinds import require_kind
 from cardioclust.io.limits import check_values
 from cardioclust.io.sample import Sample
-from cardioclust.io.tabular.headings import MILLIVOLTS, SECONDS
+from cardioclust.io.tabular.headings import SECONDS, is_voltage
 from cardioclust.io.tabular.text import key
 
 _RATE_VARIABLE = re.compile(r"fs|f_s|sf|sr|s_?rate|s_?freq|freq(uency)?|sampl\w*(rate|freq\w*)")
@@ -79,21 +79,19 @@ def _source(variables: dict[str, Any]) -> Source:
     if not vectors:
         raise InputError("it holds no vector or matrix of samples (tables cannot be read)")
     units = {unit for name in ("unit", "units") for unit in _texts(by_key.get(name))}
+    heads = [vector[:_HEAD_VALUES].astype(float) for vector in vectors]
     return Source(
-        columns=[
-            Column(n, v[:_HEAD_VALUES].astype(float)) for n, v in zip(names, vectors, strict=True)
-        ],
+        columns=list(map(Column, names, heads)),
         load=partial(_load, vectors),
         fs=_rate(by_key),
-        unit=units.pop() if len(units) == 1 and key(*units) in MILLIVOLTS else "",
+        unit=units.pop() if len(units) == 1 and is_voltage(*units) else "",
     )
 
 
 def _load_variables(path: Path) -> dict[str, Any]:
     from scipy.io import loadmat, whosmat
 
-    with path.open("rb") as file, warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
         start = file.read(128)
         if start.startswith((b"MATLAB 7.3", b"\x89HDF")):
             return _load_hdf5(path)
@@ -106,7 +104,8 @@ def _load_hdf5(path: Path) -> dict[str, Any]:
 
     That version stores arrays transposed, and text as numbers.
     """
-    h5py, arrays = optional("h5py", "MATLAB 7.3"), {}
+    h5py = optional("h5py", "MATLAB 7.3")
+    arrays = {}
     with h5py.File(path, "r") as file:
         items: dict[str, Any] = {}
         file.visititems(items.__setitem__)
@@ -140,15 +139,16 @@ def _texts(value: Any) -> list[str]:
 
 
 def _lead_names(name: str, count: int, by_key: dict[str, Any]) -> list[str]:
-    labels = next(
-        (found for k in _LEAD_NAME_VARIABLES if len(found := _texts(by_key.get(k))) == count), None
-    )
+    candidates = (_texts(by_key.get(variable)) for variable in _LEAD_NAME_VARIABLES)
+    labels = next((texts for texts in candidates if len(texts) == count), None)
     if labels and (count > 1 or name == "data"):
         units = _texts(by_key.get("units"))
         if len(units) == count:
             return [f"{label} ({unit})" for label, unit in zip(labels, units, strict=True)]
         return labels
-    return [name] if count == 1 else [f"{name} {i + 1}" if name else "" for i in range(count)]
+    if count == 1:
+        return [name]
+    return [f"{name} {i + 1}" if name else "" for i in range(count)]
 
 
 def _rate(by_key: dict[str, Any]) -> float | None:

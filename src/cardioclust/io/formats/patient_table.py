@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cardioclust.core.arrays import Floats, Ints
+from cardioclust.core.arrays import Bools, Floats, Ints
 from cardioclust.core.errors import InputError
+from cardioclust.core.large_arrays import GrowingArray
 from cardioclust.core.recordings import PatientTable, Reference
-from cardioclust.io.formats.delimited import CUT_ROW
 from cardioclust.io.limits import check_values
 from cardioclust.io.references import read_events
 from cardioclust.io.sample import Sample
@@ -45,6 +45,14 @@ class _CodedColumn:
     codes: dict[str, int] = field(default_factory=dict)
     parts: list[Ints] = field(default_factory=list)
 
+    def __len__(self) -> int:
+        return sum(map(len, self.parts))
+
+    @property
+    def rows(self) -> Ints:
+        """The code of each row."""
+        return np.concatenate(self.parts)
+
     def add(self, cells: NDArray[Any]) -> None:
         local, distinct = pd.factorize(cells)
         texts = [*map(tidy, distinct), ""]
@@ -61,7 +69,8 @@ def read_patient_table(layout: Layout, sample: Sample) -> PatientTable:
         raise InputError("a table of patients needs a header row that names its columns")
     id_column = find_id(layout, sample.id)
     notes: list[str] = []
-    if wide := {} if sample.time else wide_columns(layout, id_column):
+    wide = {} if sample.time else wide_columns(layout, id_column)
+    if wide:
         time_name, thousands = "visit", ""
         ids, times, values = _read_wide(layout, id_column, wide, sample, notes)
     else:
@@ -70,7 +79,7 @@ def read_patient_table(layout: Layout, sample: Sample) -> PatientTable:
         wanted = find_variables(layout, sample.variables, (id_column, time_column))
         ids, times, values = _read(layout, id_column, time_column, wanted, sample, notes)
     notes += blank_codes(values, sample.missing)
-    measured = np.zeros(sum(map(len, ids.parts)), bool)
+    measured = np.zeros(len(ids), bool)
     for column in values.values():
         measured |= ~np.isnan(column)
     time, axis = _times(times, measured, time_name, thousands, sample)
@@ -85,10 +94,11 @@ def read_patient_table(layout: Layout, sample: Sample) -> PatientTable:
         raise InputError("the table is flat: no variable ever changes")
     rows["record"] = pd.array(names, dtype="str").take(rows["record"])
     order = f", read {axis.order}" if axis.order else ""
+    unit = "dates" if axis.dated else f"in {axis.unit}s"
     source = "the ends of the headings" if wide else f"'{time_name}'"
     taken = (
         f"Took '{layout.names[id_column]}' as the patient, {source} as the time "
-        f"({'dates' if axis.dated else f'in {axis.unit}s'}{order}) and {len(values)} variables."
+        f"({unit}{order}) and {len(values)} variables."
     )
     events = None
     if sample.events:
@@ -112,49 +122,60 @@ def _read(
     notes: list[str],
 ) -> tuple[_CodedColumn, _CodedColumn, dict[str, Floats]]:
     """Read the ids, the times and the numeric variables among the `wanted` columns."""
-    ids, times, groups = _CodedColumn(), _CodedColumn(), _CodedColumn()
-    group = group_column(layout.names)
-    group = (
-        None
-        if group in (id_column, time_column) or (sample.variables and group in wanted)
-        else group
-    )
-    # These grow in place, where joining blocks would need the memory twice.
-    buffers = {j: bytearray() for j in wanted}
+    ids, times = _CodedColumn(), _CodedColumn()
+    numbers = {j: GrowingArray(float) for j in wanted}
     text_counts: Counter[int] = Counter()
     for block in read_blocks(layout, wanted, {id_column, time_column}):
         ids.add(block.texts[id_column])
         times.add(block.texts[time_column])
-        check_values(sum(map(len, ids.parts)) * len(wanted))
-        for j, strays in block.strays.items():
+        check_values(len(ids) * len(wanted))
+        for j, cells in block.text_cells.items():
             if sample.variables:
-                booleans = strays.str.lower().map(_BOOLEANS).dropna()
+                booleans = cells.str.lower().map(_BOOLEANS).dropna()
                 block.numbers[j][booleans.index] = booleans
                 text_counts[j] -= len(booleans)
-            text_counts[j] += len(strays)
+            text_counts[j] += len(cells)
         for j in wanted:
-            buffers[j].extend(block.numbers[j].data)
-        notes += [CUT_ROW] * block.cut
-    if group is not None and _count_repeats(ids, times):
-        for block in read_blocks(layout, [], [group]):
-            groups.add(block.texts[group])
-        if _count_repeats(groups, ids, times) <= _count_repeats(ids, times) / _FEWER_REPEATS_FACTOR:
-            ids, wanted = _within_groups(ids, groups), [j for j in wanted if j != group]
+            numbers[j].append(block.numbers[j])
+        notes += block.notes
+    group = group_column(layout.names)
+    in_use = (id_column, time_column, *(wanted if sample.variables else ()))
+    if group is not None and group not in in_use:
+        ids_in_groups = _ids_within_groups(layout, group, ids, times)
+        if ids_in_groups is not None:
+            ids = ids_in_groups
+            numbers.pop(group, None)
             notes.append(
                 f"Ids start again in each '{layout.names[group]}', so a patient is named by both, "
                 "as in group-id."
             )
+    columns = {j: column.finish() for j, column in numbers.items()}
+    values, left_out = _variables(layout.names, columns, text_counts, sample, notes)
+    taken = (*columns, id_column, time_column)
+    left_out += [name for j, name in enumerate(layout.names) if name and j not in taken]
+    if left_out and not sample.variables:
+        notes.append(f"Not taken as variables: {', '.join(left_out)}.")
+    return ids, times, values
+
+
+def _variables(
+    names: list[str],
+    columns: dict[int, Floats],
+    text_counts: Counter[int],
+    sample: Sample,
+    notes: list[str],
+) -> tuple[dict[str, Floats], list[str]]:
+    """Return the columns that hold numbers, each under a name of its own, and the others' names."""
     values: dict[str, Floats] = {}
     left_out = []
-    for j in wanted:
-        column, name = np.frombuffer(buffers.pop(j)), layout.names[j]
+    for j, column in columns.items():
+        name = names[j]
         column[np.isinf(column)] = np.nan
         filled = int((~np.isnan(column)).sum())
         if not filled or text_counts[j] > max(1, _MOST_TEXT_SHARE * filled):
             if sample.variables:
-                raise InputError(
-                    f"the column '{name}' {'holds text' if text_counts[j] else 'is empty'}"
-                )
+                fault = "holds text" if text_counts[j] else "is empty"
+                raise InputError(f"the column '{name}' {fault}")
             left_out.append(name)
             continue
         if text_counts[j]:
@@ -164,27 +185,28 @@ def _read(
         values[name] = column
     if not values:
         raise InputError("no column besides the patient and the time holds numbers")
-    if not sample.variables:
-        left_out += [
-            n
-            for j, n in enumerate(layout.names)
-            if n and j not in (*wanted, id_column, time_column)
-        ]
-        notes += [f"Not taken as variables: {', '.join(left_out)}."] * bool(left_out)
-    return ids, times, values
+    return values, left_out
 
 
 def _count_repeats(*columns: _CodedColumn) -> int:
     """Count the rows that equal an earlier one in all these columns."""
-    rows = pd.DataFrame({j: np.concatenate(column.parts) for j, column in enumerate(columns)})
+    rows = pd.DataFrame({j: column.rows for j, column in enumerate(columns)})
     return int(rows.duplicated().sum())
 
 
-def _within_groups(ids: _CodedColumn, groups: _CodedColumn) -> _CodedColumn:
-    """Put each row's group before its id, as in `group-id`."""
-    group, patient = (
-        np.array(list(c.codes), object)[np.concatenate(c.parts)] for c in (groups, ids)
-    )
+def _ids_within_groups(
+    layout: Layout, group_index: int, ids: _CodedColumn, times: _CodedColumn
+) -> _CodedColumn | None:
+    """Return ids such as `group-id` if they start again in each group; else None."""
+    repeats = _count_repeats(ids, times)
+    if not repeats:
+        return None
+    groups = _CodedColumn()
+    for block in read_blocks(layout, [], [group_index]):
+        groups.add(block.texts[group_index])
+    if _count_repeats(groups, ids, times) > repeats / _FEWER_REPEATS_FACTOR:
+        return None
+    group, patient = (np.array(list(column.codes), object)[column.rows] for column in (groups, ids))
     named = _CodedColumn()
     named.add(np.where((patient == "") | (group == ""), patient, group + "-" + patient))
     return named
@@ -209,31 +231,26 @@ def _read_wide(
     ids, _, columns = _read(
         layout, id_column, id_column, wanted, replace(sample, variables=""), notes
     )
-    visits, count = (
-        list(dict.fromkeys(visit for _, visit in headings.values())),
-        sum(map(len, ids.parts)),
-    )
-    values = {variable: np.full((len(visits), count), np.nan) for variable in variables}
+    visits = list(dict.fromkeys(visit for _, visit in headings.values()))
+    values = {variable: np.full((len(visits), len(ids)), np.nan) for variable in variables}
     for name, (variable, visit) in headings.items():
         values[variable][visits.index(visit)] = columns.get(name, np.nan)
     # Under a wide table, a row of totals has all that a patient's has.
-    is_patient = np.array([not _SUMMARY.fullmatch(name) for name in ids.codes])[
-        np.concatenate(ids.parts)
-    ]
+    is_patient = np.array([not _SUMMARY.fullmatch(name) for name in ids.codes])[ids.rows]
     is_patient &= np.isfinite(list(values.values())).any(axis=(0, 1))
-    times, count = _CodedColumn(), int(is_patient.sum())
-    times.add(np.repeat(np.array(visits, object), count))
+    times = _CodedColumn()
+    times.add(np.repeat(np.array(visits, object), is_patient.sum()))
     return (
-        _CodedColumn(ids.codes, [np.concatenate(ids.parts)[is_patient]] * len(visits)),
+        _CodedColumn(ids.codes, [ids.rows[is_patient]] * len(visits)),
         times,
         {name: by_visit[:, is_patient].ravel() for name, by_visit in values.items()},
     )
 
 
 def _times(
-    times: _CodedColumn, measured: NDArray[np.bool_], name: str, thousands: str, sample: Sample
+    times: _CodedColumn, measured: Bools, name: str, thousands: str, sample: Sample
 ) -> tuple[Floats, TimeAxis]:
-    codes = np.concatenate(times.parts)
+    codes = times.rows
     in_use = np.bincount(codes[measured], minlength=len(times.codes)) > 0
     # Remarks under a table are no times.
     cells = [
@@ -249,7 +266,7 @@ def _patients(ids: _CodedColumn, time: Floats, notes: list[str]) -> tuple[Ints, 
     names = sorted(set(ids.codes) - {""})
     place = {name: i for i, name in enumerate(names)}
     patient: Ints = np.array([place.get(name, -1) for name in ids.codes], np.int32)
-    patient = patient[np.concatenate(ids.parts)]
+    patient = patient[ids.rows]
     named = patient >= 0
     if named.sum() == len(names) and (~named & np.isfinite(time)).sum() >= len(names) > 0:
         notes.append("Each id stands once, as in merged cells, so it holds for the rows below it.")

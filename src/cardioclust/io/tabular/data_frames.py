@@ -29,10 +29,14 @@ def frame_text(path: Path, start: bytes) -> str:
 def _frame_text(path: Path, magic: bytes, changed_ns: int, size: int) -> str:
     """Convert a table, cached until it changes. Codes stay numbers; missing cells are empty."""
     check_bytes(size, MAX_WORKBOOK_BYTES, "such a table")
-    frame = (_parquet if magic == b"PAR1" else _spss if magic.startswith(b"$FL") else _stata)(path)
-    return str(
-        frame.to_csv(index=any(frame.index.names), float_format="%.15g", lineterminator="\n")
-    )
+    if magic == b"PAR1":
+        frame = _parquet(path)
+    elif magic.startswith(b"$FL"):
+        frame = _spss(path)
+    else:
+        frame = _stata(path)
+    has_index = any(frame.index.names)
+    return str(frame.to_csv(index=has_index, float_format="%.15g", lineterminator="\n"))
 
 
 def _parquet(path: Path) -> Any:

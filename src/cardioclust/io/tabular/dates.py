@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from datetime import date, time
 
 from cardioclust.core.errors import InputError
+from cardioclust.core.units import DAY_S, HOUR_S
 
 DAY_FIRST = "day-first"
 MONTH_FIRST = "month-first"
@@ -25,23 +26,23 @@ def clock_seconds(text: str) -> float | None:
 
     `1:02.5` is minutes and seconds; `1:02` is hours and minutes.
     """
-    found = CLOCK.search(text)
-    if not found:
+    match = CLOCK.search(text)
+    if not match:
         return None
-    first, second, third, fraction, am_or_pm = found.groups()
+    first, second, third, fraction, am_or_pm = match.groups()
     parts = (0, first, second) if fraction and third is None else (first, second, third or 0)
     hours, minutes, seconds = map(int, parts)
     if am_or_pm:
-        hours = hours % 12 + 12 * (am_or_pm.lower() == "p")
-    return hours * 3600 + minutes * 60 + seconds + float(f"0.{(fraction or '.0')[1:]}")
+        hours = hours % 12 + (12 if am_or_pm.lower() == "p" else 0)
+    return hours * HOUR_S + minutes * 60 + seconds + float(f"0.{(fraction or '.0')[1:]}")
 
 
 def clock_time(text: str) -> time | None:
     """Return the time of day in a text, to the whole second; None if it has none."""
     seconds = clock_seconds(text)
-    if seconds is None or seconds >= 86_400:
+    if seconds is None or seconds >= DAY_S:
         return None
-    return time(int(seconds // 3600), int(seconds // 60 % 60), int(seconds % 60))
+    return time(int(seconds // HOUR_S), int(seconds // 60 % 60), int(seconds % 60))
 
 
 def stamp_time(stamp: str) -> time | None:
@@ -71,7 +72,7 @@ def days_of(texts: Sequence[str], order: str = "", usual: str = "") -> tuple[lis
     if None in days:
         how = f" when read {order}" if order else ""
         raise InputError(f"'{texts[days.index(None)]}' is not a date{how}")
-    fractions = [(clock_seconds(text) or 0) / 86_400 for text in texts]
+    fractions = [(clock_seconds(text) or 0) / DAY_S for text in texts]
     return [(day or 0) + part for day, part in zip(days, fractions, strict=True)], order
 
 
@@ -109,14 +110,15 @@ def _day(text: str, order: str) -> int | None:
 
 
 def _year_month_day(plain: str, order: str) -> tuple[str, str, str] | None:
-    if found := _NUMERIC.fullmatch(plain):
-        first, _, second, third = found.groups()
+    if match := _NUMERIC.fullmatch(plain):
+        first, _, second, third = match.groups()
         if len(first) == 4:
             return first, second, third
         return (third, second, first) if order == DAY_FIRST else (third, first, second)
-    if found := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)|(\d{4})[-/](\d\d)", plain):
-        return (found[1], found[2], found[3]) if found[1] else (found[4], found[5], "1")
-    months, numbers = list(_MONTH.finditer(plain)), re.findall(r"\d+", plain)
+    if match := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)|(\d{4})[-/](\d\d)", plain):
+        return (match[1], match[2], match[3]) if match[1] else (match[4], match[5], "1")
+    months = list(_MONTH.finditer(plain))
+    numbers = re.findall(r"\d+", plain)
     if not months or not numbers or len(numbers) > 2:
         return None
     month = str(months[-1].lastindex)

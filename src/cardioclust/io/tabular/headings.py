@@ -1,7 +1,7 @@
 """What the name of a column or channel says about its content and unit."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from enum import Enum, auto
 
 from cardioclust.io.tabular.text import key
@@ -65,6 +65,16 @@ _TECHNICAL_WORD = re.compile(
 )
 
 
+def is_voltage(unit: str) -> bool:
+    """Return whether a unit, in any spelling, is one of voltage."""
+    return key(unit) in MILLIVOLTS
+
+
+def millivolts_in(unit: str) -> float:
+    """Return the millivolts in one `unit`, or 1 if it is no voltage."""
+    return MILLIVOLTS.get(key(unit), 1.0)
+
+
 def words(name: str) -> list[str]:
     """Split a name into lower-case words: `rrInterval (ms)` gives rr, interval and ms."""
     return key(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name)).split("_")
@@ -75,17 +85,16 @@ def unit_in(name: str, units: dict[str, float]) -> str:
 
     A bare `V` is a lead.
     """
-    found = [word for word in words(name) if word in units]
-    if found[-1:] == ["v"] and not re.search(r"[(\[/]\s*v\s*[)\]]?$", name, re.IGNORECASE):
+    named = [word for word in words(name) if word in units]
+    if named[-1:] == ["v"] and not re.search(r"[(\[/]\s*v\s*[)\]]?$", name, re.IGNORECASE):
         return ""
-    return found[-1] if found else ""
+    return named[-1] if named else ""
 
 
 def ticks_per_second(text: str) -> float | None:
     """Return the rate in Hz of a unit such as `1/1024 s`, in which chest straps count."""
-    found = re.search(r"(?<![\d/])1 ?/ ?(\d+)(?:th)? ?(?:of a )?s(?:ec\w*)?\b", text, re.I)
-    if found:
-        return float(found[1]) or None
+    if match := re.search(r"(?<![\d/])1 ?/ ?(\d+)(?:th)? ?(?:of a )?s(?:ec\w*)?\b", text, re.I):
+        return float(match[1]) or None
     return 1024.0 if re.search(r"(?<![\d.:=] )(?<![\d.:=])1,?024(?!\d| ?hz)", text, re.I) else None
 
 
@@ -118,6 +127,21 @@ def leads_among(names: Sequence[str]) -> list[int]:
         for j, name in enumerate(names)
         if role_of(name) is Role.ECG and not (electrodes and re.fullmatch(r"d\d", keys[j]))
     ]
+
+
+def matching_names(
+    typed: str, names: Sequence[str], spellings: Iterable[Callable[[str], str]]
+) -> list[int]:
+    """Return the indices of the names that equal `typed`, in the first spelling in which any do."""
+    for spell in spellings:
+        if matches := [j for j, name in enumerate(names) if name and spell(name) == spell(typed)]:
+            return matches
+    return []
+
+
+def with_units(names: Iterable[str], units: Iterable[str | None]) -> list[str]:
+    """Put each unit that is not empty after its name, as in `II (mV)`."""
+    return [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=False)]
 
 
 def without_unit(name: str) -> str:

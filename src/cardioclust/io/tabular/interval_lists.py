@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import islice
 from math import log
 from statistics import median
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from typing import NamedTuple
 from cardioclust.io.tabular.headings import Role, role_of
 from cardioclust.io.tabular.layout import COMMENT, ONE_COLUMN, Layout, find_layout
 from cardioclust.io.tabular.numbers import MISSING, to_number
-from cardioclust.io.tabular.text import open_text
+from cardioclust.io.tabular.text import open_text, padded
 
 INTERVAL_RANGES = ((200, 4000), (0.2, 4))
 """What one item of a list can be, in ms or in s."""
@@ -51,22 +52,21 @@ def find_interval_lists(layout: Layout, lines: list[str]) -> IntervalLists | Non
     first = len(layout.preamble)
     while first and _ONLY_NUMBERS.fullmatch(lines[first - 1]):
         first -= 1
-    body, ragged = lines[first:], replace(layout, preamble=lines[:first])
+    body = lines[first:]
+    layout = replace(layout, preamble=lines[:first])
     named = [j for j, role in enumerate(roles) if role is Role.RR]
     for j in named or [j for j, role in enumerate(roles) if role is Role.UNKNOWN]:
-        rows = _rows(_all_lines(ragged) if named else body, layout)
+        rows = _rows(_all_lines(layout) if named else body, layout)
         cells = [" ".join(_split_row(row, layout, j)[1]) for row in rows]
         if separator := _list_separator(cells):
-            return IntervalLists(ragged, body, j, separator)
+            return IntervalLists(layout, body, j, separator)
     return None
 
 
 def _all_lines(layout: Layout) -> Iterator[str]:
     """Yield every line below the preamble: a slow heart may give its first list after hours."""
     with open_text(layout.path) as file:
-        for _ in layout.preamble:
-            file.readline()
-        yield from file
+        yield from islice(file, len(layout.preamble), None)
 
 
 def _rows(lines: Iterable[str], layout: Layout) -> Iterator[list[str]]:
@@ -84,7 +84,8 @@ def _split_row(row: list[str], layout: Layout, j: int) -> tuple[list[str], list[
     elif re.search(r"\d$", layout.names[j]):  # As in rr1, rr2, rr3.
         stem = layout.names[j].rstrip("0123456789")
         more = sum(name.rstrip("0123456789") == stem for name in later)
-        end = j + 1 + more * ("" in layout.columns[j + more])
+        # A last column that is always full is a series of its own.
+        end = j + 1 + more if "" in layout.columns[j + more] else j + 1
     else:
         end = max(len(row) - len(later), j + 1)
     return row[:j], row[j:end], row[end:]
@@ -99,28 +100,24 @@ def _list_separator(cells: list[str]) -> str:
     """Return the pattern that separates intervals within cells; empty if they hold no lists."""
     not_plain = [cell for cell in map(str.strip, cells) if not cell.replace(".", "", 1).isdecimal()]
     for separator in _SEPARATORS:
-        items = [_items(cell, separator) for cell in not_plain]
-        lists = [
-            [to_number(item) for item in cell_items] for cell_items in items if len(cell_items) > 1
-        ]
-        values = [value for numbers in lists for value in numbers if value != 0]
+        lists = [items for cell in not_plain if len(items := _items(cell, separator)) > 1]
+        values = [value for items in lists for value in map(to_number, items) if value != 0]
         if not values:
-            bracketed = (cell for cell in not_plain if re.fullmatch(r"[\[({].*\d.*[\])}]", cell))
-            return separator if next(bracketed, None) else ""
+            bracketed = any(re.fullmatch(r"[\[({].*\d.*[\])}]", cell) for cell in not_plain)
+            return separator if bracketed else ""
         fitting = max(
             sum(value is not None and low <= value <= high for value in values)
             for low, high in INTERVAL_RANGES
         )
-        if fitting >= _LEAST_FITTING_SHARE * len(values) and not _are_decimals(
-            not_plain, len(cells)
-        ):
+        are_intervals = fitting >= _LEAST_FITTING_SHARE * len(values)
+        if are_intervals and not _are_decimals(not_plain, len(cells)):
             return separator
     return ""
 
 
 def _are_decimals(cells: list[str], rows: int) -> bool:
     """Return whether cells such as `844,880` are one number each, by their unlike halves."""
-    pairs = [found for cell in cells if (found := re.fullmatch(r"(\d+),(\d+)", cell))]
+    pairs = [match for cell in cells if (match := re.fullmatch(r"(\d+),(\d+)", cell))]
     if len(pairs) < max(_ALWAYS_PAIRED_SHARE * rows, 1):
         return False
     return median(abs(log((int(p[1]) + 1) / (int(p[2]) + 1))) for p in pairs) > _ALIKE_LOG_RATIO
@@ -147,11 +144,7 @@ def one_interval_a_row(lists: IntervalLists, newest_first: bool = False) -> Layo
     rows = unfold("\n".join(line for line in body if line != layout.header_line)).split("\n")
     plain = find_layout(layout.path, rows, one_column=layout.delimiter == ONE_COLUMN)
     before, interval_names, after = _split_row(layout.names, layout, j)
-    names = [*before, interval_names[0], *filter(None, after), *[""] * len(plain.names)]
+    names = padded([*before, interval_names[0], *filter(None, after)], len(plain.names))
     return replace(
-        plain,
-        names=names[: len(plain.names)],
-        header_line=layout.header_line,
-        preamble=layout.preamble,
-        select=unfold,
+        plain, names=names, header_line=layout.header_line, preamble=layout.preamble, select=unfold
     )

@@ -34,12 +34,10 @@ class Block:
 
     numbers: dict[int, Floats] = field(default_factory=dict)
     texts: dict[int, NDArray[Any]] = field(default_factory=dict)
-    strays: dict[int, "pd.Series[str]"] = field(default_factory=dict)
+    text_cells: dict[int, "pd.Series[str]"] = field(default_factory=dict)
     """The text found among the numbers, by row of the block. `numbers` holds NaN there."""
-    cut: bool = False
-    """Whether the file ended within a row, which was left out."""
-    footer: int = 0
-    """How many closing lines with numbers were left out."""
+    notes: list[str] = field(default_factory=list)
+    """On the lines that were left out at the end of the file."""
 
 
 def read_blocks(
@@ -57,19 +55,24 @@ def read_blocks(
     with open_text(layout.path) as file:
         for _ in layout.preamble:
             file.readline()
-        unpacked, following = 0, _whole_rows(file, characters)
+        characters_read = 0
+        following = _whole_rows(file, characters)
         while text := following:
             following = _whole_rows(file, characters)
             if len(following) < _FOOTER_CHARACTERS <= characters:
                 text, following = text + following, ""
-            unpacked += len(text)
-            check_bytes(unpacked, MAX_TEXT_BYTES, "a text file")
-            text, closing = _selected(text, layout), 0
+            characters_read += len(text)
+            check_bytes(characters_read, MAX_TEXT_BYTES, "a text file")  # It may be compressed.
+            text = _selected(text, layout)
+            footer_lines = 0
             if footer and not following and not layout.across:
-                text, closing = _without_footer(text, layout)
-            text, cut = _without_cut_row(text, layout)
+                text, footer_lines = _without_footer(text, layout)
+            text, is_cut = _without_cut_row(text, layout)
             block = _parse(_cleaned(text, layout), layout, numbers, texts)
-            block.cut, block.footer = cut, closing
+            if is_cut:
+                block.notes.append("The file ends within a row, which was left out.")
+            if footer_lines:
+                block.notes.append(f"Closing lines that are no data: {footer_lines}.")
             yield block
 
 
@@ -109,9 +112,8 @@ def _without_footer(text: str, layout: Layout) -> tuple[str, int]:
     for number in reversed(range(kept)):
         cells = split_line(closing[number], layout.delimiter)
         present = [cell for cell in cells if cell not in MISSING]
-        if any(cells) and (
-            not present or any(map(is_value, present[: 1 if starts_with_value else None]))
-        ):
+        judged = present[:1] if starts_with_value else present
+        if any(cells) and (not present or any(map(is_value, judged))):
             break
         kept = number
     if kept == len(closing):
@@ -155,8 +157,7 @@ def _parse(text: str, layout: Layout, numbers: Collection[int], texts: Collectio
     header = layout.delimiter.join(map(str, range(len(layout.names) + len(spares))))
     as_text = [*texts, *(j for j in numbers if layout.thousands[j] == ".")]
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", pd.errors.ParserWarning)
+        with warnings.catch_warnings(action="ignore", category=pd.errors.ParserWarning):
             frame = pd.read_csv(
                 io.BytesIO((header + text).encode()),
                 sep=r"\s+" if layout.delimiter == " " else layout.delimiter,
@@ -181,7 +182,7 @@ def _parse(text: str, layout: Layout, numbers: Collection[int], texts: Collectio
         if column.dtype.kind in "iuf":
             block.numbers[j] = column.to_numpy(float, copy=True)
         else:
-            block.numbers[j], block.strays[j] = _convert(column, layout, j)
+            block.numbers[j], block.text_cells[j] = _convert(column, layout, j)
     return block
 
 
@@ -205,6 +206,7 @@ def _convert(column: "pd.Series[Any]", layout: Layout, j: int) -> tuple[Floats, 
     suffix = layout.suffixes.get(j, "")
     values = [to_number(cell.removesuffix(suffix), layout.thousands[j]) for cell in cells]
     # The last entries are for code -1, a missing cell.
-    stray = np.array([value is None for value in values] + [False])[codes]
-    found = pd.Series(np.array([*cells, ""], object)[codes[stray]], np.flatnonzero(stray), object)
-    return np.array([*values, None], float)[codes], found
+    is_text = np.array([value is None for value in values] + [False])[codes]
+    texts = np.array([*cells, ""], object)[codes[is_text]]
+    numbers = np.array([*values, None], float)[codes]
+    return numbers, pd.Series(texts, np.flatnonzero(is_text), object)

@@ -6,13 +6,13 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import islice, pairwise
+from itertools import islice, pairwise, zip_longest
 from pathlib import Path
 from statistics import median
 
 from cardioclust.core.errors import InputError
 from cardioclust.io.tabular.dates import CLOCK, is_date
-from cardioclust.io.tabular.headings import MILLIVOLTS, SECONDS, Role, role_of
+from cardioclust.io.tabular.headings import MILLIVOLTS, SECONDS, Role, role_of, with_units
 from cardioclust.io.tabular.numbers import (
     MISSING,
     decimal_mark,
@@ -21,7 +21,7 @@ from cardioclust.io.tabular.numbers import (
     unit_after,
 )
 from cardioclust.io.tabular.small_tables import DELIMITERS, split_line
-from cardioclust.io.tabular.text import key, tidy
+from cardioclust.io.tabular.text import key, padded, tidy
 
 ONE_COLUMN = "\x1f"
 """A delimiter that no file holds."""
@@ -57,7 +57,7 @@ class Layout:
     across: str = ""
     """The delimiter of a series that was written as one long row."""
     select: Callable[[str], str] = str
-    """Takes the lines that are no samples out of some rows, each of which follows a line end."""
+    """Rewrites a block of text before it is parsed. Each row in it follows a line end."""
     skipped: int = 0
     """How many lines with numbers lie between the heading and the data."""
 
@@ -84,13 +84,12 @@ def find_layout(path: Path, lines: list[str], one_column: bool = False) -> Layou
         raise InputError("the file holds no data")
     if across := _as_one_row(path, lines, uncommented):
         return across
-    numbered = [
-        i for i in uncommented if re.search(r"\d|nan", lines[i], re.IGNORECASE)
-    ] or uncommented
-    body = numbered[len(numbered) // 2 :]
-    delimiter = (
-        ONE_COLUMN if one_column else _delimiter([lines[i] for i in body], lines[uncommented[0]])
-    )
+    with_numbers = [i for i in uncommented if re.search(r"\d|nan", lines[i], re.IGNORECASE)]
+    candidates = with_numbers or uncommented
+    body = candidates[len(candidates) // 2 :]  # The later half lies below any titles.
+    delimiter = ONE_COLUMN
+    if not one_column:
+        delimiter = _delimiter([lines[i] for i in body], lines[uncommented[0]])
     rows = {i: split_line(lines[i], delimiter) for i in uncommented}
     typical = _transpose([rows[i] for i in body])
     value_columns = [j for j, cells in enumerate(typical) if _mostly_values(cells)]
@@ -102,34 +101,28 @@ def find_layout(path: Path, lines: list[str], one_column: bool = False) -> Layou
         (i for i in uncommented if _is_data(rows[i], value_columns, used_columns)), body[0]
     )
     header, names = _header(lines, [i for i in filled if i < first], delimiter, used_columns)
-    while earlier := [i for i in uncommented if header < i < first][-1:]:
-        row, has_header = rows[earlier[0]], header >= 0
-        if not (
-            _is_sparse_data(row, value_columns, has_header)
-            or _lacks_its_time(row, typical, has_header)
-        ):
+    has_header = header >= 0
+    for i in reversed([i for i in uncommented if header < i < first]):
+        is_sparse = _is_sparse_data(rows[i], value_columns, has_header)
+        if not (is_sparse or _lacks_its_time(rows[i], typical, has_header)):
             break
-        first = earlier[0]
+        first = i
     between = [rows[i] for i in uncommented if 0 <= header < i < first]
     data = [
         rows[i] for i in uncommented if (i >= first and lines[i] != lines[header]) or i == first
     ]
     if _has_row_names(names, data):
         names = ["", *names]
-    widths = Counter(map(len, data))
-    width = max(len(names), widths.most_common(1)[0][0])
-    columns = [*_transpose(data), *[[""] * len(data)] * width][:width]
-    suffixes = {
-        j: unit_after(next(filter(None, columns[j]), "")) for j in value_columns if j < width
-    }
-    for j, suffix in suffixes.items():
-        columns[j] = [cell.removesuffix(suffix) for cell in columns[j]]
+    usual_width = Counter(map(len, data)).most_common(1)[0][0]
+    width = max(len(names), usual_width)
+    columns = _transpose([padded(row, width) for row in data])
+    suffixes = _strip_units(columns, value_columns)
     decimal = decimal_mark([cell for cells in columns for cell in cells])
     return Layout(
         path=path,
         delimiter=delimiter,
-        names=names + [""] * (width - len(names)),
-        header_line=lines[header] if header >= 0 else "",
+        names=padded(names, width),
+        header_line=lines[header] if has_header else "",
         preamble=lines[:first],
         columns=columns,
         decimal=decimal or ".",
@@ -141,8 +134,17 @@ def find_layout(path: Path, lines: list[str], one_column: bool = False) -> Layou
 
 
 def _transpose(rows: list[list[str]]) -> list[list[str]]:
-    width = max(map(len, rows))
-    return [[row[j] if j < len(row) else "" for row in rows] for j in range(width)]
+    return [list(column) for column in zip_longest(*rows, fillvalue="")]
+
+
+def _strip_units(columns: list[list[str]], value_columns: list[int]) -> dict[int, str]:
+    """Remove in place the unit that a column's cells end in, and return those units by column."""
+    suffixes = {}
+    for j, cells in enumerate(columns):
+        if j in value_columns:
+            suffixes[j] = unit_after(next(filter(None, cells), ""))
+            columns[j] = [cell.removesuffix(suffixes[j]) for cell in cells]
+    return suffixes
 
 
 def _mostly_values(cells: list[str]) -> bool:
@@ -159,9 +161,17 @@ def _as_one_row(path: Path, lines: list[str], uncommented: list[int]) -> Layout 
     for delimiter in (*DELIMITERS, " "):
         cells = split_line(lines[uncommented[-1]][:4000].strip("[] "), delimiter)[:-1]
         if len(cells) > 20 and all(to_number(cell) is not None for cell in cells):
-            decimal, above = decimal_mark(cells) or ".", lines[: uncommented[-1]]
             return Layout(
-                path, ONE_COLUMN, [""], "", above, [cells], decimal, [""], True, across=delimiter
+                path=path,
+                delimiter=ONE_COLUMN,
+                names=[""],
+                header_line="",
+                preamble=lines[: uncommented[-1]],
+                columns=[cells],
+                decimal=decimal_mark(cells) or ".",
+                thousands=[""],
+                regular=True,
+                across=delimiter,
             )
     return None
 
@@ -173,10 +183,8 @@ def _heads_intervals(line: str, delimiter: str) -> bool:
 
 def _delimiter(lines: list[str], first_line: str) -> str:
     # The heading's delimiter comes first, since another may part the intervals within a cell.
-    for delimiter in (
-        *sorted(DELIMITERS, key=lambda candidate: not _heads_intervals(first_line, candidate)),
-        " ",
-    ):
+    likeliest_first = sorted(DELIMITERS, key=lambda mark: not _heads_intervals(first_line, mark))
+    for delimiter in (*likeliest_first, " "):
         rows = [split_line(line, delimiter) for line in lines[:60]]
         split = [row for row in rows if len(row) > 1]
         rows_with_values = sum(
@@ -230,10 +238,9 @@ def _is_sparse_data(row: list[str], value_columns: list[int], has_header: bool) 
     cells = [row[j] for j in value_columns if j < len(row)]
     if all(cell in MISSING for cell in row):
         return any(re.search("[a-z]", cell.lower()) for cell in row)
-    has_header = has_header and not _is_heading(row, value_columns)
-    return (
-        has_header and any(map(is_value, cells)) and all(c in MISSING or is_value(c) for c in cells)
-    )
+    if not has_header or _is_heading(row, value_columns):
+        return False
+    return any(map(is_value, cells)) and all(cell in MISSING or is_value(cell) for cell in cells)
 
 
 def _lacks_its_time(row: list[str], typical: list[list[str]], has_header: bool) -> bool:
@@ -247,10 +254,9 @@ def _lacks_its_time(row: list[str], typical: list[list[str]], has_header: bool) 
         values = [x for x in map(to_number, cells) if x is not None and not math.isnan(x)]
         if values and cell not in MISSING:
             margin = max(max(values) - min(values), abs(median(values)) / 2)
+            low, high = min(values) - margin, max(values) + margin
             value = to_number(cell)
-            alike.append(
-                value is not None and min(values) - margin <= value <= max(values) + margin
-            )
+            alike.append(value is not None and low <= value <= high)
     return bool(alike) and all(alike)
 
 
@@ -283,15 +289,13 @@ def _header(
         if not units and 2 * sum(bracketed) > len(present) and i != comments_last[-1]:
             units = [name.strip("()[]") for name in names]
             continue
-        units += [""] * len(names)
-        return i, [f"{n} ({u})" if u else n for n, u in zip(names, units, strict=False)]
+        return i, with_units(names, padded(units, len(names)))
     return -1, units
 
 
 def _names(line: str, delimiter: str) -> list[str]:
     line = re.sub(r"^\s*(#|%|//)(?![,;\t|]) *", "", line)
     if delimiter == " ":
-        return [
-            name.strip("'\"") for name in re.findall(r"""(?:'.*?'|".*?"|\S+)(?: [(\[]\S+)?""", line)
-        ]
+        names = re.findall(r"""(?:'.*?'|".*?"|\S+)(?: [(\[]\S+)?""", line)  # With any unit.
+        return [name.strip("'\"") for name in names]
     return [name.strip("'") for name in split_line(line, delimiter)]

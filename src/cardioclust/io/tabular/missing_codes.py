@@ -1,14 +1,15 @@
 """Numbers such as -99 and 999 that stand for a missing value."""
 
+from itertools import chain
+
 import numpy as np
 
 from cardioclust.core.arrays import Floats
 from cardioclust.core.errors import WARNING, InputError
 from cardioclust.io.tabular.numbers import to_number
 
-_USUAL_CODES = [
-    sign * float(digit * n) for sign in (-1, 1) for digit in "987" for n in range(2, 7)
-] + [-9.0, -1.0]
+_REPEATED_DIGITS = [float(digit * length) for digit in "987" for length in range(2, 7)]
+_USUAL_CODES = [-1.0, -9.0, *_REPEATED_DIGITS, *(-code for code in _REPEATED_DIGITS)]
 _MARGIN_SHARE = 0.5
 """A code lies beyond the other values by this share of their range, and of their size."""
 
@@ -18,25 +19,19 @@ def blank_codes(values: dict[str, Floats], option: str) -> list[str]:
     codes = [to_number(cell.strip()) for cell in option.split(",") if cell.strip()]
     if None in codes:
         raise InputError(f"--missing takes numbers with commas between, not '{option}'")
-    blanked, suspects = 0, {}
+    blanked = 0
+    suspects = {}
     for name, column in values.items():
-        coded = np.isin(column, np.array(codes, float))
-        column[coded], blanked = np.nan, blanked + int(coded.sum())
-        if found := _suspects(column):
-            suspects[name] = found
-    notes = [f"{blanked} values of --missing count as missing."] * bool(codes)
+        is_code = np.isin(column, np.array(codes, float))
+        column[is_code] = np.nan
+        blanked += int(is_code.sum())
+        if likely_codes := _suspects(column):
+            suspects[name] = likely_codes
+    notes = [f"{blanked} values of --missing count as missing."] if codes else []
     if suspects:
-        listing = "; ".join(
-            f"{' and '.join(column_codes)} in '{name}'" for name, column_codes in suspects.items()
-        )
-        suggested_option = ",".join(
-            dict.fromkeys(
-                [
-                    *filter(None, option.split(",")),
-                    *(c for column_codes in suspects.values() for c in column_codes),
-                ]
-            )
-        )
+        listing = "; ".join(f"{' and '.join(suspects[name])} in '{name}'" for name in suspects)
+        all_codes = chain(filter(None, option.split(",")), *suspects.values())
+        suggested_option = ",".join(dict.fromkeys(all_codes))
         notes.append(
             f"{WARNING} these look like codes for a missing value, but were read as measured:"
             f" {listing}. To blank them, give --missing={suggested_option}."

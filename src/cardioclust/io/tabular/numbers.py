@@ -45,8 +45,8 @@ def to_number(cell: str, thousands: str = "") -> float | None:
 
 def unit_after(cell: str) -> str:
     """Return the unit typed after a number, as in `812 ms`, with its space; else empty."""
-    found = _UNIT.search(cell)
-    return found[0] if found else ""
+    match = _UNIT.search(cell)
+    return match[0] if match else ""
 
 
 def decimal_mark(cells: Sequence[str]) -> str:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from cardioclust.core.errors import InputError, did_you_mean
 from cardioclust.io.tabular.dates import CLOCK, is_date
-from cardioclust.io.tabular.headings import Role, role_of, words
+from cardioclust.io.tabular.headings import Role, matching_names, role_of, words
 from cardioclust.io.tabular.layout import Layout
 from cardioclust.io.tabular.numbers import MISSING, to_number
 from cardioclust.io.tabular.text import key
@@ -45,16 +45,12 @@ _ROW_NUMBER = re.compile(r"|unnamed_\d+|index|idx|row(_\w+)?|level_0|no|nr|redca
 
 def named_column(typed: str, names: Sequence[str], flag: str) -> int:
     """Return the index of the one column that the user named in the option `flag`."""
-    for normalise in (str, str.casefold, key, lambda name: key(re.sub(r"[(\[].*", "", name))):
-        found = [
-            j
-            for j, name in enumerate(names)
-            if name and normalise(name) == normalise(typed.strip())
-        ]
-        if len(found) > 1:
-            raise InputError(f"{flag}: several columns are named '{typed}'. Rename one.")
-        if found:
-            return found[0]
+    spellings = (str, str.casefold, key, lambda name: key(re.sub(r"[(\[].*", "", name)))
+    matches = matching_names(typed.strip(), names, spellings)
+    if len(matches) > 1:
+        raise InputError(f"{flag}: several columns are named '{typed}'. Rename one.")
+    if matches:
+        return matches[0]
     raise InputError(f"{flag}: no column '{typed}'. {did_you_mean(typed, filter(None, names))}")
 
 
@@ -88,12 +84,11 @@ def is_follow_up(layout: Layout) -> bool:
         return False
     name, cells = layout.names[times[0]], layout.columns[times[0]]
     if holds_dates(cells):
-        calendar = len({CLOCK.split(cell)[0] for cell in cells}) > 2
+        spans_days = len({CLOCK.split(cell)[0] for cell in cells}) > 2
     else:
-        calendar = bool(re.search(f"{_STEP}|visit|redcap_event", key(name))) and _changes_often(
-            cells
-        )
-    if calendar:
+        counts_visits = bool(re.search(f"{_STEP}|visit|redcap_event", key(name)))
+        spans_days = counts_visits and _changes_often(cells)
+    if spans_days:
         return True
     id_column = person_column(layout)
     if id_column is None:
@@ -111,8 +106,8 @@ def person_column(layout: Layout) -> int | None:
 
     An `id` that never repeats only numbers the rows.
     """
-    found = _best_named(layout.names, _ID_NAMES[:2])
-    return next((j for j in found if len(set(layout.columns[j])) < len(layout.columns[j])), None)
+    likely = _best_named(layout.names, _ID_NAMES[:2])
+    return next((j for j in likely if len(set(layout.columns[j])) < len(layout.columns[j])), None)
 
 
 def find_id(layout: Layout, option: str) -> int:
@@ -125,10 +120,10 @@ def find_id(layout: Layout, option: str) -> int:
 def find_time(layout: Layout, option: str, id_column: int) -> int:
     """Return the time column: the one that `--time` names, or else the only likely one."""
     if option:
-        found = [named_column(option, layout.names, "--time")]
+        columns = [named_column(option, layout.names, "--time")]
     else:
-        found = time_columns(layout.names, layout.columns)
-    return _only([j for j in found if j != id_column], layout.names, "the time", "--time")
+        columns = time_columns(layout.names, layout.columns)
+    return _only([j for j in columns if j != id_column], layout.names, "the time", "--time")
 
 
 def find_variables(layout: Layout, option: str, taken: Sequence[int]) -> list[int]:
@@ -137,26 +132,25 @@ def find_variables(layout: Layout, option: str, taken: Sequence[int]) -> list[in
         return [
             j for j in range(len(layout.names)) if j not in taken and _may_be_measurement(layout, j)
         ]
-    found = [named_column(name, layout.names, "--variables") for name in _split(option, layout)]
-    if clash := [layout.names[j] for j in found if j in taken]:
+    columns = [named_column(name, layout.names, "--variables") for name in _split(option, layout)]
+    if clash := [layout.names[j] for j in columns if j in taken]:
         raise InputError(f"--variables: '{clash[0]}' is the id or time column")
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(columns))
 
 
 def time_unit(name: str) -> str:
     """Return the unit of time in a column's name, such as `day`, or `step` if it has none."""
-    named = (
-        unit for unit, word in _UNITS.items() if any(re.fullmatch(word, w) for w in words(name))
-    )
-    return next(named, "step")
+    for unit, spelling in _UNITS.items():
+        if any(re.fullmatch(spelling, word) for word in words(name)):
+            return unit
+    return "step"
 
 
 def holds_dates(cells: Sequence[str]) -> bool:
     """Return whether most of a column's first filled cells are dates."""
     first_cells = [cell for cell in cells if cell not in MISSING][:15]
-    return 2 * sum(to_number(cell) is None and is_date(cell) for cell in first_cells) > len(
-        first_cells
-    )
+    dates = sum(to_number(cell) is None and is_date(cell) for cell in first_cells)
+    return 2 * dates > len(first_cells)
 
 
 def named_as_date(name: str) -> bool:
@@ -176,10 +170,10 @@ def _changes_often(cells: list[str]) -> bool:
     return 2 * sum(a != b for a, b in pairwise(cells)) >= len(cells) - 1
 
 
-def _only(found: list[int], names: Sequence[str], what: str, flag: str) -> int:
-    if len(found) == 1:
-        return found[0]
-    choices = [names[j] for j in found] or list(filter(None, names))[:12]
+def _only(columns: list[int], names: Sequence[str], what: str, flag: str) -> int:
+    if len(columns) == 1:
+        return columns[0]
+    choices = [names[j] for j in columns] or list(filter(None, names))[:12]
     raise InputError(f"it is unclear which column holds {what}. Give {flag}: {', '.join(choices)}.")
 
 

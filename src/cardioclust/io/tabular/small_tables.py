@@ -25,23 +25,19 @@ def split_line(line: str, delimiter: str) -> list[str]:
     """Split one line into tidied cells. The delimiter " " stands for any run of blanks."""
     if delimiter == " ":
         line = line.replace("\t", " ").strip()
-    return [
-        tidy(cell)
-        for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    ]
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    return [tidy(cell) for cell in cells]
 
 
-def find_header(lines: list[str], known: Collection[str]) -> tuple[int, str]:
+def _find_header(lines: list[str], known: Collection[str]) -> tuple[int, str]:
     """Return the line index and the delimiter that give the most known column names."""
-    best, found = (-1, -1), (0, ",")
+    scores = {}
     for number, line in enumerate(lines[:HEADER_WITHIN_LINES]):
         for delimiter in reversed(DELIMITERS):
             names = [key(cell) for cell in split_line(line, delimiter)]
             hits = len({name for name in names if name in known})
-            score = (hits, 0 if hits else sum(map(bool, names)))
-            if score > best:
-                best, found = score, (number, delimiter)
-    return found
+            scores[number, delimiter] = (hits, 0 if hits else sum(map(bool, names)))
+    return max(scores, key=lambda choice: scores[choice])
 
 
 def read_rows(path: Path, known: Collection[str]) -> Rows:
@@ -49,7 +45,7 @@ def read_rows(path: Path, known: Collection[str]) -> Rows:
 
     `known` holds the expected column names, as `key` spells them, by which the header is found.
     """
-    start, delimiter = find_header(head_lines(path), known)
+    start, delimiter = _find_header(head_lines(path), known)
     with open_text(path) as file:
         for _ in range(start):
             file.readline()

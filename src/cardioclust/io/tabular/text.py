@@ -79,6 +79,11 @@ def tidy(cell: str) -> str:
     return unicodedata.normalize("NFC", cell.strip().strip("\ufeff\u200b\x1a\0").strip())
 
 
+def padded(cells: list[str], length: int) -> list[str]:
+    """Return exactly `length` cells, by cutting off the last or adding empty ones."""
+    return (cells + [""] * length)[:length]
+
+
 def key(name: str) -> str:
     """Normalise a name's case and separators: `Patient ID` gives `patient_id`."""
     return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", name).casefold()).strip("_")

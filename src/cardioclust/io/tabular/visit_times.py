@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cardioclust.core.errors import InputError
+from cardioclust.core.units import DAY_S
 from cardioclust.io.tabular.dates import days_of, is_date
 from cardioclust.io.tabular.numbers import MISSING, to_number
 from cardioclust.io.tabular.patient_columns import named_as_date, time_unit
@@ -50,12 +51,12 @@ def _convert(
     cells: list[str], name: str, order: str, usual_order: str, thousands: str
 ) -> tuple[list[float], TimeAxis]:
     numbers = [number for cell in cells if (number := to_number(cell, thousands)) is not None]
-    compact = all(len(cell) == 8 and is_date(cell) for cell in cells)
-    if len(numbers) == len(cells) and not (compact and cells):
+    are_yyyymmdd = all(len(cell) == 8 and is_date(cell) for cell in cells)
+    if len(numbers) == len(cells) and not (are_yyyymmdd and cells):
         return _from_numbers(numbers, name)
     if labelled := _from_labels(cells, name):
         return labelled
-    if 2 * len(numbers) > len(cells) and not compact:
+    if 2 * len(numbers) > len(cells) and not are_yyyymmdd:
         odd = next(cell for cell in cells if to_number(cell) is None)
         raise InputError(f"the column '{name}' holds '{odd}' among its numbers")
     try:
@@ -72,7 +73,7 @@ def _from_numbers(numbers: list[float], name: str) -> tuple[list[float], TimeAxi
             return [number - _SPREADSHEET_1970 for number in numbers], TimeAxis("day", True)
         for per_second in (1, 1000):  # Unix time, 1973 to 2096.
             if low / per_second > 1e8 and high / per_second < 4e9:
-                return [number / per_second / 86_400 for number in numbers], TimeAxis("day", True)
+                return [number / per_second / DAY_S for number in numbers], TimeAxis("day", True)
     return numbers, TimeAxis(time_unit(name), False)
 
 
@@ -84,13 +85,12 @@ def visit_of(label: str) -> tuple[float, str] | None:
     label = _ARM.sub("", label)
     if _START.fullmatch(label):
         return 0.0, ""
-    if not (found := _LABELLED.fullmatch(label)) or (
-        found["unit"] and time_unit(found["unit"]) == "step"
-    ):
+    match = _LABELLED.fullmatch(label)
+    if not match or (match["unit"] and time_unit(match["unit"]) == "step"):
         return None
-    word = (found["word"] or found["unit"]).casefold()
+    word = (match["word"] or match["unit"]).casefold()
     unit = time_unit(word)
-    return float(found["count"] or found["first"]), word if unit == "step" else unit
+    return float(match["count"] or match["first"]), word if unit == "step" else unit
 
 
 def _from_labels(cells: list[str], name: str) -> tuple[list[float], TimeAxis] | None:

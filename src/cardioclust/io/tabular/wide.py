@@ -23,11 +23,11 @@ def wide_columns(layout: Layout, id_column: int | None = None) -> dict[int, tupl
     people = list(zip(*(layout.columns[j] for j in (ids[0], group) if j is not None), strict=True))
     if len(set(people)) < len(people):
         return {}
-    found = {
+    headings = {
         j: split for j, name in enumerate(layout.names) if j not in ids and (split := _split(name))
     }
-    visits = Counter(variable for variable, _ in found.values())
-    return {j: heading for j, heading in found.items() if visits[heading[0]] > 1}
+    visits = Counter(variable for variable, _ in headings.values())
+    return {j: heading for j, heading in headings.items() if visits[heading[0]] > 1}
 
 
 def _split(name: str) -> tuple[str, str] | None:
@@ -36,8 +36,7 @@ def _split(name: str) -> tuple[str, str] | None:
     pairs = [("value", name), *((name[: edge.start()], name[edge.end() :]) for edge in edges)]
     pairs += [(name[edge.end() :], name[: edge.start()]) for edge in reversed(edges)]
     for variable, label in pairs:
-        if (visit := visit_of(label)) and (
-            visit[1] in _VISIT_WORDS or time_unit(visit[1]) != "step"
-        ):
+        visit = visit_of(label)
+        if visit and (visit[1] in _VISIT_WORDS or time_unit(visit[1]) != "step"):
             return variable, label
     return None

@@ -33,9 +33,8 @@ def opening_text(path: Path) -> str:
     """Return a workbook's first strings, as a hint of its headings without loading it."""
     text = b""
     with zipfile.ZipFile(path) as archive:
-        for name in sorted(
-            {"xl/sharedStrings.xml", "xl/worksheets/sheet1.xml"} & {*archive.namelist()}
-        ):
+        with_strings = {"xl/sharedStrings.xml", "xl/worksheets/sheet1.xml"}
+        for name in sorted(with_strings.intersection(archive.namelist())):
             with archive.open(name) as member:
                 text += b" ".join(re.findall(rb"<t[^>]*>([^<]*)</t>", member.read(4096)))
     return text.decode(errors="replace")
@@ -48,8 +47,8 @@ def _read_workbook(path: Path, changed_ns: int, size: int) -> Sheet:
 
     _check_archive(path)
     text = io.StringIO()
-    with path.open("rb") as file, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # About styles and extensions, which do not matter here.
+    # It warns of styles and extensions, which do not matter here.
+    with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
         book = openpyxl.load_workbook(file, read_only=True, data_only=True)
         sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
         filled = [_filled_cells(sheet) for sheet in sheets]

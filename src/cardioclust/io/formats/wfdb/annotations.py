@@ -68,7 +68,7 @@ def _decode(content: bytes) -> tuple[list[int], list[int], dict[int, str], dict[
             codes.append(code)
         elif code == _SKIP_CODE:
             jump = words[at] << 16 | words[at + 1]
-            now += jump - (jump >> 31 << 32)
+            now += jump - 2**32 if jump >= 2**31 else jump  # It is signed.
             at += 2
         elif code == _SUBTYPE_CODE:
             subtypes[len(ticks) - 1] = (step + 128) % 256 - 128

@@ -12,6 +12,7 @@ from pathlib import Path
 from cardioclust.core.errors import InputError
 from cardioclust.io.formats.wfdb.files import header_lines, named_file, segment_count
 from cardioclust.io.tabular.dates import clock_time
+from cardioclust.io.tabular.text import padded
 
 _DEFAULT_GAIN = 200.0
 """ADC units in one physical unit, where the header gives no gain or 0."""
@@ -69,9 +70,10 @@ def _parse(path: Path, lines: list[str]) -> Header:
         start = ""
     if int(frames or 0) < 0:
         raise ValueError(frames)
+    fs = float(rate.split("/")[0]) if rate else 0
     return Header(
         path=path,
-        fs=float(rate.split("/")[0]) or None if rate else None,
+        fs=fs or None,
         frames=int(frames or 0) or None,
         start=clock_time("0:" * (2 - start.count(":")) + start) if start else None,
         channels=[] if in_segments else [_channel(path, line) for line in rest],
@@ -80,7 +82,7 @@ def _parse(path: Path, lines: list[str]) -> Header:
 
 
 def _channel(header: Path, line: str) -> Channel:
-    file, format_, gain, _, zero, first, _, _, name = [*line.split(maxsplit=8), *[""] * 8][:9]
+    file, format_, gain, _, zero, first, _, _, name = padded(line.split(maxsplit=8), 9)
     storage, scale = _FORMAT.fullmatch(format_), _GAIN.fullmatch(gain)
     if not storage or not scale:
         raise ValueError(line)

@@ -17,7 +17,7 @@ from cardioclust.core.recordings import (
     intervals_between,
 )
 from cardioclust.io.channels.ecg import choose_rate
-from cardioclust.io.channels.intervals import checked
+from cardioclust.io.channels.intervals import with_checked_length
 from cardioclust.io.formats.named_channels import ecg_of_leads, fastest_leads
 from cardioclust.io.formats.wfdb.annotations import read_annotations
 from cardioclust.io.formats.wfdb.files import (
@@ -26,12 +26,11 @@ from cardioclust.io.formats.wfdb.files import (
     parts_of,
     reference_annotators,
 )
-from cardioclust.io.formats.wfdb.header import Channel, Header, read_header
+from cardioclust.io.formats.wfdb.header import Header, read_header
 from cardioclust.io.formats.wfdb.signals import fill, frames_of
 from cardioclust.io.limits import check_ecg_size
 from cardioclust.io.sample import Sample
-from cardioclust.io.tabular.headings import MILLIVOLTS
-from cardioclust.io.tabular.text import key
+from cardioclust.io.tabular.headings import millivolts_in
 
 
 def read_wfdb(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Ecg | Intervals:
@@ -55,34 +54,35 @@ def read_wfdb(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Ecg | Inter
     note = f"Took the beats from the annotator '{annotator}'{why}."
     if only_beats or kinds[0] == "rr":
         source = BaseRecording(name=sample.record, reference=reference, notes=(note,))
-        return checked(
-            intervals_between(beats_s, source, header.start, _labels(marks[annotator], beats_s))
-        )
+        labels = _labels(marks[annotator], beats_s)
+        return with_checked_length(intervals_between(beats_s, source, header.start, labels))
     ecg = _read_ecg(header, sample)
     inside = beats_s[beats_s < ecg.duration_s]
     return replace(ecg, reference=reference, beats_s=inside, notes=(*ecg.notes, note))
 
 
 def _only_annotator(path: Path, parts: list[Path]) -> str:
-    found = annotators_beside(path)
-    if len(found) == 1:
-        return found[0]
+    annotators = annotators_beside(path)
+    if len(annotators) == 1:
+        return annotators[0]
     cause = f"its file {parts[0].name} is missing" if parts else "the record has no signal"
-    if not found:
+    if not annotators:
         raise InputError(f"{cause}, and no annotation file lies beside it")
-    raise InputError(f"{cause}. Take its beats with --annotations: {', '.join(found)}.")
+    raise InputError(f"{cause}. Take its beats with --annotations: {', '.join(annotators)}.")
 
 
 def _read_marks(header: Header, sample: Sample, annotator: str) -> dict[str, Annotations]:
     stem = header.path.with_suffix("")
-    references = reference_annotators(sample) or ["atr"] * Path(f"{stem}.atr").is_file()
+    references = reference_annotators(sample)
+    if not references and Path(f"{stem}.atr").is_file():
+        references = ["atr"]
     marks = {}
     for name in sorted({*references, annotator} - {""}):
         file = Path(f"{stem}.{name}")
         if not file.is_file():
-            found = ", ".join(annotators_beside(header.path)) or "none"
+            beside = ", ".join(annotators_beside(header.path)) or "none"
             option = "--annotations" if name == annotator else "`reference`"
-            raise InputError(f"no annotation file {file.name}. For {option}, there is: {found}.")
+            raise InputError(f"no annotation file {file.name}. For {option}, there is: {beside}.")
         marks[name] = read_annotations(file, header.fs or sample.fs)
     return marks
 
@@ -135,13 +135,14 @@ def _segments(header: Header) -> list[tuple[slice, Header]]:
     """Return each segment that is not a gap, with the frames that it covers."""
     if not header.segments:
         return [(slice(None), header)]
-    found, first = [], 0
+    segments = []
+    first = 0
     for name, frames in header.segments:
         if name != "~":
             segment = read_header(named_file(header.path, f"{name}.hea"))
-            found.append((slice(first, first + frames), replace(segment, frames=frames)))
+            segments.append((slice(first, first + frames), replace(segment, frames=frames)))
         first += frames
-    return found
+    return segments
 
 
 def _join(
@@ -151,27 +152,24 @@ def _join(
     layout = segments[0][1].channels
     variable_layout = header.segments[0][1] == 0
     plan = []
-    for span, segment in segments[variable_layout:]:
+    for span, segment in segments[1:] if variable_layout else segments:
         names = [channel.name for channel in segment.channels]
-        found = {
+        channel_of = {
             column: names.index(layout[i].name) if variable_layout else i
             for column, i in enumerate(wanted)
             if not variable_layout or layout[i].name in names
         }
-        if found and segment.frames:
-            frames_of(segment, list(found.values()))
-            plan.append((span, segment, found))
+        if channel_of and segment.frames:
+            frames_of(
+                segment, list(channel_of.values())
+            )  # Refuses a short file before any is loaded.
+            plan.append((span, segment, channel_of))
     per_frame = layout[wanted[0]].per_frame
     signal = large_array((frames * per_frame, len(wanted)), np.float32, np.nan)
-    for span, segment, found in plan:
+    for span, segment, channel_of in plan:
         rows = signal[span.start * per_frame : span.stop * per_frame]
-        fill(segment, list(found.values()), [rows[:, column] for column in found])
-        for column, i in found.items():
-            rows[:, column] *= _mv_per_unit(segment.channels[i]) / _mv_per_unit(
-                layout[wanted[column]]
-            )
+        fill(segment, list(channel_of.values()), [rows[:, column] for column in channel_of])
+        for column, i in channel_of.items():
+            unit, layout_unit = segment.channels[i].unit, layout[wanted[column]].unit
+            rows[:, column] *= millivolts_in(unit) / millivolts_in(layout_unit)
     return signal
-
-
-def _mv_per_unit(channel: Channel) -> float:
-    return MILLIVOLTS.get(key(channel.unit), 1.0)

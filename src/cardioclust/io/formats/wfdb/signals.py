@@ -38,12 +38,12 @@ def frames_of(header: Header, wanted: list[int]) -> int:
     """Return a segment's length in frames, or raise InputError if a wanted file is cut short."""
     stored = {header.channels[i].file: _stored_frames(header, header.channels[i]) for i in wanted}
     frames = header.frames or min(stored.values())
-    for file, found in stored.items():
-        if not found:
+    for file, held in stored.items():
+        if not held:
             raise InputError(f"the signal file {file.name} is empty")
-        if found < frames:
+        if held < frames:
             raise InputError(
-                f"the signal file {file.name} is truncated: it holds {found:,} of the {frames:,} "
+                f"the signal file {file.name} is truncated: it holds {held:,} of the {frames:,} "
                 "samples that the header promises"
             )
     return frames
