@@ -1,6 +1,7 @@
 """Tables of corrections: a user's labels for clusters, beats and stretches of time."""
 
 import math
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -51,7 +52,8 @@ def with_corrections(samples: list[Sample], path: str) -> list[Sample]:
         return samples
     if Path(path).is_dir():
         return _from_folder(samples, Path(path))
-    by_record, names = _corrections_by_record(Path(path)), [sample.record for sample in samples]
+    by_record = _corrections_by_record(Path(path))
+    names = [sample.record for sample in samples]
     for record in sorted(by_record.keys() - set(names)):
         if by_record[record] or by_record.keys().isdisjoint(names):
             raise _wrong_record_error(path, record, names)
@@ -65,12 +67,13 @@ def with_corrections(samples: list[Sample], path: str) -> list[Sample]:
 
 def _from_folder(samples: list[Sample], folder: Path) -> list[Sample]:
     """Attach every table in a folder, so that no correction is missed for its file's name."""
-    files, table_of = sorted(filter(Path.is_file, folder.glob("[!.]*"))), dict[str, Path]()
+    files = sorted(filter(Path.is_file, folder.glob("[!.]*")))
     if not files:
         raise InputError(f"{folder}: this folder of corrections holds no file")
+    table_of: dict[str, Path] = {}
     for file in files:
-        for record in (record for record, rows in _corrections_by_record(file).items() if rows):
-            if table_of.setdefault(record, file) != file:
+        for record, corrections in _corrections_by_record(file).items():
+            if corrections and table_of.setdefault(record, file) != file:
                 raise InputError(f"{table_of[record]} and {file} both correct '{record}': keep one")
         samples = with_corrections(samples, str(file))
     return samples
@@ -91,7 +94,8 @@ def _corrections_by_record(path: Path) -> dict[str, list[Correction]]:
     with errors_naming(path):
         rows = read_rows(path, COLUMNS)
         columns = [key(name) for name in rows.header]
-        for name in sorted(set(columns) - {"", *COLUMNS}):
+        if unknown := set(columns) - {"", *COLUMNS}:
+            name = min(unknown)
             raise InputError(f"unknown column '{name}'. {did_you_mean(name, COLUMNS)}")
         if "record" not in columns or not rows.cells:
             raise InputError("corrections need a `record` column, and a row under it")
@@ -101,8 +105,8 @@ def _corrections_by_record(path: Path) -> dict[str, list[Correction]]:
             if any(cells[len(columns) :]) or not row["record"]:
                 raise InputError(f"line {line}: it needs a record, and no more cells than columns")
             # The template guards a name such as `-1` from spreadsheets with an apostrophe.
-            guarded = row["record"].startswith(("'=", "'+", "'-", "'@"))
-            corrections = by_record.setdefault(row["record"][guarded:], [])
+            record = re.sub(r"^'(?=[=+@-])", "", row["record"])
+            corrections = by_record.setdefault(record, [])
             if any(row[name] for name in ("label", "merge_into", "start_s", "end_s", "action")):
                 corrections.append(_correction(row, line))
         return by_record
@@ -110,47 +114,48 @@ def _corrections_by_record(path: Path) -> dict[str, list[Correction]]:
 
 def _correction(row: dict[str, str], line: int) -> Correction:
     """Parse one row, or raise InputError for its first fault."""
-    cluster, merge_into, beats = (
-        _whole_number(row, name, line) for name in ("cluster", "merge_into", "beats")
+    correction = Correction(
+        line=line,
+        label=row["label"].upper(),
+        cluster=_whole_number(row, "cluster", line),
+        merge_into=_whole_number(row, "merge_into", line),
+        beats=_whole_number(row, "beats", line),
+        start_s=seconds_of(row["start_s"], "", line) if row["start_s"] else math.nan,
+        end_s=seconds_of(row["end_s"], "", line) if row["end_s"] else math.nan,
+        checksum=row["checksum"].lower(),
+        action=row["action"].lower(),
+        event=row["event"].lower(),
     )
-    start_s, end_s = (
-        seconds_of(row[n], "", line) if row[n] else math.nan for n in ("start_s", "end_s")
-    )
-    label, has_start = row["label"].upper(), bool(row["start_s"])
-    action, event = row["action"].lower(), row["event"].lower()
-    is_event_action, events = action in EVENTS, EVENTS.get(action, ("",))
-    faults = {
-        f"the action '{action}' is none of add, {', '.join(EVENTS)}": not is_event_action
-        and action not in ("", "add"),
-        f"`{action}` needs an event, one of {', '.join(events)}": is_event_action
-        and event not in events,
-        f"an event needs an action, one of {', '.join(EVENTS)}": bool(event)
-        and not is_event_action,
-        f"`{action}` needs a start_s and an end_s, and no label": is_event_action
-        and (not row["end_s"] or bool(label)),
-        "`add` needs a start_s alone": action == "add" and (not has_start or bool(row["end_s"])),
-        f"the label '{row['label']}' is none of {', '.join(LABELS)}": label not in ("", *LABELS),
-        "give either a cluster or a start_s": bool(cluster) == has_start,
-        "end_s needs a start_s before it": bool(row["end_s"]) and not end_s > start_s,
-        "a time needs a label, and cannot be merged": has_start
-        and (not (label or is_event_action) or bool(merge_into)),
-    }
-    for fault in (fault for fault, found in faults.items() if found):
+    if fault := _fault(correction, typed_label=row["label"]):
         raise InputError(f"line {line}: {fault}")
-    if (action, event) == ("mark", "unreadable"):
-        label, action, event = "X", "", ""
-    return Correction(
-        line,
-        label,
-        cluster,
-        merge_into,
-        beats,
-        start_s,
-        end_s,
-        row["checksum"].lower(),
-        action,
-        event,
-    )
+    if (correction.action, correction.event) == ("mark", "unreadable"):
+        return correction._replace(label="X", action="", event="")
+    return correction
+
+
+def _fault(row: Correction, typed_label: str) -> str:
+    """Return why the cells of a row do not go together; empty if they do."""
+    has_start, has_end = not math.isnan(row.start_s), not math.isnan(row.end_s)
+    if row.action in EVENTS:
+        if row.event not in EVENTS[row.action]:
+            return f"`{row.action}` needs an event, one of {', '.join(EVENTS[row.action])}"
+        if row.label or not has_end:
+            return f"`{row.action}` needs a start_s and an end_s, and no label"
+    elif row.action not in ("", "add"):
+        return f"the action '{row.action}' is none of add, {', '.join(EVENTS)}"
+    elif row.event:
+        return f"an event needs an action, one of {', '.join(EVENTS)}"
+    if row.action == "add" and (has_end or not has_start):
+        return "`add` needs a start_s alone"
+    if row.label not in ("", *LABELS):
+        return f"the label '{typed_label}' is none of {', '.join(LABELS)}"
+    if bool(row.cluster) == has_start:
+        return "give either a cluster or a start_s"
+    if has_end and not row.end_s > row.start_s:
+        return "end_s needs a start_s before it"
+    if has_start and (row.merge_into or not (row.label or row.event)):
+        return "a time needs a label, and cannot be merged"
+    return ""
 
 
 def _whole_number(row: dict[str, str], name: str, line: int) -> int:

@@ -27,7 +27,8 @@ def samples_by_pattern(files: list[Path], pattern: str) -> list[Sample]:
     The file's extension is left out, and `*` stands for any text within one name. People of one
     name in different groups are taken for different people.
     """
-    expression, rows = _pattern_regex(pattern), list[dict[str, Any]]()
+    expression = _pattern_regex(pattern)
+    rows: list[dict[str, Any]] = []
     for file in files:
         if not (match := expression.search(_without_extension(file))):
             raise InputError(f"{file}: its name does not fit --design '{pattern}'")
@@ -35,10 +36,9 @@ def samples_by_pattern(files: list[Path], pattern: str) -> list[Sample]:
     names = [record_name(file) for file in files]
     if len(set(names)) < len(names):
         names = [name.replace("/", "_") for name in _relative_stems(files)]
-    memberships = Counter(
-        name for _, name in {(row.get("group"), row.get("patient")) for row in rows}
-    )
-    if any(name and count > 1 for name, count in memberships.items()):
+    memberships = {(row.get("group"), row.get("patient")) for row in rows}
+    group_counts = Counter(patient for _, patient in memberships if patient)
+    if any(count > 1 for count in group_counts.values()):
         rows = [row | {"patient": f"{row['group']} {row['patient']}"} for row in rows]
     return [
         replace(Sample(name, str(file)), **row)
@@ -58,15 +58,14 @@ def guessed_pattern(files: list[Path]) -> str:
     if not 2 <= len(varying) <= len(FIELDS):
         return ""
     person = max(varying, key=lambda position: len(set(columns[position])))
+    people = len(set(columns[person]))
     roles = {person: "patient"}
-    for position in (position for position in varying if position != person):
-        repeats = len(set(zip(columns[person], columns[position], strict=True))) > len(
-            set(columns[person])
-        )
-        roles[position] = "condition" if repeats else "group"
+    for position in set(varying) - {person}:
+        pairs = set(zip(columns[person], columns[position], strict=True))
+        roles[position] = "condition" if len(pairs) > people else "group"
         if len(set(columns[position])) > MOST_LEVELS:
             return ""
-    if len(set(roles.values())) < len(roles) or len(set(columns[person])) < FEWEST_PEOPLE:
+    if len(set(roles.values())) < len(roles) or people < FEWEST_PEOPLE:
         return ""
     return "".join(
         f"{{{roles[position]}}}" if position in roles else parts[0]
@@ -80,7 +79,7 @@ def understood(samples: list[Sample]) -> str:
     for field in ("group", "condition"):
         if counts := Counter(filter(None, (getattr(sample, field) for sample in samples))):
             sizes = (
-                f"{name} ({count} file{'s' * (count > 1)})"
+                f"{name} ({count} {'file' if count == 1 else 'files'})"
                 for name, count in sorted(counts.items())
             )
             parts.append(f"{field}s {', '.join(sizes)}")
@@ -90,8 +89,9 @@ def understood(samples: list[Sample]) -> str:
 def _pattern_regex(pattern: str) -> re.Pattern[str]:
     parts = re.split(r"\{([^{}]*)\}", pattern.replace("\\", "/"))
     fields = parts[1::2]
-    for field in (field for field in fields if field not in FIELDS):
-        raise InputError(f"--design: no field {{{field}}}. {did_you_mean(field, FIELDS)}")
+    for field in fields:
+        if field not in FIELDS:
+            raise InputError(f"--design: no field {{{field}}}. {did_you_mean(field, FIELDS)}")
     if not fields or len(set(fields)) < len(fields):
         raise InputError("--design: name {patient}, {group} or {condition}, each at most once")
     parts[::2] = (re.escape(text).replace(r"\*", "[^/]*?") for text in parts[::2])

@@ -48,12 +48,12 @@ def find_samples(
     `design` is a pattern for `samples_by_pattern`.
     """
     excluded = {path.resolve() for path in exclude}
-    found: dict[Path, Path] = {}
+    by_target: dict[Path, Path] = {}
     for path in paths:
         with errors_naming(path):
             for file in _recordings_at(path.absolute(), excluded, alone=len(paths) == 1):
-                found.setdefault(file.resolve(), file)
-    files = _without_parts(list(found.values()))
+                by_target.setdefault(file.resolve(), file)
+    files = _without_parts(list(by_target.values()))
     if not files:
         raise InputError(f"{', '.join(map(str, paths))}: no recordings found")
     samples = [Sample(record_name(file), str(file)) for file in files]
@@ -62,11 +62,11 @@ def find_samples(
     for sample in samples:
         if (other := by_name.setdefault(sample.record, sample)) != sample:
             guess = "" if design else guessed_pattern(files)
+            hint = f" If they are a study, give --design '{guess}' instead." if guess else ""
             raise InputError(
                 f"{other.path} and {sample.path} would both be the record '{sample.record}'. List "
                 "the files in a sheet with `path` and `record` columns, and give --samples SHEET."
-                + f" If they are a study, give --design '{guess}' instead."
-                * bool(guess)
+                f"{hint}"
             )
     return samples
 
@@ -81,14 +81,14 @@ def with_phases(samples: list[Sample]) -> list[Sample]:
     phase_paths = {sample.phases for sample in samples}
     folders = {Path(name) for name in phase_paths if os.path.isdir(name)}  # noqa: PTH112
     for folder in folders:
-        tables = {phases_file(sample.record): sample.record for sample in samples}
-        found = {path.name: str(path) for path in folder.glob("*-phases.csv")}
-        if found.keys().isdisjoint(tables):
+        tables = {phases_file(sample.record) for sample in samples}
+        present = {path.name: str(path) for path in folder.glob("*-phases.csv")}
+        if present.keys().isdisjoint(tables):
             raise InputError(
                 f"{folder}: no table here is named after a record, as {min(tables)} is"
             )
         samples = [
-            replace(sample, phases=found.get(phases_file(sample.record), ""))
+            replace(sample, phases=present.get(phases_file(sample.record), ""))
             if sample.phases and Path(sample.phases) == folder
             else sample
             for sample in samples
@@ -103,9 +103,10 @@ def input_files(sample: Sample) -> list[Path]:
         path = record_file(Path(sample.path))
         files = [path, *files, *sidecars(path)]
         if path.suffix == ".hea":
-            files += parts_of(path)
+            parts = parts_of(path)
+            files += parts
             annotators = [*(reference_annotators(sample) or ["atr"]), sample.annotations]
-            has_signal = any(part.exists() for part in parts_of(path))
+            has_signal = any(part.exists() for part in parts)
             if not has_signal and not sample.annotations:
                 annotators += annotators_beside(path)
             files += [Path(f"{path.with_suffix('')}.{name.lstrip('.')}") for name in annotators]
@@ -119,7 +120,8 @@ def _recordings_at(path: Path, excluded: set[Path], alone: bool) -> Iterator[Pat
     elif not file.exists():
         beside = [other.name for other in file.parent.glob("*")]
         hint = did_you_mean(file.name, beside)
-        raise InputError(f"no such file or folder{f'. {hint}' if hint.startswith('Did') else ''}")
+        suggestion = f". {hint}" if hint.startswith("Did") else ""
+        raise InputError(f"no such file or folder{suggestion}")
     elif alone or not (file.resolve() in excluded or _is_metadata(file)):
         yield file  # Among several, it may be there only through a shell's `*`.
 
@@ -194,4 +196,4 @@ def _is_metadata_header(names: list[str], only_numbers: bool) -> bool:
 
 def size_mb(sample: Sample) -> float:
     """Return the total size of a sample's files in MB. A missing file counts as empty."""
-    return sum(path.stat().st_size for path in input_files(sample) if path.is_file()) / 1e6
+    return sum(path.stat().st_size for path in input_files(sample)) / 1e6

@@ -1,6 +1,7 @@
 """Size limits, checked against a file's header or size before anything is allocated."""
 
 from cardioclust.core.errors import InputError
+from cardioclust.core.units import DAY_S
 
 MAX_DAYS = 60
 MAX_VALUES = 4_000_000_000
@@ -46,8 +47,8 @@ def check_values(count: int) -> None:
 
 def check_duration(duration_s: float) -> None:
     """Raise InputError if a record lasts longer than `MAX_DAYS`."""
-    if duration_s > MAX_DAYS * 86_400:
+    if duration_s > MAX_DAYS * DAY_S:
         raise InputError(
-            f"the record lasts {duration_s / 86_400:,.1f} days, above the limit of {MAX_DAYS}. "
+            f"the record lasts {duration_s / DAY_S:,.1f} days, above the limit of {MAX_DAYS}. "
             "Split it."
         )

@@ -14,10 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cardioclust.core.errors import InputError
-from cardioclust.io.output.atomic import atomic_path
+from cardioclust.io.output.atomic import write_zip
 
 FORMAT_VERSION = 3
 MAX_UNPACKED_BYTES = 2**30
+_LOAD_ERRORS = (OSError, EOFError, zipfile.BadZipFile, zlib.error, KeyError, TypeError, ValueError)
 
 
 @dataclass(frozen=True)
@@ -74,10 +75,7 @@ def save_model(model: SavedModel, path: str | Path) -> None:
         buffer = io.BytesIO()
         np.save(buffer, array, allow_pickle=False)
         members[f"{name}.npy"] = buffer.getvalue()
-    with atomic_path(Path(path)) as partial, zipfile.ZipFile(partial, "w") as archive:
-        for name, content in members.items():
-            # A bare ZipInfo carries a fixed date.
-            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    write_zip(Path(path), members)
 
 
 def load_model(path: str | Path, study: str | None) -> SavedModel:
@@ -87,11 +85,8 @@ def load_model(path: str | Path, study: str | None) -> SavedModel:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
                 raise ValueError("it unpacks to more than 1 GiB")
             header = json.loads(archive.read("model.json"))
-            version, saved_study, meta = (
-                int(header["format_version"]),
-                header["study"],
-                header["meta"],
-            )
+            version = int(header["format_version"])
+            saved_study, meta = header["study"], header["meta"]
             arrays = {
                 name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name)))
                 for name in archive.namelist()
@@ -99,15 +94,7 @@ def load_model(path: str | Path, study: str | None) -> SavedModel:
             }
     except FileNotFoundError:
         raise InputError(f"{path}: no such model file") from None
-    except (
-        OSError,
-        EOFError,
-        zipfile.BadZipFile,
-        zlib.error,
-        KeyError,
-        TypeError,
-        ValueError,
-    ) as error:
+    except _LOAD_ERRORS as error:
         raise InputError(f"{path}: not a cardioclust model, or damaged ({error})") from None
     if version > FORMAT_VERSION:
         raise InputError(

@@ -39,12 +39,10 @@ def read_phases(sample: Sample) -> pd.DataFrame | None:
         status = path.stat()
         phases = _phases_by_record(path, status.st_mtime_ns, status.st_size)
     spellings = (sample.record, Path(sample.path).name, sample.record.casefold(), "")
-    record_phases = next((phases[name] for name in spellings if name in phases), None)
-    return (
-        pd.DataFrame(record_phases, columns=["phase", "start_s", "end_s"])
-        if record_phases
-        else None
-    )
+    for name in spellings:
+        if name in phases:
+            return pd.DataFrame(phases[name], columns=["phase", "start_s", "end_s"])
+    return None
 
 
 def read_events(
@@ -64,7 +62,8 @@ def read_events(
     with _errors_naming_table(path, "events"):
         known = {key(id_name), key(time_name), "record", "id", "date", "time", *_EVENT_NAMES}
         rows = read_rows(path, known)
-        names, keys = rows.header, [key(name) for name in rows.header]
+        names = rows.header
+        keys = [key(name) for name in names]
         columns = [[cells[j] for cells in rows.cells.values()] for j in range(len(names))]
         id_column = _event_column(id_name, keys, id_columns(names))
         time_column = _event_column(time_name, keys, time_columns(names, columns))
@@ -75,13 +74,12 @@ def read_events(
         )
         if not all(map(math.isnan, times)):
             _check_same_axis(event_axis, axis)
+    event_names = columns[name_columns[0]] if name_columns else ["event"] * len(times)
     events = pd.DataFrame(
         {
             "record": pd.array(columns[id_column], dtype="str"),
             "time": pd.array(times, dtype=float),
-            "event": pd.array(
-                columns[name_columns[0]] if name_columns else ["event"] * len(times), dtype="str"
-            ),
+            "event": pd.array(event_names, dtype="str"),
         }
     )
     usable = events.record.isin(patients) & events.time.notna()
@@ -107,10 +105,10 @@ def _phases_by_record(path: Path, changed_ns: int, size: int) -> dict[str, list[
     keys = [key(name) for name in rows.header]
     cells = {}
     for column, spellings in _PHASE_COLUMNS.items():
-        found = [keys.index(name) for name in spellings if name in keys]
-        if not found and (column != "record" or sum(map(bool, keys)) > 3):
+        indices = [keys.index(name) for name in spellings if name in keys]
+        if not indices and (column != "record" or sum(map(bool, keys)) > 3):
             raise _no_phase_column(column, rows.header)
-        cells[column] = [row[found[0]] if found else "" for row in rows.cells.values()]
+        cells[column] = [row[indices[0]] if indices else "" for row in rows.cells.values()]
     time_cells = cells["start_s"] + cells["end_s"]
     thousands = thousands_mark(time_cells, decimal_mark(time_cells), rows.delimiter)
     phases: dict[str, list[Phase]] = {}
@@ -120,15 +118,14 @@ def _phases_by_record(path: Path, changed_ns: int, size: int) -> dict[str, list[
         start_s, end_s = seconds_of(start, thousands, line), seconds_of(end, thousands, line)
         if end_s < start_s:
             raise InputError(f"line {line}: the phase ends before it starts")
-        phases.setdefault(without_formula_guard(record), []).append(
-            (without_formula_guard(phase), start_s, end_s)
-        )
+        record_phases = phases.setdefault(without_formula_guard(record), [])
+        record_phases.append((without_formula_guard(phase), start_s, end_s))
     return {record.casefold(): record_phases for record, record_phases in phases.items()} | phases
 
 
 def _no_phase_column(column: str, header: Sequence[str]) -> InputError:
-    hints = {name: did_you_mean(key(name), _PHASE_COLUMNS) for name in header}
-    for name, hint in hints.items():
+    for name in header:
+        hint = did_you_mean(key(name), _PHASE_COLUMNS)
         if hint == f"Did you mean '{column}'?":
             return InputError(f"unknown column '{name}'. {hint}")
     return InputError(f"no column '{column}'. It needs {', '.join(_PHASE_COLUMNS)}.")
@@ -152,9 +149,8 @@ def _event_column(table_name: str, keys: list[str], likely: list[int]) -> int:
 
 
 def _check_same_axis(event_axis: TimeAxis, table_axis: TimeAxis) -> None:
-    if event_axis.dated != table_axis.dated or (
-        event_axis.unit != table_axis.unit and "step" not in (event_axis.unit, table_axis.unit)
-    ):
+    units = {event_axis.unit, table_axis.unit}
+    if event_axis.dated != table_axis.dated or len(units - {"step"}) > 1:
         event_times, table_times = (
             "dates" if axis.dated else f"counted {axis.unit}s" for axis in (event_axis, table_axis)
         )

@@ -108,7 +108,8 @@ def _absolute(typed: str, folder: Path) -> str:
     path = folder / (Path(typed).expanduser() if typed.startswith("~/") else typed)
     if not os.path.lexists(path):
         # Written on Windows, or the file's accents were stored apart, as macOS does.
-        path = path if "\\" not in typed else folder / typed.replace("\\", "/")
+        if "\\" in typed:
+            path = folder / typed.replace("\\", "/")
         decomposed = Path(unicodedata.normalize("NFD", str(path)))
         path = decomposed if os.path.lexists(decomposed) else path
     return str(path.parent.resolve() / path.name if ".." in path.parts else path)

@@ -1,6 +1,7 @@
 """Writing that leaves either the whole file or none."""
 
-from collections.abc import Iterator
+import zipfile
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -27,3 +28,11 @@ def write_bytes(path: Path, content: bytes) -> None:
 def write_text(path: Path, text: str) -> None:
     """Write a UTF-8 file whole or not at all."""
     write_bytes(path, text.encode("utf-8", "backslashreplace"))
+
+
+def write_zip(path: Path, members: Mapping[str, bytes]) -> None:
+    """Write a zip archive whole or not at all. The same members always give the same bytes."""
+    with atomic_path(path) as partial, zipfile.ZipFile(partial, "w") as archive:
+        for name, content in members.items():
+            # A bare ZipInfo carries a fixed date.
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)

@@ -117,7 +117,8 @@ def _write_signal(ecg: Ecg, folder: Path) -> None:
 
 
 def _write_table(table: PatientTable, folder: Path) -> Sample:
-    path, events = folder / f"{table.name}.csv", ""
+    path = folder / f"{table.name}.csv"
+    events = ""
     names = {"time": table.time_unit}
     table.rows.rename(columns=names).to_csv(path, index=False)
     if table.reference.events is not None:

@@ -4,16 +4,18 @@ import io
 import re
 import zipfile
 from collections.abc import Mapping
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
-from cardioclust.io.output.atomic import atomic_path
+from cardioclust.io.output.atomic import write_zip
 
 COLUMN_WIDTH = 14
 """In characters, unless the heading is longer."""
+_DATES = re.compile(rb"<dcterms:(created|modified)\b.*?</dcterms:\1>")
 
 
 def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
@@ -26,22 +28,14 @@ def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
             sheet.append(
                 [ILLEGAL_CHARACTERS_RE.sub("", c) if isinstance(c, str) else c for c in row]
             )
-        for cell in (cell for row in sheet for cell in row if cell.data_type in "fe"):
-            cell.data_type = "s"
+        for cell in chain.from_iterable(sheet):
+            if cell.data_type in ("f", "e"):  # Taken for a formula or an error.
+                cell.data_type = "s"
         for cell in sheet[1]:
-            sheet.column_dimensions[cell.column_letter].width = max(
-                COLUMN_WIDTH, len(cell.value) + 2
-            )
+            width = max(COLUMN_WIDTH, len(cell.value) + 2)
+            sheet.column_dimensions[cell.column_letter].width = width
         sheet.freeze_panes = "B2"
     saved = io.BytesIO()
     book.save(saved)
-    with (
-        atomic_path(path) as partial,
-        zipfile.ZipFile(saved) as parts,
-        zipfile.ZipFile(partial, "w") as file,
-    ):
-        for name in parts.namelist():
-            undated = re.sub(
-                rb"<dcterms:(created|modified)\b.*?</dcterms:\1>", b"", parts.read(name)
-            )
-            file.writestr(zipfile.ZipInfo(name), undated, zipfile.ZIP_DEFLATED)
+    with zipfile.ZipFile(saved) as parts:
+        write_zip(path, {name: _DATES.sub(b"", parts.read(name)) for name in parts.namelist()})

@@ -120,7 +120,8 @@ class Source:
         """Download one file, with retries. `check` raises BadCopyError for a wrong copy."""
         import requests
 
-        url, bad_copies = f"{self.url}/{quote(name)}", 0
+        url = f"{self.url}/{quote(name)}"
+        bad_copies = 0
         for attempt, pause_s in enumerate([*PAUSES_S, None], start=1):
             if (wait_s := self._resume_at - time.monotonic()) > LONGEST_WAIT_S:
                 raise InputError(
@@ -137,9 +138,8 @@ class Source:
                 cause = f"the server answers {status}"
                 if status in NOT_FOUND + FORBIDDEN:
                     absent = name == SUMS and status in NOT_FOUND
-                    raise (AbsentDatabaseError if absent else InputError)(
-                        f"{url}: {cause}. Check physionet_source."
-                    ) from None
+                    error_type = AbsentDatabaseError if absent else InputError
+                    raise error_type(f"{url}: {cause}. Check physionet_source.") from None
             except BadCopyError as error:
                 cause = str(error)
                 bad_copies += 1
@@ -172,9 +172,8 @@ class Source:
         """Put off further requests as a Retry-After header asks, in seconds or by a date."""
         with suppress(KeyError, ValueError):
             asked = response.headers["Retry-After"].strip()
-            wait_s = (
-                float(asked)
-                if asked.isdecimal()
-                else parsedate_to_datetime(asked).timestamp() - time.time()
-            )
+            if asked.isdecimal():
+                wait_s = float(asked)
+            else:
+                wait_s = parsedate_to_datetime(asked).timestamp() - time.time()
             self._resume_at = max(self._resume_at, time.monotonic() + wait_s)
