@@ -88,3 +88,32 @@ def test_simulated_records_survive_the_real_readers(tmp_path):
         write_recording(Intervals(name="rr", time_s=rr_s.cumsum(), rr_s=rr_s), tmp_path)
     )
     np.testing.assert_allclose(back.rr_s, rr_s, atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("peak", "bits", "step"),
+    [(32.767, 16, 1e-3), (32.768, 32, 1e-3), (-32.768, 32, 1e-3), (2e6, 32, 1e-3), (8e6, 32, 1e-2)],
+)
+def test_a_large_signal_is_not_clipped(tmp_path, peak, bits, step):
+    signal = np.random.default_rng(0).normal(size=(2500, 2)).astype(np.float32)
+    signal[50, 0] = peak
+    signal[100:120, 1] = np.nan
+    ecg = Ecg(name="ecg", signal=signal, fs=250, leads=("II", "V1"), unit="counts")
+    back = read_sample(write_recording(ecg, tmp_path))
+    np.testing.assert_allclose(back.signal, signal, rtol=0, atol=0.51 * step)
+    assert (tmp_path / "ecg.dat").stat().st_size == signal.size * bits // 8
+
+
+def test_an_infinite_sample_is_written_as_missing(tmp_path, ecg_mv):
+    ecg = Ecg(name="ecg", signal=np.r_[ecg_mv, np.inf, -np.inf], fs=250, leads=("II",))
+    back = read_sample(write_recording(ecg, tmp_path))
+    np.testing.assert_allclose(back.signal[:, 0], np.r_[ecg_mv, np.nan, np.nan], atol=1e-6)
+
+
+def test_intervals_come_back_without_labels_and_with_a_gap_as_one_interval(tmp_path):
+    intervals = Intervals(
+        name="rr", time_s=[0.8, 1.3, 2.4, 9], rr_s=[0.8, 0.5, 1.1, 0.8], labels=np.array([*"NVNN"])
+    )
+    back = read_sample(write_recording(intervals, tmp_path))
+    assert back.labels is None
+    np.testing.assert_allclose(back.rr_s, [0.8, 0.5, 1.1, 6.6])
