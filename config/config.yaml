@@ -4,9 +4,9 @@
 studies: [beats, rhythms, states, hrv, followup]
 # Every random choice derives from this and from the name of the record or cohort.
 seed: 0
-# Stop at the first bad record, in place of listing it as skipped.
+# Stop at the first bad record, instead of listing it as skipped.
 strict: false
-# Jobs that share the records of one dataset. Raise it to use more cores or nodes.
+# The number of jobs that each dataset is divided into. Raise it to use more cores or nodes.
 batches: 2
 # PhysioNet, another URL, or a folder, laid out `<database>/<version>/`.
 physionet_source: 'https://physionet.org/files'
@@ -60,17 +60,17 @@ beats:
   pools: {}
   # Run the paper's method too, judge its claims, and draw the figures that compare the two.
   with_paper: true
-  # Detect the beats, or take the times of any reference beats and score detected ones too.
+  # Where beat times come from. With `reference`, the detected beats are scored too.
   positions: detected
-  # Paper: a lone beat scores 0 (scikit-learn), 1, or 1 with squared distances (MATLAB).
+  # Paper: a one-beat cluster scores 0 (scikit-learn), 1, or 1 on squared distances (MATLAB).
   silhouette_convention: singleton-1-squared
-  # Paper: the mean silhouette of an abnormal strip; 0.1 less if no beat is 0.15 below it.
+  # Paper: a strip is abnormal from this mean silhouette (0.1 less if no beat is 0.15 under).
   silhouette_threshold: 0.9
-  # Paper: scale the five features to unit variance in each strip, which it does not mention.
+  # Paper: scale the five features to unit variance in each strip. The paper does not say to.
   standardise_features: false
   # Improved: a strip is abnormal if a beat comes early by this share of an interval.
   prematurity_threshold: 0.13
-  # Improved: or if one minus a QRS's correlation with the strip's median QRS reaches this.
+  # Improved: a strip is abnormal if 1 minus a QRS's correlation with the median reaches this.
   shape_threshold: 0.15
   # The most clusters that the beats of a whole record are sorted into.
   max_clusters: 25
@@ -92,17 +92,17 @@ rhythms:
   folds: 3
   # How many of the paper's parameters the maps use. qtel, ct8 and curve are always kept.
   kept_parameters: 11
-  # Bootstrap resamples of patients behind each parameter that the selection drops.
+  # How often the patients are resampled each time that a parameter is dropped.
   selection_resamples: 2
   # Random initialisations in the map search. 100 gives the paper's 808 maps an experiment.
   random_starts: 1
   # A search of more maps than this is spread over several jobs.
   maps_per_job: 256
-  # What trains the maps. MiniSom gives the same maps, much more slowly.
+  # The library that trains the maps. MiniSom gives the same maps, much more slowly.
   engine: numba
   # A shorter run of VF/VT windows is neither an episode nor an alarm.
   min_episode_s: 4.0
-  # So many ventricular beats in a row, above 100 a minute, are an episode of VT.
+  # The fewest ventricular beats in a row, above 100 a minute, that make an episode of VT.
   min_vt_beats: 3
   # Named lists of records that get their own rows in scores.csv.
   score_groups: {}
@@ -120,9 +120,9 @@ states:
   step_s: 1.0
   # A window is unreadable unless sinus intervals fill this share of it.
   min_coverage: 0.5
-  # The level of the improved method's hierarchy, by its number of states. 0 lets it choose.
+  # The number of states that the improved method finds. 0 lets it choose.
   states: 0
-  # Its inputs, as columns of features.csv. Empty takes those that the recording shows well.
+  # The improved method's features. If empty, it uses those that the recording shows well.
   features: []
 
   paper:
@@ -132,7 +132,7 @@ states:
     growth: 0.05
     # How many iterations HTree runs.
     iterations: 35
-    # The number of clusters that FCeucl, FCmahal and BiTree are told.
+    # The number of clusters given to the three methods that HTree is compared with.
     baseline_clusters: 3
 
   improved:
@@ -140,7 +140,7 @@ states:
     change_penalty: 1.0
     # No episode is shorter than this.
     shortest_episode_s: 60.0
-    # Nor is one shorter than the record over this. Raise it to find brief states in a long day.
+    # No episode is shorter than the record's length divided by this. Raise it for brief states.
     most_episodes: 80
     # About how far apart states must be. In a calm record, 1 is 5% of heart rate.
     separation: 2.0
@@ -173,9 +173,9 @@ hrv:
     detrending: none
     # Lambda of the smoothness priors. 500 takes out what is slower than about 0.035 Hz.
     smoothness: 500.0
-    # The smallest and the largest box of DFA's alpha 1.
+    # The range of beats for alpha 1 of detrended fluctuation analysis.
     dfa_short_beats: [4, 16]
-    # The same for alpha 2.
+    # The range of beats for alpha 2.
     dfa_long_beats: [17, 64]
     # A measure is withheld if it would come from a smaller share of its span.
     min_coverage: 0.2
@@ -197,9 +197,9 @@ hrv:
   order: []
 
   paper:
-    # L: standard deviations of a Gabor wavelet from the centre of its band to the edge.
+    # The paper's L: half the width of a band, in standard deviations of its Gabor wavelet.
     wavelet_half_width: 3.5
-    # A: FDpV's window, in beats for RR and seconds for LF and HF. 0 scales it to the record.
+    # FDpV's window, in beats for RR and in seconds for LF and HF. 0 scales it to the record.
     window_samples: 0
     # The chance that step 1 of FDpV proposes any change in independent noise.
     p1: 0.05
@@ -230,9 +230,9 @@ followup:
   pools: {nsr2db-chf2db: [nsr2db, chf2db]}
   # Run the paper's method too, judge its claims, and draw the figures that compare the two.
   with_paper: true
-  # A `model.npz` of an earlier run: project the patients onto it, and fit nothing.
+  # A `model.npz` from an earlier run. The patients are placed on its plane, with no new fit.
   model: ''
-  # Rules `variable=value`: a table row that meets one is missing. The default is Fitbit's.
+  # Rows that match one of these `variable=value` count as missing. The default suits Fitbit.
   not_worn: [sedentary_minutes=1440]
   # Variables to leave out of the analysis, such as one that only `not_worn` needs.
   exclude_variables: []
@@ -248,11 +248,11 @@ followup:
   max_clusters: 15
   # Above this many records, a random sample is clustered and the rest assigned to it.
   max_clustered_records: 1000
-  # Resamples behind each cluster's stability.
+  # The number of resamples from which each cluster's stability is estimated.
   bootstrap_resamples: 50
   # How long before an event an alarm counts, in the data's time unit; null suits the data.
   horizon: null
-  # Outcomes are foretold this long after each start; null is a quarter of the follow-up.
+  # The time from which outcomes are predicted; null is a quarter of the follow-up.
   landmark: null
   # How large an unfavourable change raises the alarm, in SDs of such changes in the cohort.
   alarm_threshold_sd: 2.1

@@ -25,15 +25,15 @@ class ReadingOptions(Options):
     fs: Annotated[float, Field(gt=0)] | None = None
     """Sampling rate in Hz, for files that do not state it."""
     channel: str = ""
-    """The ECG channel, or several with commas between."""
+    """The ECG channel, or several separated by commas."""
     unit: Literal["", "ms", "s"] = ""
     """The unit of RR intervals, or of an ECG file's time column."""
     annotations: str = ""
     """Take beat positions from this WFDB annotator."""
     reference: str = ""
-    """WFDB annotators to score against, with commas between; `atr` if empty."""
+    """WFDB annotators to score against, separated by commas; `atr` if empty."""
     phases: str = ""
-    """A table `record,phase,start_s,end_s`, or a folder of tables that pages saved."""
+    """A table `record,phase,start_s,end_s`, or a folder of such tables saved from reports."""
     events: str = ""
     """A table of adverse events, for `followup`."""
     corrections: str = ""
@@ -43,11 +43,11 @@ class ReadingOptions(Options):
     time: str = ""
     """The time column of a follow-up table."""
     variables: str = ""
-    """The columns of a follow-up table to analyse, with commas between."""
+    """The columns of a follow-up table to analyse, separated by commas."""
     dates: Literal["", "day-first", "month-first"] = ""
     """How to read dates such as 01/02/2024."""
     missing: str = ""
-    """Numbers that stand for a missing value in a follow-up table, with commas between."""
+    """Numbers that stand for a missing value in a follow-up table, separated by commas."""
 
 
 class DatasetOptions(ReadingOptions):
@@ -108,9 +108,9 @@ class Config(Options):
     seed: int = 0
     """Every random choice derives from this and from the name of the record or cohort."""
     strict: bool = False
-    """Stop at the first bad record, in place of listing it as skipped."""
+    """Stop at the first bad record, instead of listing it as skipped."""
     batches: int = Field(default=2, ge=1, le=10_000)
-    """Jobs that share the records of one dataset. Raise it to use more cores or nodes."""
+    """The number of jobs that each dataset is divided into. Raise it to use more cores or nodes."""
     physionet_source: str = "https://physionet.org/files"
     """PhysioNet, another URL, or a folder, laid out `<database>/<version>/`."""
     physionet_limits: dict[str, Annotated[int, Field(ge=1)]] = {"ptb-xl": 2000}

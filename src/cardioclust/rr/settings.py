@@ -25,13 +25,13 @@ class MeasureSettings(Options):
     """Where ULF ends and VLF begins. 0 means 0.003 in a span of two hours or more; in a shorter
     span, VLF then takes in all slower power."""
     lf_low_hz: float | None = Field(default=None, gt=0, json_schema_extra={"deprecated": True})
-    """In a config, the former name of `hrv.lf_low_hz`."""
+    """Another name for `hrv.lf_low_hz`, which is preferred."""
     lf_high_hz: float | None = Field(default=None, gt=0, json_schema_extra={"deprecated": True})
-    """In a config, the former name of `hrv.lf_high_hz`."""
+    """Another name for `hrv.lf_high_hz`, which is preferred."""
     hf_high_hz: float | None = Field(
         default=None, gt=0, le=2, json_schema_extra={"deprecated": True}
     )
-    """In a config, the former name of `hrv.hf_high_hz`."""
+    """Another name for `hrv.hf_high_hz`, which is preferred."""
     spectrum: Literal["welch", "lomb-scargle"] = "welch"
     """How the spectrum of each window is taken. Lomb-Scargle interpolates nothing."""
     window_s: float = Field(default=300, ge=30, le=86_400)
@@ -43,9 +43,9 @@ class MeasureSettings(Options):
     smoothness: float = Field(default=500, gt=0, le=100_000)
     """Lambda of the smoothness priors. 500 takes out what is slower than about 0.035 Hz."""
     dfa_short_beats: list[int] = Field(default=[4, 16], min_length=2, max_length=2)
-    """The smallest and the largest box of DFA's alpha 1."""
+    """The range of beats for alpha 1 of detrended fluctuation analysis."""
     dfa_long_beats: list[int] = Field(default=[17, 64], min_length=2, max_length=2)
-    """The same for alpha 2."""
+    """The range of beats for alpha 2."""
     min_coverage: float = Field(default=MIN_COVERAGE, ge=0, le=1)
     """A measure is withheld if it would come from a smaller share of its span."""
 

@@ -17,11 +17,11 @@ class FollowupSettings(StudySettings):
     pools: dict[str, list[str]] = Field(default={"nsr2db-chf2db": ["nsr2db", "chf2db"]})
     """Datasets that are analysed together as one cohort, under the pool's name."""
     model: str = ""
-    """A `model.npz` of an earlier run: project the patients onto it, and fit nothing."""
+    """A `model.npz` from an earlier run. The patients are placed on its plane, with no new fit."""
     not_worn: list[Annotated[str, Field(pattern=r"^.+= *-?\d+(\.\d*)?$")]] = Field(
         default=[FITBIT_NOT_WORN]
     )
-    """Rules `variable=value`: a table row that meets one is missing. The default is Fitbit's."""
+    """Rows that match one of these `variable=value` count as missing. The default suits Fitbit."""
     exclude_variables: list[str] = Field(default=[])
     """Variables to leave out of the analysis, such as one that only `not_worn` needs."""
     unfavourable_low: list[str] = Field(default=[])
@@ -37,11 +37,11 @@ class FollowupSettings(StudySettings):
     max_clustered_records: int = Field(default=1000, ge=10, le=6000)
     """Above this many records, a random sample is clustered and the rest assigned to it."""
     bootstrap_resamples: int = Field(default=50, ge=1)
-    """Resamples behind each cluster's stability."""
+    """The number of resamples from which each cluster's stability is estimated."""
     horizon: float | None = Field(default=None, gt=0)
     """How long before an event an alarm counts, in the data's time unit; null suits the data."""
     landmark: float | None = Field(default=None, gt=0)
-    """Outcomes are foretold this long after each start; null is a quarter of the follow-up."""
+    """The time from which outcomes are predicted; null is a quarter of the follow-up."""
     alarm_threshold_sd: float = Field(default=2.1, gt=0)
     """How large an unfavourable change raises the alarm, in SDs of such changes in the cohort."""
     test_seeds: int = Field(default=20, ge=0)

@@ -22,9 +22,9 @@ class PaperSettings(Options):
     """The method of Azzaoui et al. 2013."""
 
     wavelet_half_width: float = Field(default=3.5, ge=1, le=10)
-    """L: standard deviations of a Gabor wavelet from the centre of its band to the edge."""
+    """The paper's L: half the width of a band, in standard deviations of its Gabor wavelet."""
     window_samples: int = Field(default=0, ge=0)
-    """A: FDpV's window, in beats for RR and seconds for LF and HF. 0 scales it to the record."""
+    """FDpV's window, in beats for RR and in seconds for LF and HF. 0 scales it to the record."""
     p1: float = Field(default=0.05, gt=0, lt=1)
     """The chance that step 1 of FDpV proposes any change in independent noise."""
     p2: float = Field(default=1e-4, gt=0, lt=1)

@@ -26,17 +26,17 @@ class RhythmsSettings(StudySettings):
     kept_parameters: int = Field(default=11, ge=3, le=24)
     """How many of the paper's parameters the maps use. qtel, ct8 and curve are always kept."""
     selection_resamples: int = Field(default=2, ge=1)
-    """Bootstrap resamples of patients behind each parameter that the selection drops."""
+    """How often the patients are resampled each time that a parameter is dropped."""
     random_starts: int = Field(default=1, ge=0, le=1000)
     """Random initialisations in the map search. 100 gives the paper's 808 maps an experiment."""
     maps_per_job: int = Field(default=256, ge=1)
     """A search of more maps than this is spread over several jobs."""
     engine: Literal["numba", "minisom"] = "numba"
-    """What trains the maps. MiniSom gives the same maps, much more slowly."""
+    """The library that trains the maps. MiniSom gives the same maps, much more slowly."""
     min_episode_s: float = Field(default=4.0, ge=0)
     """A shorter run of VF/VT windows is neither an episode nor an alarm."""
     min_vt_beats: int = Field(default=3, ge=3)
-    """So many ventricular beats in a row, above 100 a minute, are an episode of VT."""
+    """The fewest ventricular beats in a row, above 100 a minute, that make an episode of VT."""
     score_groups: dict[str, list[str]] = Field(default={})
     """Named lists of records that get their own rows in scores.csv."""
 

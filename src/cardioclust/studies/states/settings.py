@@ -22,7 +22,7 @@ class PaperOptions(Options):
     iterations: int = Field(default=35, ge=1, le=500)
     """How many iterations HTree runs."""
     baseline_clusters: int = Field(default=3, ge=2, le=20)
-    """The number of clusters that FCeucl, FCmahal and BiTree are told."""
+    """The number of clusters given to the three methods that HTree is compared with."""
 
 
 class ImprovedOptions(Options):
@@ -33,7 +33,7 @@ class ImprovedOptions(Options):
     shortest_episode_s: float = Field(default=60, ge=20, le=900)
     """No episode is shorter than this."""
     most_episodes: int = Field(default=80, ge=2, le=500)
-    """Nor is one shorter than the record over this. Raise it to find brief states in a long day."""
+    """No episode is shorter than the record's length divided by this. Raise it for brief states."""
     separation: float = Field(default=2.0, gt=0, le=100)
     """About how far apart states must be. In a calm record, 1 is 5% of heart rate."""
 
@@ -50,9 +50,9 @@ class StatesSettings(StudySettings):
     min_coverage: float = Field(default=0.5, gt=0, le=1)
     """A window is unreadable unless sinus intervals fill this share of it."""
     states: int = Field(default=0, ge=0, le=500)
-    """The level of the improved method's hierarchy, by its number of states. 0 lets it choose."""
+    """The number of states that the improved method finds. 0 lets it choose."""
     features: list[Feature] = []
-    """Its inputs, as columns of features.csv. Empty takes those that the recording shows well."""
+    """The improved method's features. If empty, it uses those that the recording shows well."""
     paper: PaperOptions = PaperOptions()
     """HTree and its baselines, as published."""
     improved: ImprovedOptions = ImprovedOptions()
