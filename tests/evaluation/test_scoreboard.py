@@ -13,7 +13,7 @@ import wfdb
 from scipy.stats import bootstrap
 from sklearn.metrics import roc_auc_score
 
-from cardioclust.core.locations import resource
+from cardioclust.core.locations import resource, workflow_root
 from cardioclust.evaluation.scoreboard import manual, table
 from cardioclust.evaluation.scoreboard.jobs import JOBS
 from cardioclust.evaluation.scoreboard.scores import auc_score, ratio_score
@@ -25,9 +25,15 @@ from cardioclust.pipeline.scoreboard.refits import refits
 
 def test_the_docs_hold_the_shipped_scoreboard():
     for page, content in manual.generated_pages().items():
-        assert "| against that rule |" in content or "| we lose to |" in content
+        assert "| plain rule |" in content
         assert page.read_text(encoding="utf-8") == content, "run `make scoreboard`"
     assert len(manual.SUMMARY) <= 8 and next(iter(JOBS)).startswith("headlines")
+
+
+def test_the_scoreboard_page_shows_each_job_once():
+    page = (workflow_root() / "docs/scoreboard.md").read_text(encoding="utf-8")
+    shown = [key for block in manual.MARKED.finditer(page) for key in block[2].split()]
+    assert sorted(shown) == sorted(JOBS)
 
 
 def test_the_shipped_scoreboard_has_the_present_jobs():
