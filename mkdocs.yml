@@ -26,19 +26,17 @@ plugins:
             show_source: false
 nav:
   - index.md
+  - install.md
   - Tutorials: [tutorial-recording.md, tutorial-study.md, tutorial-paper.md, tutorial-python.md]
-  - Studies: [ecg.md, reader.md, beats.md, rhythms.md, states.md, hrv.md, followup.md]
-  - Evidence: [validation.md, papers.md, benchmarks.md]
+  - Your data: [your-data.md, file-reading.md, patient-tables.md]
+  - Holters: [report.md, review.md, ecg.md, reader.md]
+  - Heart rate variability: [hrv.md, comparing.md]
+  - The five studies: [papers.md, beats.md, rhythms.md, states.md, hrv-changes.md, followup.md]
+  - Evidence: [validation.md, scoreboard.md, scoring.md, data.md, benchmarks.md]
   - Reference:
-      - install.md
-      - your-data.md
-      - report.md
-      - review.md
-      - comparing.md
       - outputs.md
       - configuration.md
       - api.md
-      - data.md
       - reproducibility.md
       - clusters.md
       - glossary.md
