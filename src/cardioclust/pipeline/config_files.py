@@ -22,8 +22,13 @@ PAGE_HEAD = """\
 
 <!-- `make config` writes this page from the schema. -->
 
-Put the keys that you change in a YAML file. Groups merge with the defaults key by key; a list
-replaces the default list. An unknown key is an error that names the closest known one.
+This page lists every setting. You only need to name those that you change.
+
+On the command line, change a setting with `--set`, as in `--set cleaning=none`. A study's key needs
+no prefix. `cardioclust analyse` gives it to every study that has it, unless you name one study, as
+in `hrv.cleaning`. Any other key takes its full name, such as `figures.dpi`.
+
+For the workflow, put your settings in a YAML file:
 
 ```yaml
 studies: [hrv]
@@ -33,10 +38,10 @@ hrv:
   datasets: [holters]
 ```
 
-Pass it to `snakemake` or `cardioclust run` with `--configfile`. `cardioclust STUDY` takes single
-keys as `--set key=value`: a key of that study, or any other by its full name (`figures.dpi`).
-`cardioclust analyse` gives a study's key to every study that has it; `hrv.cleaning` names one.
-It tells you if no such study ran.
+Pass the file to `snakemake` or `cardioclust run` with `--configfile`. A key that you leave out
+keeps its default, but a list replaces the whole default list. A misspelt key is an error that names
+the closest known one.
+
 A relative path starts from the working folder (`-d`), or else from where you ran the command.
 """
 SHEET_COLUMNS = {

@@ -15,8 +15,8 @@ from cardioclust.evaluation.scoreboard.reader_jobs import PLAIN_AF, READER_JOBS,
 
 OTHER_HALF = "The other half of the database."
 RR_SAW = "The other half of each database of intervals."
-PLAIN_KURTOSIS = "A low kurtosis, with any threshold set on the other folds."
-VF_SAW = "The other 32 records. The study's detector is scored out of fold."
+PLAIN_KURTOSIS = "A low kurtosis means VF or VT. Its threshold is set on other people."
+VF_SAW = "The other 32 records. The study's detector is cross-validated by patient."
 
 _interval_job = partial(Job, change=INTERVALS_ALONE, studies=("hrv",), models=("intervals",))
 INTERVAL_JOBS = {
@@ -43,7 +43,7 @@ INTERVAL_JOBS = {
         ("nsr2db", "chf2db"),
         ("5-minute windows %",),
         "intervals:close_rmssd",
-        "Drop an interval that changes by over 20%.",
+        "An interval is dropped if it differs from the one before by over 20%.",
         RR_SAW,
     ),
     "sleep": _interval_job(
@@ -76,7 +76,7 @@ COHORT_JOBS = {
         ("ptb-xl",),
         SE_SP,
         "cohorts:screening",
-        "An interval is 15% shorter than the strip's median.",
+        "A strip is flagged if an interval is 15% shorter than its median interval.",
         "The other three of its ten folds.",
         cohort="screening",
         studies=("beats",),
@@ -100,7 +100,7 @@ COHORT_JOBS = {
         SE_SP,
         "cohorts:shockable",
         PLAIN_KURTOSIS,
-        f"{VF_SAW} The rule for the threshold saw these too.",
+        f"{VF_SAW} The way of setting its threshold was chosen on all records.",
         cohort="vf",
         studies=("rhythms",),
         keeps_fitted=True,
@@ -125,7 +125,7 @@ COHORT_JOBS = {
         ("ludb",),
         ("mean error, ms",),
         "cohorts:t_ends",
-        "A fixed share of the square root of the interval, set on the other half.",
+        "The T wave ends after a fixed multiple of the root of RR, fitted on the other half.",
         OTHER_HALF,
         cohort="waves",
         studies=("states",),
@@ -136,7 +136,7 @@ COHORT_JOBS = {
         ("bidmc",),
         ("mean error, a minute",),
         "cohorts:breathing",
-        "The other half's median rate.",
+        "Everyone gets the median rate of the other half.",
         OTHER_HALF,
         cohort="breathing",
         studies=("states",),
@@ -147,7 +147,7 @@ COHORT_JOBS = {
         ("actes",),
         ("found %",),
         "cohorts:changes",
-        "As many of the largest steps between one-minute means of the intervals.",
+        "The largest steps between one-minute means of RR, as many as cardioclust reports.",
         "The odd-numbered people. Two constants were set on simulations after all had been scored.",
         cohort="changes",
         studies=("hrv",),

@@ -5,8 +5,8 @@ import textwrap
 from pathlib import Path
 
 from cardioclust.core.locations import workflow_root
+from cardioclust.evaluation.scoreboard.job import OTHER_PEOPLE
 from cardioclust.evaluation.scoreboard.jobs import JOBS
-from cardioclust.evaluation.scoreboard.reader_jobs import OTHER_PEOPLE
 from cardioclust.evaluation.scoreboard.table import (
     Row,
     data_in_words,
@@ -91,13 +91,13 @@ def _notes(rows: list[Row]) -> str:
     """List what qualifies a table. A note names its databases unless it holds for them all."""
     notes = [_notes_on(row) for row in rows]
     databases: dict[tuple[str, str], dict[str, None]] = {}
-    for label in dict.fromkeys(label for own in notes for label in own):
-        for row, own in zip(rows, notes, strict=True):
-            if own.get(label):
-                databases.setdefault((label, own[label]), {})[row["data"]] = None
-    lines = []
+    for label in dict.fromkeys(label for row_notes in notes for label in row_notes):
+        for row, row_notes in zip(rows, notes, strict=True):
+            if row_notes.get(label):
+                databases.setdefault((label, row_notes[label]), {})[row["data"]] = None
+    lines, in_table = [], {row["data"] for row in rows}
     for (label, text), names in databases.items():
-        where = f" ({', '.join(names)})" * (len(names) < len({row["data"] for row in rows}))
+        where = f" ({', '.join(names)})" if len(names) < len(in_table) else ""
         lines.append(f"- {label}{where}: {text.removesuffix('.')}.")
     return "".join(textwrap.fill(line, 100, subsequent_indent="  ") + "\n" for line in lines)
 
@@ -108,10 +108,10 @@ def _notes_on(row: Row) -> Row:
     unreadable = row["unreadable_percent"]
     return {
         "Plain rule": row["baseline_rule"],
-        "Seen during development": row["design_saw"] * (row["design_saw"] != OTHER_PEOPLE),
-        "Time called unreadable": f"{unreadable}%" * bool(float(unreadable or 0)),
+        "Seen during development": "" if row["design_saw"] == OTHER_PEOPLE else row["design_saw"],
+        "Time called unreadable": f"{unreadable}%" if float(unreadable or 0) else "",
         "Published": row["published_conditions"],
-        f"The paper's method for “{row['measure']}”": paper * bool(row["paper"]),
+        f"The paper's method for “{row['measure']}”": paper if row["paper"] else "",
         f"**Better than cardioclust** for “{row['measure']}”": row["behind"],
     }
 

@@ -16,13 +16,18 @@ from cardioclust.evaluation.scoreboard.job import (
 
 OTHER_STRIPS = "Other strips of the same device."
 PLAIN_BEATS = "sleepecg's detector on the first lead."
-PLAIN_V = "A beat whose correlation with the median beat is under 0.7, as a mean over the leads."
-PLAIN_S = "Another beat that is 15% early, outside the plain rule's AF."
-PLAIN_AF = "The median change between intervals is over 8%."
-PLAIN_VF = "A kurtosis under 3 over 8 s, or three of the plain rule's V beats above 100 a minute."
-PLAIN_PAUSE = "3 s without a beat of sleepecg's detector."
-PLAIN_NOISE = "No lead has a kurtosis above 5 over 5 s."
-PLAIN_ALL = "The plain rules of the other rows, and RMSSD without changes of over 20%."
+PLAIN_V = (
+    "A beat is ventricular if it correlates with the median beat by under 0.7 (mean of leads)."
+)
+PLAIN_S = "Any other beat that comes 15% early is supraventricular, outside the plain rule's AF."
+PLAIN_AF = "The rhythm is AF if successive RR intervals differ by a median of over 8%."
+PLAIN_VF = (
+    "It is VF or VT if the kurtosis over 8 s is under 3, or if the plain rule finds three"
+    " ventricular beats in a row above 100 a minute."
+)
+PLAIN_PAUSE = "It is a pause if sleepecg's detector finds no beat for 3 s."
+PLAIN_NOISE = "The signal is noise if no lead has a kurtosis above 5 over 5 s."
+PLAIN_ALL = "The plain rule of each single task. RMSSD leaves out differences of over 20%."
 BY_DURATION_AND_EPISODE = ("duration Se %", "duration PPV %", "episode Se %", "episode PPV %")
 VF_DATABASES = ("vfdb", "cudb")
 MITDB_AND_SVDB = ("mitdb", "svdb")
@@ -73,8 +78,8 @@ _JOBS = {
         PLAIN_S,
         counts=("S",),
         published=(75.9, 38.5),
-        conditions="de Chazal et al. 2004, on 22 whole records at their marked beats, with escape"
-        " beats as normal; a usual mark, not the best",
+        conditions="de Chazal et al. 2004, on 22 whole records at their annotated beats, with"
+        " escape beats counted as normal. It is a common benchmark, not the best result",
     ),
     "s-svdb": Job(
         "Supraventricular beats", ("svdb",), SE_PPV, "holter:without_pacing", PLAIN_S, counts=("S",)
@@ -84,7 +89,7 @@ _JOBS = {
         ("mitdb",),
         SE_PPV,
         "holter:se_and_ppv",
-        "A beat with a slope that would cover its height in 10 ms.",
+        "A beat is paced if its steepest slope would cover its height in 10 ms.",
         counts=("paced",),
     ),
     "couplets-*": _v_job("Ventricular couplets", MITDB_AND_SVDB, counts=("V couplet",)),
@@ -105,7 +110,7 @@ _JOBS = {
         ("beats invented %", "time in no pause %"),
         "holter:simulated_standstill",
         PLAIN_PAUSE,
-        "The other people. The check for lone P waves was added after this row had failed once.",
+        "The other people. The check for P waves was designed on a failure in the scored ones.",
         change=STANDSTILL,
         lower_is_better=True,
     ),
@@ -179,7 +184,7 @@ _JOBS = {
         ("challenge-2015",),
         ("true kept %", "false cleared %", "true with no pause %"),
         "strips:vt_alarms",
-        "Five beats in a row above 100 a minute.",
+        "An alarm is true if five beats in a row are faster than 100 a minute.",
         change=UP_TO_ALARM,
         conditions="The challenge's winners also used the pulse signals, on a hidden test set",
     ),
