@@ -109,7 +109,7 @@ class Ecg(BaseRecording):
     fs : float
         The sampling rate in Hz.
     leads : sequence of str, optional
-        One name a lead. By default they are numbered from 1.
+        One name a lead, or `analyse` refuses the record. By default they are numbered from 1.
     unit : str
         That of the signal, by default mV.
     start : datetime.time, optional

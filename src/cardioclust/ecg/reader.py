@@ -86,8 +86,15 @@ class Reading:
 def scan_ecg(ecg: Ecg, reader: Reader | None = None) -> Scan:
     """Filter an ECG and detect its R peaks, noise, VT and VF.
 
-    Raises InputError for a sampling rate or a heart rate at which beats cannot be found.
+    Raises InputError for a wrong number of lead names, and for a sampling rate or a heart rate at
+    which beats cannot be found.
     """
+    # `Ecg` itself allows it, since `replace` may change the signal first and the names later.
+    if len(ecg.leads) != (columns := ecg.signal.shape[1]):
+        raise InputError(
+            "leads must be a list of one name for each column of the signal, which has"
+            f" {columns}, but it is {list(ecg.leads)}"
+        )
     fs = ecg.fs
     require(len(ecg.signal), "the signal has no samples")
     require(
