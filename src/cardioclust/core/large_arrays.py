@@ -45,16 +45,17 @@ def large_array(shape: tuple[int, ...], dtype: DTypeLike, fill: float = 0) -> ND
 
     Outside `spilling_to` it is always an ordinary array.
     """
-    size, folder = math.prod(shape) * np.dtype(dtype).itemsize, _folder.get()
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    folder = _folder.get()
     if folder is None or size < SMALLEST_SPILLED_BYTES or not hasattr(os, "posix_fallocate"):
         return np.full(shape, fill, dtype) if fill else np.zeros(shape, dtype)
     with TemporaryFile(dir=folder) as file:
         # A full disk is then an error here, and not a crash at some later write.
         os.posix_fallocate(file.fileno(), 0, size)
-        _mapped.add(mapped := mmap.mmap(file.fileno(), size))
-    array = np.frombuffer(mapped, dtype).reshape(shape)
-    for rows in row_blocks(array) if fill else ():
-        array[rows] = fill
+        array = np.frombuffer(_map(file), dtype).reshape(shape)
+    if fill:
+        for rows in row_blocks(array):
+            array[rows] = fill
     return array
 
 
@@ -62,7 +63,8 @@ class GrowingArray:
     """An array built a block of rows at a time. Within `spilling_to`, a large one is on disk."""
 
     def __init__(self, dtype: DTypeLike, row_shape: tuple[int, ...] = ()) -> None:
-        self.dtype, self.row_shape, self.rows = dtype, row_shape, 0
+        self.dtype, self.row_shape = dtype, row_shape
+        self.rows = 0
         # It grows in place, where joining blocks would need the memory twice.
         self._bytes = bytearray()
         self._file: IO[bytes] | None = None
@@ -83,14 +85,19 @@ class GrowingArray:
             return np.frombuffer(self._bytes, self.dtype).reshape(shape)
         with self._file as file:
             file.flush()
-            _mapped.add(mapped := mmap.mmap(file.fileno(), 0))
-        return np.frombuffer(mapped, self.dtype).reshape(shape)
+            return np.frombuffer(_map(file), self.dtype).reshape(shape)
 
 
 def mapped_file(path: Path) -> mmap.mmap:
     """Map a file into memory, read-only. `release_pages` frees what has been read of it."""
     with path.open("rb") as file:
-        _mapped.add(mapped := mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+        return _map(file, mmap.ACCESS_READ)
+
+
+def _map(file: IO[bytes], access: int = mmap.ACCESS_DEFAULT) -> mmap.mmap:
+    """Map a whole file, and register it for `release_pages`."""
+    mapped = mmap.mmap(file.fileno(), 0, access=access)
+    _mapped.add(mapped)
     return mapped
 
 

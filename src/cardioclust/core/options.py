@@ -39,6 +39,7 @@ def parse_options(model: type[AnyOptions], values: Mapping[str, Any]) -> AnyOpti
 
 
 def _keys_at(model: Any, path: list[str]) -> list[str]:
+    """Return the keys of the group that `path` leads to, through groups and mappings of groups."""
     for key in path:
         is_group = hasattr(model, "model_fields")
         model = model.model_fields[key].annotation if is_group else get_args(model)[-1]

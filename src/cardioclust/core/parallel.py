@@ -19,7 +19,8 @@ Progress = Callable[[str, int, int], None]
 MOST_THREADS = 8
 """More threads mostly wait for the interpreter's lock, and each holds a piece in memory."""
 
-_workers: ContextVar[tuple[int, Progress | None]] = ContextVar("workers", default=(1, None))
+_cores: ContextVar[int] = ContextVar("cores", default=1)
+_progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
 
 
 def single_threaded_libraries() -> None:
@@ -34,11 +35,13 @@ def single_threaded_libraries() -> None:
 @contextmanager
 def using_cores(count: int, progress: Progress | None = None) -> Iterator[None]:
     """Let `in_pieces` use up to `count` threads within this context, and report to `progress`."""
-    token = _workers.set((min(count, MOST_THREADS), progress))
+    cores_token = _cores.set(min(count, MOST_THREADS))
+    progress_token = _progress.set(progress)
     try:
         yield
     finally:
-        _workers.reset(token)
+        _cores.reset(cores_token)
+        _progress.reset(progress_token)
 
 
 def in_pieces(
@@ -49,9 +52,10 @@ def in_pieces(
     Only a few pieces are computed ahead of the consumer. `activity` names the work in progress
     reports.
     """
+    # Imported here, since `single_threaded_libraries` must run before NumPy is loaded.
     from cardioclust.core.large_arrays import release_pages
 
-    cores, todo = _workers.get()[0], list(pieces)
+    cores, todo = _cores.get(), list(pieces)
     results = _in_threads(work, todo, cores) if min(cores, len(todo)) > 1 else map(work, todo)
     for done, result in enumerate(results, start=1):
         yield result
@@ -61,7 +65,7 @@ def in_pieces(
 
 def report_done(activity: str, done: int, total: int) -> None:
     """Tell the progress callback of `using_cores`, if any, how many pieces are done."""
-    if progress := _workers.get()[1]:
+    if progress := _progress.get():
         progress(activity, done, total)
 
 

@@ -1,4 +1,4 @@
-"""What a reader returns. All times are seconds from the start of the record."""
+"""The kinds of recording, and their annotations. Times are seconds from the record's start."""
 
 import zlib
 from dataclasses import dataclass, field, replace
@@ -12,13 +12,15 @@ from cardioclust.core.arrays import Bools, Floats, Ints, Strings
 from cardioclust.core.errors import InputError
 from cardioclust.core.large_arrays import row_blocks
 
-BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")
-"""The WFDB annotation symbols that mark a heartbeat."""
 LABELS = tuple("NSVFQX")
 """The classes of ANSI/AAMI EC57, and last X for an artefact."""
-_SYMBOLS = {"N": "NLRBejn", "S": "AaJS", "V": "VEr", "F": "F", "Q": "/fQ?"}
-LABEL_OF = {symbol: label for label, symbols in _SYMBOLS.items() for symbol in symbols}
+_SYMBOLS_OF = {"N": "NLRBejn", "S": "AaJS", "V": "VEr", "F": "F", "Q": "/fQ?"}
+LABEL_OF = {symbol: label for label, symbols in _SYMBOLS_OF.items() for symbol in symbols}
 """The beat class of each WFDB beat symbol."""
+BEAT_SYMBOLS = tuple(LABEL_OF)
+"""The WFDB annotation symbols that mark a heartbeat."""
+UNREADABLE_SUBTYPE = -1
+"""The subtype of the WFDB mark `~` that starts an unreadable stretch."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,5 @@
 """Lengths of time in seconds."""
 
-HOUR_S = 3600
+MINUTE_S = 60
+HOUR_S = 60 * MINUTE_S
 DAY_S = 24 * HOUR_S
