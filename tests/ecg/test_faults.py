@@ -7,7 +7,7 @@ from sleepecg import get_toy_ecg
 
 import cardioclust
 from cardioclust.ecg.artefacts import coloured_noise
-from cardioclust.ecg.events import IN_DOUBT
+from cardioclust.ecg.events import ASYSTOLE_OR_LEAD_OFF
 from cardioclust.ecg.examination import Examination
 from cardioclust.ecg.synthetic import NORMAL, BeatShape, Wave, draw_beats, ecg_noise
 from cardioclust.evaluation.metrics import event_confusion
@@ -109,10 +109,10 @@ def test_a_quiet_line_may_be_asystole_or_a_loose_lead_and_every_study_says_so():
     lead = sinus()
     lead[FAULT] = np.random.default_rng(0).normal(lead[FAULT.start], 0.01, 10_000)
     (event,) = read(ecg(lead)).tables()["events"].itertuples()
-    assert (event.kind, event.cause) == ("pause", IN_DOUBT)
+    assert (event.kind, event.cause) == ("pause", ASYSTOLE_OR_LEAD_OFF)
     for study in ("beats", "rhythms", "states", "hrv"):
         results = cardioclust.analyse(study, ecg(np.r_[lead, sinus()]))
-        assert IN_DOUBT in " ".join(results.findings), study
+        assert ASYSTOLE_OR_LEAD_OFF in " ".join(results.findings), study
         assert results.tables["events"].start_s[0] == pytest.approx(event.start_s, abs=0.01)
 
 

@@ -8,7 +8,7 @@ import cardioclust
 from cardioclust.cli import main
 from cardioclust.ecg.patterns import patterns
 from cardioclust.ecg.synthetic import NORMAL, draw_beats
-from cardioclust.rr.holter_measures import deceleration_capacity, turbulence
+from cardioclust.rr.risk_markers import deceleration_capacity, turbulence
 
 
 def found(labels, rr_s=1.0, broken=()):

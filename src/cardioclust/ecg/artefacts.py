@@ -6,13 +6,12 @@ from cardioclust.core.arrays import Floats
 from cardioclust.methods.filters import band_pass
 
 COMPRESSIONS_PER_MIN = (50, 120)
-"""The range of simulated chest compression rates."""
 COMPRESSED_DB = (-12, 6)
 """The range of the ratio of ECG power to chest compression power."""
 
 
 def coloured_noise(samples: int, exponent: float, rng: np.random.Generator) -> Floats:
-    """Return noise of variance 1 whose power falls as frequency to the power `exponent`."""
+    """Return noise of variance 1 and shape (samples,), whose power falls as 1 / f^`exponent`."""
     spectrum = np.fft.rfft(rng.standard_normal(samples))
     noise = np.fft.irfft(spectrum / (1 + np.arange(len(spectrum))) ** (exponent / 2), samples)
     return np.asarray(noise / noise.std())
@@ -30,9 +29,8 @@ def random_noise(samples: int, fs: float, rng: np.random.Generator) -> Floats:
         noise = steps / (steps.std() or 1.0) + rng.uniform(0.01, 0.3) * noise
     elif rng.random() < 1 / 2:
         bursts = band_pass(rng.standard_normal(samples), fs, None, rng.uniform(0.2, 2))
-        noise = band_pass(noise, fs, 0.5, None) * np.exp(
-            rng.uniform(0, 1.2) * bursts / bursts.std()
-        )
+        envelope = np.exp(rng.uniform(0, 1.2) * bursts / bursts.std())
+        noise = band_pass(noise, fs, 0.5, None) * envelope
     return band_pass(noise, fs, None, rng.uniform(15, 70))
 
 

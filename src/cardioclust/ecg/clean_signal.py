@@ -15,15 +15,15 @@ from cardioclust.methods.filters import fill_gaps
 class CleanSignal:
     """A lazily cleaned ECG that is sliced like an array of samples by leads.
 
-    The masks `hidden` and `humming` are windows of `window_s` seconds by leads.
+    `masked` and `has_hum` are windows of `window_s` seconds by leads.
     """
 
     raw: Floats
     fs: float
     window_s: float
-    hidden: Bools
+    masked: Bools
     """Where the samples become NaN."""
-    humming: Bools
+    has_hum: Bools
     """Where mains hum is subtracted."""
 
     @property
@@ -36,30 +36,24 @@ class CleanSignal:
     def __getitem__(self, samples: slice) -> Floats:
         first, end, _ = samples.indices(len(self))
         piece = self.raw[first:end].astype(np.float32)
-        windows = slice(
-            max(np.searchsorted(self._edges, first, "right") - 1, 0),
-            np.searchsorted(self._edges, end),
-        )
-        for lead in np.flatnonzero(self.humming[windows].any(axis=0)):
+        first_window = max(np.searchsorted(self._edges, first, "right") - 1, 0)
+        windows = slice(first_window, np.searchsorted(self._edges, end))
+        for lead in np.flatnonzero(self.has_hum[windows].any(axis=0)):
             # Mask flat stretches first: after subtracting hum they would no longer be flat.
             piece[unusable(piece[:, lead], self.fs), lead] = np.nan
             piece[:, lead] -= hum_of(fill_gaps(piece[:, lead]), self.fs)
-        if len(piece) and self.hidden[windows].any():
+        if len(piece) and self.masked[windows].any():
             lengths = np.diff(np.append(self._edges[windows].clip(first), end))
-            piece[np.repeat(self.hidden[windows], lengths, axis=0)] = np.nan
+            piece[np.repeat(self.masked[windows], lengths, axis=0)] = np.nan
         return piece
 
     @cached_property
     def _edges(self) -> Ints:
         """Each window's first sample. The last also stands for what is left over after it."""
-        return np.ceil(np.arange(len(self.hidden)) * self.window_s * self.fs).astype(int)
+        return np.ceil(np.arange(len(self.masked)) * self.window_s * self.fs).astype(int)
 
     def lead(self, index: int) -> "CleanSignal":
         """Return one lead, as a signal of shape (samples, 1)."""
         column = np.s_[:, index, None]
-        return CleanSignal(
-            self.raw[column], self.fs, self.window_s, self.hidden[column], self.humming[column]
-        )
-
-
-Signal = Floats | CleanSignal
+        masked, has_hum = self.masked[column], self.has_hum[column]
+        return CleanSignal(self.raw[column], self.fs, self.window_s, masked, has_hum)

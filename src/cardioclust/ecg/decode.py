@@ -14,7 +14,7 @@ from cardioclust.core.arrays import Bools, Floats, Ints
 from cardioclust.core.large_arrays import row_blocks
 from cardioclust.ecg.classes import BEAT_FRAMES, RHYTHM_FRAMES, Rhythm
 from cardioclust.ecg.network import Logits
-from cardioclust.ecg.prepare import FS, Prepared, lasting
+from cardioclust.ecg.prepare import FS, Prepared, long_runs
 from cardioclust.methods.filters import runs
 
 BEAT_THRESHOLD = 0.3
@@ -23,7 +23,7 @@ REFRACTORY_FRAMES = 3
 """The least distance between two beats: about 0.19 s."""
 NOISE_THRESHOLDS = (0.08, 0.6)
 """A stretch goes on while its probability is over the first, and must once pass the second."""
-LONE_LEAD_LOGIT = 1.8
+SINGLE_LEAD_LOGIT = 1.8
 """Added to the logit of noise where fewer than two leads are free of faults. It was set so that
 about 3% of the readable handheld strips lose a third of their time."""
 VENTRICULAR_THRESHOLDS = (0.4, 0.8)
@@ -74,27 +74,28 @@ def decode_tracks(logits: Logits, prepared: Prepared) -> Tracks:
     rhythms = softmax(logits.rhythms[:, 1:], axis=1)
     vt, vf = rhythms[:, Rhythm.VT], rhythms[:, Rhythm.VF]
     ventricular = _smoothed(vt + vf, 2)
+    is_single_lead = (prepared.fault == 0).sum(axis=1).repeat(RHYTHM_FRAMES) < 2
+    adjusted_noise = _smoothed(expit(logits.rhythms[:, 0] + SINGLE_LEAD_LOGIT * is_single_lead), 1)
     # VF can show through artefact, as under chest compressions, so the likelier of the two counts.
-    is_lone_lead = (prepared.fault == 0).sum(axis=1).repeat(RHYTHM_FRAMES) < 2
-    adjusted_noise = _smoothed(expit(logits.rhythms[:, 0] + LONE_LEAD_LOGIT * is_lone_lead), 1)
     unreadable = hysteresis(adjusted_noise * (noise > ventricular), *NOISE_THRESHOLDS) | missing
     if unreadable.any():
-        unreadable = ~lasting(~unreadable, SHORTEST_READABLE_S * RHYTHM_FRAMES)
+        unreadable = ~long_runs(~unreadable, SHORTEST_READABLE_S * RHYTHM_FRAMES)
     is_ventricular = hysteresis(ventricular * ~unreadable, *VENTRICULAR_THRESHOLDS)
-    is_ventricular = lasting(is_ventricular, SHORTEST_VENTRICULAR_S * RHYTHM_FRAMES)
+    is_ventricular = long_runs(is_ventricular, SHORTEST_VENTRICULAR_S * RHYTHM_FRAMES)
     is_vf = _smoothed((vf - vt) * is_ventricular, VF_SMOOTHING_S) > 0
     return Tracks(
-        prepared.second_s / RHYTHM_FRAMES,
-        np.maximum(noise, missing),
-        ventricular,
-        unreadable,
-        is_ventricular & ~is_vf,
-        is_ventricular & is_vf,
+        frame_s=prepared.second_s / RHYTHM_FRAMES,
+        noise=np.maximum(noise, missing),
+        ventricular=ventricular,
+        unreadable=unreadable,
+        vt=is_ventricular & ~is_vf,
+        vf=is_ventricular & is_vf,
     )
 
 
 def decode_beats(logits: Logits, prepared: Prepared) -> Floats:
-    """Return the times in seconds at which the probability of a beat peaks."""
+    """Detect QRS complexes: return the times in seconds where the probability of a beat peaks."""
+    # A zero at each end lets the first and the last frame be peaks.
     probability = np.zeros(len(logits.beats) + 2, np.float32)
     for rows in row_blocks(logits.beats):
         probability[1:-1][rows] = expit(logits.beats[rows, 0])
@@ -105,12 +106,12 @@ def decode_beats(logits: Logits, prepared: Prepared) -> Floats:
     return times_s[times_s < len(prepared.signal) / prepared.fs]
 
 
-def hysteresis(chance: Floats, low: float, high: float) -> Bools:
+def hysteresis(probability: Floats, low: float, high: float) -> Bools:
     """Return a mask of the stretches that stay above `low` and reach `high` somewhere."""
-    found = np.zeros(len(chance), bool)
-    for first, end in zip(*runs(chance > low), strict=True):
-        found[first:end] = chance[first:end].max() >= high
-    return found
+    mask = np.zeros(len(probability), bool)
+    for first, end in zip(*runs(probability > low), strict=True):
+        mask[first:end] = probability[first:end].max() >= high
+    return mask
 
 
 def _smoothed(values: Floats, seconds: int) -> Floats:
@@ -119,12 +120,12 @@ def _smoothed(values: Floats, seconds: int) -> Floats:
 
 def _missing_frames(signal: Floats, count: int) -> Bools:
     """Return a mask of the frames in which every lead is NaN at least half of the time."""
-    step, lost = FS // RHYTHM_FRAMES, np.zeros(count)
+    step = FS // RHYTHM_FRAMES
+    lost = np.zeros(count)
     for rows in row_blocks(signal):
         if (gaps := np.isnan(signal[rows])).any():
-            lost += np.bincount(
-                (rows.start + np.flatnonzero(gaps.all(axis=1))) // step, None, count
-            )
+            lost_samples = rows.start + np.flatnonzero(gaps.all(axis=1))
+            lost += np.bincount(lost_samples // step, minlength=count)
     samples = np.clip(len(signal) - step * np.arange(count), 0, step)
     missing = 2 * lost >= samples
     # The frames that fill the last second lie beyond the record.

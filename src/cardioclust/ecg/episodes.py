@@ -1,4 +1,4 @@
-"""The stretches of AF, VT, VF and unreadable time that the reader finds."""
+"""Episodes of AF, VT and VF, and of unreadable signal."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from cardioclust.ecg.prepare import Cause
 from cardioclust.ecg.quality import Quality
 from cardioclust.ecg.runs import RUN_BEATS
 from cardioclust.methods.filters import runs
-from cardioclust.methods.spans import as_spans, between, union
+from cardioclust.methods.spans import as_spans, between, clipped, union
 from cardioclust.rr.fibrillation import LONGEST_GAP_S, MIN_AF_SHARE_OF_STRIP, SHORTEST_S
 
 SLOWEST_VT_BPM = 100
@@ -54,8 +54,7 @@ def signal_episodes(tracks: Tracks, quality: Quality, duration_s: float) -> Epis
     flat = (quality.cause == Cause.FLAT).any(axis=1) & ~quality.good.any(axis=1)
 
     def spans(mask: Bools, step_s: float = tracks.frame_s) -> Floats:
-        found = np.column_stack(runs(mask)) * step_s
-        return np.asarray(found[found[:, 0] < duration_s].clip(max=duration_s))
+        return clipped(np.column_stack(runs(mask)) * step_s, 0, duration_s)
 
     return Episodes(
         unreadable=spans(tracks.unreadable),
@@ -69,20 +68,18 @@ def signal_episodes(tracks: Tracks, quality: Quality, duration_s: float) -> Epis
 
 def af_episodes(beats: Beats, thresholds: tuple[float, float] = AF_THRESHOLDS) -> Floats:
     """Return the AF episodes as (start, end) rows in seconds, bridging short gaps."""
-    time_s, probability = beats.time_s[beats.real], beats.af[beats.real]
+    time_s, probability = beats.time_s[beats.is_beat], beats.af[beats.is_beat]
     spans = []
     for first, end in zip(*runs(hysteresis(probability, *thresholds)), strict=True):
         episode_beats_s = time_s[max(first - 1, 0) : end]
-        parts = np.split(
-            episode_beats_s, np.flatnonzero(np.diff(episode_beats_s) > LONGEST_GAP_S) + 1
-        )
-        spans += [(part[0], part[-1]) for part in parts]
-    found = as_spans(spans)
+        after_gaps = np.flatnonzero(np.diff(episode_beats_s) > LONGEST_GAP_S) + 1
+        spans += [(part[0], part[-1]) for part in np.split(episode_beats_s, after_gaps)]
+    episodes = as_spans(spans)
     shortest_s = min(SHORTEST_S, MIN_AF_SHARE_OF_STRIP * (time_s[-1] - time_s[0])) if spans else 0
-    return found[np.diff(found)[:, 0] >= max(shortest_s, 1)]
+    return episodes[np.diff(episodes)[:, 0] >= max(shortest_s, 1)]
 
 
-def fast_runs(beats: Beats, episodes: Episodes) -> list[slice]:
+def fast_ventricular_runs(beats: Beats, episodes: Episodes) -> list[slice]:
     """Return a slice for each run of V beats in which every three exceed `SLOWEST_VT_BPM`."""
     time_s, ventricular = beats.time_s, beats.label == "V"
     paired = episodes.timed(time_s) & ventricular[1:] & ventricular[:-1]
@@ -95,20 +92,21 @@ def vt_episodes(beats: Beats, episodes: Episodes, tracks: Tracks) -> Floats:
 
     They are the fast runs of ventricular beats, joined with the stretches whose waveform shows VT.
     """
-    beats = beats.where(beats.real)
+    beats = beats.where(beats.is_beat)
     time_s, ventricular = beats.time_s, beats.label == "V"
     noise = tracks.noise[tracks.frame_of(time_s)]
     spans = [
         time_s[run][[0, -1]]
-        for run in fast_runs(beats, episodes)
+        for run in fast_ventricular_runs(beats, episodes)
         if beats.vt[run].mean() >= VT_THRESHOLD and np.median(noise[run]) < VT_NOISE_LIMIT
     ]
     for start_s, end_s in episodes.vt_waves:
         # Where there are enough beats, their labels overrule the waveform network.
         run = between(time_s, start_s, end_s)
+        edges_s = np.array([start_s, end_s])
         if run.stop - run.start < RUN_BEATS:
-            spans.append(np.array([start_s, end_s]))
+            spans.append(edges_s)
         elif ventricular[run].mean() >= 0.5:
-            outer_s, edges_s = time_s[run][ventricular[run]][[0, -1]], np.array([start_s, end_s])
+            outer_s = time_s[run][ventricular[run]][[0, -1]]
             spans.append(np.where(np.abs(outer_s - edges_s) < EDGE_S, outer_s, edges_s))
     return union(as_spans(spans))

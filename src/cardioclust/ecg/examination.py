@@ -7,10 +7,10 @@ import numpy as np
 from cardioclust.core.arrays import Floats
 from cardioclust.core.errors import InputError
 from cardioclust.core.recordings import Ecg, Intervals
-from cardioclust.ecg.intervals import LabelledIntervals, intervals_of, label_given_intervals
+from cardioclust.ecg.intervals import LabelledIntervals, intervals_from_ecg, label_given_intervals
 from cardioclust.ecg.reader import Reading, annotate, require_readable, scan_ecg
 from cardioclust.ecg.scan import Scan
-from cardioclust.ecg.shapes.sorting import MOST_CLUSTERS
+from cardioclust.ecg.shapes.sorting import MAX_CLUSTERS
 
 
 class Examination:
@@ -18,7 +18,7 @@ class Examination:
 
     def __init__(self, recording: Ecg | Intervals, seed: int) -> None:
         self.recording, self.seed = recording, seed
-        self.shown: Reading | None = None
+        self.first_reading: Reading | None = None
         """The reading that was made first, which is the one that the report shows."""
 
     @property
@@ -42,15 +42,15 @@ class Examination:
     @cached_property
     def reading(self) -> Reading:
         """The classified beats and the events, at the record's given beats if it has any."""
-        return self._annotate(self.given_s, MOST_CLUSTERS)
+        return self._annotate(self.given_s, MAX_CLUSTERS)
 
-    def reading_at(self, given_s: Floats | None, most_clusters: int) -> Reading:
+    def reading_at(self, given_s: Floats | None, max_clusters: int) -> Reading:
         """Return the reading for other beat times, or for another limit on the clusters.
 
         With `given_s` None, the detected beats are used.
         """
-        is_default = given_s is self.given_s and most_clusters == MOST_CLUSTERS
-        return self.reading if is_default else self._annotate(given_s, most_clusters)
+        is_default = given_s is self.given_s and max_clusters == MAX_CLUSTERS
+        return self.reading if is_default else self._annotate(given_s, max_clusters)
 
     @cached_property
     def labelled_intervals(self) -> LabelledIntervals:
@@ -64,9 +64,9 @@ class Examination:
             require_readable(self.scan)
         if len(self.reading.beats_s) < 2:
             raise InputError("fewer than two heartbeats were found: the ECG is flat or too short")
-        return intervals_of(self.reading)
+        return intervals_from_ecg(self.reading)
 
-    def _annotate(self, given_s: Floats | None, most_clusters: int) -> Reading:
-        reading = annotate(self.ecg, self.scan, self.seed, given_s, most_clusters)
-        self.shown = self.shown or reading
+    def _annotate(self, given_s: Floats | None, max_clusters: int) -> Reading:
+        reading = annotate(self.ecg, self.scan, self.seed, given_s, max_clusters)
+        self.first_reading = self.first_reading or reading
         return reading

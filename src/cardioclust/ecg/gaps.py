@@ -1,4 +1,4 @@
-"""Where a lead has no signal, and bridging those stretches so that filters can run."""
+"""Find missing and flat stretches of a lead, and interpolate them so that filters can run."""
 
 import numpy as np
 
@@ -14,7 +14,8 @@ INSPECTED_SAMPLES = 5000
 def unusable(lead: Floats, fs: float) -> Bools:
     """Return a mask of the samples that are missing, or stuck at one value for a second or more."""
     bad: Bools = ~np.isfinite(lead)
-    same, width = lead[1:] == lead[:-1], min(round(FLAT_S * fs), len(lead) - 1)
+    same = lead[1:] == lead[:-1]
+    width = min(round(FLAT_S * fs), len(lead) - 1)
     if np.count_nonzero(same) < width:
         return bad
     starts, ends = runs(same)

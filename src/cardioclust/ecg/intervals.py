@@ -1,4 +1,4 @@
-"""Beat-to-beat intervals of any recording, with gaps where an ECG does not show them."""
+"""The RR intervals of an ECG or of an interval file, and which of them are NN intervals."""
 
 from dataclasses import dataclass, replace
 
@@ -9,7 +9,7 @@ from scipy.ndimage import maximum_filter1d
 from cardioclust.core.arrays import Bools, Floats, Strings
 from cardioclust.core.recordings import Intervals, intervals_between
 from cardioclust.ecg.clean_signal import CleanSignal
-from cardioclust.ecg.corrections import corrected, stretches_s
+from cardioclust.ecg.corrections import labelled_spans, user_labels
 from cardioclust.ecg.events import UNREADABLE
 from cardioclust.ecg.reader import Reading
 from cardioclust.rr.cleaning import LONGEST_REPAIR_S, CleanIntervals, clean_intervals
@@ -18,12 +18,12 @@ from cardioclust.rr.fibrillation import AF, af_events, irregular_rhythm
 
 AF_MARGIN_BEATS = 10
 """The ends of an episode are uncertain, and one step of AF outweighs many of sinus rhythm."""
-FEWEST_SINUS_INTERVALS = 10
+MIN_NN_INTERVALS = 10
 """With fewer, a record that has AF or pacing gets no NN series."""
-SURE_BEAT = 0.8
-"""The confidence that a normal beat needs, since one missed early beat can double the RMSSD."""
-DOUBTFUL = "doubtful"
+UNCERTAIN = "doubtful"
+"""The fault of an interval beside a beat whose label is uncertain."""
 PREFERRED_LEADS = ("ii", "mlii", "ml2")
+"""The names of lead II."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class LabelledIntervals:
     """For each interval: `af`, `noise` or nothing."""
     tables: dict[str, pd.DataFrame]
     """`events`, and for an ECG its `quality`."""
-    doubtful: Bools | bool = False
+    uncertain: Bools | bool = False
     """For each interval, whether the reader is unsure of a beat at either end."""
 
     def faults(self, cleaning: Cleaning = "ectopic") -> Strings:
@@ -45,7 +45,7 @@ class LabelledIntervals:
         """
         faults = interval_faults(self.intervals.rr_s, self.intervals.labels, cleaning)
         if cleaning == "ectopic":
-            faults = np.where(self.doubtful & (faults == ""), DOUBTFUL, faults)
+            faults = np.where(self.uncertain & (faults == ""), UNCERTAIN, faults)
         near_af = maximum_filter1d(self.rhythm == AF, 2 * AF_MARGIN_BEATS + 1)
         return np.where(near_af, AF, np.where(self.rhythm == "", faults, self.rhythm))
 
@@ -53,46 +53,47 @@ class LabelledIntervals:
         """Return "pacing" or "atrial fibrillation", whichever has more of the span, or ""."""
         in_span = slice(*np.searchsorted(self.intervals.time_s, [start_s, end_s], "right"))
         labels = self.intervals.labels
-        paced, in_af = (
-            0 if labels is None else np.sum(labels[in_span] == "Q"),
-            self.rhythm[in_span] == AF,
-        )
-        return "pacing" if paced > in_af.sum() else "atrial fibrillation" * bool(in_af.any())
+        paced = 0 if labels is None else np.sum(labels[in_span] == "Q")
+        in_af = np.sum(self.rhythm[in_span] == AF)
+        if paced > in_af:
+            return "pacing"
+        return "atrial fibrillation" if in_af else ""
 
     def cleaned(
         self, cleaning: Cleaning = "ectopic", longest_repair_s: float = LONGEST_REPAIR_S
     ) -> tuple[Strings, CleanIntervals | None]:
         """Return each interval's fault, and the NN series: None if there is only AF or pacing."""
-        given, faults = self.intervals, self.faults(cleaning)
+        time_s, rr_s = self.intervals.time_s, self.intervals.rr_s
+        faults = self.faults(cleaning)
         # Even with no cleaning, a dropout is no heartbeat.
-        faults = np.where((given.rr_s > longest_repair_s) & (faults == ""), OUT_OF_RANGE, faults)
-        too_few = np.count_nonzero(faults == "") < FEWEST_SINUS_INTERVALS
+        faults = np.where((rr_s > longest_repair_s) & (faults == ""), OUT_OF_RANGE, faults)
+        too_few = np.count_nonzero(faults == "") < MIN_NN_INTERVALS
         if too_few and np.isin(faults, (AF, PACED)).any():
             return faults, None
-        return faults, clean_intervals(given.time_s, given.rr_s, longest_repair_s, faults)
+        return faults, clean_intervals(time_s, rr_s, longest_repair_s, faults)
 
 
 def label_given_intervals(recording: Intervals) -> LabelledIntervals:
     """Apply the user's corrections to a recording of intervals, and detect AF in it."""
-    intervals = _corrected(recording)
+    intervals = _apply_corrections(recording)
     rhythm = irregular_rhythm(intervals.rr_s, intervals.time_s)
-    return LabelledIntervals(
-        intervals, rhythm, {"events": af_events(intervals.time_s, intervals.rr_s, rhythm == AF)}
-    )
+    events = af_events(intervals.time_s, intervals.rr_s, rhythm == AF)
+    return LabelledIntervals(intervals, rhythm, {"events": events})
 
 
-def intervals_of(reading: Reading) -> LabelledIntervals:
+def intervals_from_ecg(reading: Reading) -> LabelledIntervals:
     """Return the RR intervals of an ECG, with the reader's beat labels and AF episodes."""
     ecg, beats, beats_s = reading.ecg, reading.beats, reading.beats_s
     # A given beat that no lead shows has no known class.
-    labels = np.where(beats.confidence > 0, beats.label, "")[beats.real]
-    kept = reading.timed
+    labels = np.where(beats.confidence > 0, beats.label, "")[beats.is_beat]
+    kept = reading.valid_rr
     if ecg.beats_s is not None:
-        kept = ~_touching(beats_s[1:], np.diff(beats_s), stretches_s(ecg, "X"))
+        kept = ~_overlapping(beats_s[1:], np.diff(beats_s), labelled_spans(ecg, "X"))
     rhythm = np.where(reading.during(AF, (beats_s[1:] + beats_s[:-1]) / 2)[kept], AF, "")
     intervals = intervals_between(beats_s, ecg, ecg.start, labels).where(kept)
-    unsure = ((beats.confidence > 0) & (beats.confidence < SURE_BEAT))[beats.real]
-    return LabelledIntervals(intervals, rhythm, reading.tables(), (unsure[1:] | unsure[:-1])[kept])
+    uncertain = beats.is_uncertain[beats.is_beat]
+    beside_uncertain = uncertain[1:] | uncertain[:-1]
+    return LabelledIntervals(intervals, rhythm, reading.tables(), beside_uncertain[kept])
 
 
 def best_lead(reading: Reading) -> CleanSignal:
@@ -105,18 +106,19 @@ def best_lead(reading: Reading) -> CleanSignal:
     return reading.signal.lead(reading.quality.best_lead(preferred))
 
 
-def _corrected(intervals: Intervals) -> Intervals:
+def _apply_corrections(intervals: Intervals) -> Intervals:
     if intervals.corrections is None:
         return intervals
     time_s = intervals.time_s
     known = np.full(len(time_s), "") if intervals.labels is None else intervals.labels
-    given, order = np.full(len(time_s), ""), np.argsort(time_s, kind="stable")
-    given[order] = corrected(intervals, time_s[order], np.zeros(len(time_s), int), known)[1]
+    order = np.argsort(time_s, kind="stable")
+    given = np.full(len(time_s), "")
+    given[order] = user_labels(intervals, time_s[order], np.zeros(len(time_s), int), known)[1]
     labelled = replace(intervals, labels=np.where(given == "", known, given))
-    return labelled.where(~_touching(time_s, intervals.rr_s, stretches_s(intervals, "X")))
+    return labelled.where(~_overlapping(time_s, intervals.rr_s, labelled_spans(intervals, "X")))
 
 
-def _touching(time_s: Floats, rr_s: Floats, spans_s: Floats) -> Bools:
+def _overlapping(time_s: Floats, rr_s: Floats, spans_s: Floats) -> Bools:
     """Return whether each interval overlaps any of the spans."""
     return np.asarray(((time_s >= spans_s[:, :1]) & (time_s - rr_s <= spans_s[:, 1:])).any(axis=0))
 

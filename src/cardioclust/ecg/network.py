@@ -55,7 +55,7 @@ class Reader:
 
 @dataclass(frozen=True)
 class Logits:
-    """The waveform network's output over a whole record."""
+    """The waveform network's output over a whole record, as log odds."""
 
     beats: Floats
     """`BEAT_FRAMES` rows a second: that there is a beat, and then each `Beat`."""
@@ -68,8 +68,8 @@ class Logits:
 @cache
 def shipped_model() -> SavedModel:
     """Return the saved model that comes with the package."""
-    with opened_model(resource(SHIPPED), KIND) as saved:
-        return saved
+    with opened_model(resource(SHIPPED), KIND) as model:
+        return model
 
 
 @cache
@@ -93,18 +93,20 @@ def read_waveform(prepared: Prepared, network: Network) -> Logits:
     )
 
     def read_piece(first_s: int) -> Logits:
-        end_s, from_s = min(first_s + PIECE_S, seconds), max(first_s - MARGIN_S, 0)
-        signal = np.pad(prepared.scaled(from_s, end_s + MARGIN_S), ((0, 0), (PADDING_S * FS,) * 2))
-        alive = _live_leads(signal)
-        beats, rhythms, noise = network(compressed(signal[alive]))
+        end_s = min(first_s + PIECE_S, seconds)
+        margin_s = min(first_s, MARGIN_S)
+        signal = prepared.scaled(first_s - margin_s, end_s + MARGIN_S)
+        signal = np.pad(signal, ((0, 0), (PADDING_S * FS, PADDING_S * FS)))
+        live = _live_leads(signal)
+        beats, rhythms, noise = network(compressed(signal[live]))
 
         def unpadded(values: Floats) -> Floats:
             """Cut the margins off channels by frames, and return frames by channels."""
-            rate, skipped_s = values.shape[1] * FS // signal.shape[1], PADDING_S + first_s - from_s
-            return values.T[skipped_s * rate :][: (end_s - first_s) * rate]
+            rate = values.shape[1] * FS // signal.shape[1]
+            return values.T[(PADDING_S + margin_s) * rate :][: (end_s - first_s) * rate]
 
         lead_noise = np.zeros((end_s - first_s, leads), np.float32)
-        lead_noise[:, alive] = unpadded(noise).reshape(end_s - first_s, -1, len(alive)).mean(axis=1)
+        lead_noise[:, live] = unpadded(noise).reshape(end_s - first_s, -1, len(live)).mean(axis=1)
         return Logits(unpadded(beats[0]), unpadded(rhythms[0]), lead_noise)
 
     firsts_s = range(0, seconds, PIECE_S)
@@ -118,5 +120,5 @@ def read_waveform(prepared: Prepared, network: Network) -> Logits:
 
 def _live_leads(signal: Floats) -> Ints:
     """Return the indices of the leads that are not all zeros, or else of the first."""
-    alive = np.flatnonzero(signal.any(axis=1))
-    return alive if len(alive) else np.zeros(1, int)
+    live = np.flatnonzero(signal.any(axis=1))
+    return live if len(live) else np.zeros(1, int)

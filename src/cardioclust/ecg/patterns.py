@@ -1,4 +1,4 @@
-"""Bigeminy, trigeminy and spells of a slow or fast rate. The page's `events.js` does the same."""
+"""Bigeminy, trigeminy, bradycardia and tachycardia. The page's `events.js` does the same."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from cardioclust.methods.spans import as_spans, union
 
 PERIODS = {"bigeminy": 2, "trigeminy": 3}
 """From one ventricular beat to the next, in beats."""
-FEWEST_REPEATS = 3
+MIN_REPEATS = 3
 """The fewest ventricular beats that make bigeminy or trigeminy."""
 SLOW_BPM = 50
 """A slower rate is bradycardia."""
@@ -18,21 +18,26 @@ FAST_BPM = 100
 """A faster rate is tachycardia."""
 RATE_INTERVALS = 5
 """The number of RR intervals over which the rate is taken."""
-SHORTEST_SPELL_S = 30
+SHORTEST_EPISODE_S = 30
+"""A slow or fast rate must last this long."""
 LONGEST_SLOW_INTERVAL_S = 4
-"""A longer interval is a pause and nothing else. It would pass for a slow spell on its own."""
+"""A longer interval is a pause and nothing else. It would pass for bradycardia on its own."""
 
 
-def patterns(time_s: Floats, labels: Strings, timed: Bools) -> Iterator[tuple[str, float, float]]:
+def patterns(
+    time_s: Floats, labels: Strings, valid_rr: Bools
+) -> Iterator[tuple[str, float, float]]:
     """Yield (kind, start_s, end_s) of each bigeminy, trigeminy, bradycardia and tachycardia.
 
-    `time_s` and `labels` have one entry a beat. `timed` says whether each RR interval is valid.
+    `time_s` and `labels` have the shape (beats,), and `valid_rr` (beats - 1,).
     """
-    breaks, v_beats = np.cumsum(np.r_[0, ~timed]), np.flatnonzero(labels == "V")
+    # Two beats have the same count of breaks if every interval between them is valid.
+    breaks = np.cumsum(np.r_[0, ~valid_rr])
+    v_beats = np.flatnonzero(labels == "V")
     for kind, period in PERIODS.items():
         linked = (np.diff(v_beats) == period) & (np.diff(breaks[v_beats]) == 0)
         for first, last in zip(*runs(linked), strict=True):
-            if last - first + 1 >= FEWEST_REPEATS:
+            if last - first + 1 >= MIN_REPEATS:
                 yield kind, time_s[v_beats[first]], time_s[v_beats[last]]
     windows = np.column_stack([time_s[:-RATE_INTERVALS], time_s[RATE_INTERVALS:]])
     breaks += np.cumsum(np.r_[0, np.diff(time_s) > LONGEST_SLOW_INTERVAL_S])
@@ -43,5 +48,5 @@ def patterns(time_s: Floats, labels: Strings, timed: Bools) -> Iterator[tuple[st
         ("tachycardia", lengths_s < 60 * RATE_INTERVALS / FAST_BPM),
     ):
         for start_s, end_s in union(as_spans(windows[beyond_limit & unbroken])):
-            if end_s - start_s >= SHORTEST_SPELL_S:
+            if end_s - start_s >= SHORTEST_EPISODE_S:
                 yield kind, start_s, end_s

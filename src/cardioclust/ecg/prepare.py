@@ -1,5 +1,6 @@
-"""Filter and resample an ECG once, and find the faults of the recorder in each lead."""
+"""ECG preprocessing: remove hum and baseline wander, resample, and find the recorder's faults."""
 
+import math
 from dataclasses import dataclass
 from enum import IntEnum
 from fractions import Fraction
@@ -24,13 +25,13 @@ MARGIN_S = 6
 """Signal on each side of a piece, in which the filters settle."""
 SHORTEST_GAP_S = 0.25
 """A shorter gap is a clipped peak or a lost packet, and is bridged."""
-LASTING_S = 3
+SHORTEST_FAULT_S = 3
 """A fault must last this long, since any one second may lie between two slow beats."""
-HUM_ALONE = 20.0
+MAX_HUM_RATIO = 20.0
 """Mains hum this many times the rest of the signal leaves nothing to read."""
 SCALE_S = 90
 """The span over which a lead's usual QRS height is taken."""
-LEAST_SCALE = 0.25
+MIN_SCALE = 0.25
 """The floor of the scale, as a share of the lead's median scale, so that a long standstill is not
 magnified into beats."""
 
@@ -81,7 +82,7 @@ def prepare(signal: Floats, fs: float) -> Prepared:
     `signal` is samples by leads, in any unit, sampled at `fs` Hz. NaN marks a gap.
     """
     up, down = Fraction(FS / fs).limit_denominator(1000).as_integer_ratio()
-    filtered = large_array((-(-len(signal) * up // down), signal.shape[1]), np.float32)
+    filtered = large_array((math.ceil(len(signal) * up / down), signal.shape[1]), np.float32)
 
     def prepare_piece(first: int) -> Floats:
         end = min(first + PIECE_S * FS, len(filtered))
@@ -101,9 +102,10 @@ def prepare(signal: Floats, fs: float) -> Prepared:
     return Prepared(filtered, fs * up / down, fault.astype(np.int8), peak, hum, baseline, scale)
 
 
-def lasting(mask: Bools, seconds: int = LASTING_S) -> Bools:
-    """Keep only the runs of True along the first axis that are at least `seconds` entries long."""
-    return np.asarray(ndimage.binary_opening(mask, np.ones((seconds,) + (1,) * (mask.ndim - 1))))
+def long_runs(mask: Bools, length: int = SHORTEST_FAULT_S) -> Bools:
+    """Keep only the runs of True along the first axis that are at least `length` entries long."""
+    structure = np.ones((length,) + (1,) * (mask.ndim - 1))
+    return np.asarray(ndimage.binary_opening(mask, structure))
 
 
 def _prepare_lead(raw: Floats, fs: float, inner: slice) -> tuple[Floats, Floats]:
@@ -118,37 +120,42 @@ def _prepare_lead(raw: Floats, fs: float, inner: slice) -> tuple[Floats, Floats]
     resampled, rate = resample(centred - hum, fs, FS)
     wave = band_pass(resampled, rate, *BAND_HZ).astype(np.float32)
     peak = _by_second(np.abs(wave[inner])).max(axis=1)
+
+    # The first raw sample of each second, and how many the second has.
     edges = (np.arange(inner.start, inner.stop, FS) * fs / rate).astype(int).clip(max=len(raw) - 1)
     end = max(int(inner.stop * fs / rate), edges[-1] + 1)
     lengths = np.diff(edges, append=min(end, len(raw))).clip(min=1)
     hum_size = np.add.reduceat(np.abs(hum[:end]), edges) / lengths
 
     def mostly(mask: Bools) -> Bools:
+        """Return whether a mask of raw samples holds for over half of each second."""
         return np.asarray(2 * np.add.reduceat(mask[:end], edges, dtype=np.int32) > lengths)
 
     finite = np.isfinite(raw)
     low, high = raw.min(where=finite, initial=np.inf), raw.max(where=finite, initial=-np.inf)
     clipped = mostly((raw == low) | (raw == high)) & (low < high)
+    unfiltered = _by_second(resampled[inner])
     faults = {
-        Cause.SATURATION: (clipped & mostly(lost)) | lasting(clipped),
+        Cause.SATURATION: (clipped & mostly(lost)) | long_runs(clipped),
         Cause.MISSING: mostly(~finite),
         Cause.FLAT: mostly(lost),
-        Cause.CALIBRATION: _calibration_pulses(_by_second(resampled[inner])),
-        Cause.HUM: lasting(hum_size > HUM_ALONE / 2 * peak),
+        Cause.CALIBRATION: _calibration_pulses(unfiltered),
+        Cause.HUM: long_runs(hum_size > MAX_HUM_RATIO / 2 * peak),
     }
     fault = np.select(list(faults.values()), list(faults))
+
     for start, stop in zip(*runs(lost), strict=True):
         if stop - start >= min(SHORTEST_GAP_S * fs, len(raw)):
-            wave[round(start * rate / fs) : -int(-stop * rate // fs)] = np.nan
+            rounded_up = -int(-stop * rate // fs)  # Exact, unlike the ceiling of a division.
+            wave[round(start * rate / fs) : rounded_up] = np.nan
     wave = wave[inner]
     distorted = (fault >= Cause.SATURATION) & ~mostly(lost)
     wave[distorted.repeat(FS)[: len(wave)]] = np.nan
-    return wave, np.stack(
-        [fault, peak, hum_size, offset + _by_second(resampled[inner]).mean(axis=1)]
-    )
+    return wave, np.stack([fault, peak, hum_size, offset + unfiltered.mean(axis=1)])
 
 
 def _by_second(samples: Floats) -> Floats:
+    """Reshape to seconds by `FS` samples, filling the last second with its last sample."""
     return np.pad(samples, (0, -len(samples) % FS), "edge").reshape(-1, FS)
 
 
@@ -162,8 +169,8 @@ def _calibration_pulses(seconds: Floats) -> Bools:
     # Ventricular flutter spends over half of its time between its extremes.
     two_levels = ((ordered > low + near) & (ordered < high - near)).mean(axis=1) <= 0.15
     bounded = ordered[:, -1] - ordered[:, 0] < 1.4 * (high - low)[:, 0]
-    found = lasting(two_levels & bounded, 5)
-    return np.asarray(found | np.append(False, found[:-1]))
+    pulsing = long_runs(two_levels & bounded, 5)
+    return np.asarray(pulsing | np.append(False, pulsing[:-1]))
 
 
 def usual_height(peak: Floats) -> Floats:
@@ -179,5 +186,5 @@ def usual_height(peak: Floats) -> Floats:
         usual = ndimage.median_filter(peaks, SCALE_S + 1, mode="mirror")
     else:
         usual = np.full(len(peaks), np.median(peaks))
-    usual = np.maximum(usual, LEAST_SCALE * np.median(peaks))
+    usual = np.maximum(usual, MIN_SCALE * np.median(peaks))
     return np.asarray(np.interp(np.arange(len(peak)), valid, usual).clip(min=1e-30), np.float32)

@@ -1,4 +1,4 @@
-"""The quality of each lead in each second."""
+"""Signal quality: whether each lead can be read in each second, and why not."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,22 +10,22 @@ from scipy.ndimage import uniform_filter1d
 from cardioclust.core.arrays import Bools, Floats, Ints
 from cardioclust.ecg.classes import RHYTHM_FRAMES
 from cardioclust.ecg.decode import Tracks
-from cardioclust.ecg.prepare import Cause, Prepared, lasting
+from cardioclust.ecg.prepare import Cause, Prepared, long_runs
 from cardioclust.methods.filters import runs
 
-QUIET_HEIGHT = 0.15
+FLAT_HEIGHT = 0.15
 """A lead whose deflections stay under this share of its usual QRS shows no heart."""
-QUIET_S = 5
+FLAT_S = 5
 """How long a lead must stay that low to count as flat."""
 DISTURBING_HUM = 0.03
 """Hum of this share of the usual QRS height changes the shape of a beat."""
-BLOCKED_DRIFT = 0.5
+OVERLOAD_DRIFT = 0.5
 """An overloaded amplifier hides the beats while its level drifts back by this many QRS heights."""
-BLOCKED_S = (2, 6)
+OVERLOAD_S = (2, 6)
 """The shortest gap in the beats that is checked for it, and the longest that it lasts."""
-QRS_ROOM_S = 0.3
+QRS_MARGIN_S = 0.3
 """The margin that is kept between a beat and a stretch marked as unreadable."""
-NEARLY_AS_GOOD = 0.8
+MIN_GOOD_SHARE = 0.8
 """A lead may be chosen if it has this share of the best lead's good time."""
 
 
@@ -36,7 +36,8 @@ class Quality:
     second_s: float
     cause: Ints
     """A `Cause`. A flat lead beside no readable one may show a standstill."""
-    humming: Bools
+    has_hum: Bools
+    """Where mains hum is large enough to change the shape of a beat."""
 
     @property
     def good(self) -> Bools:
@@ -54,7 +55,9 @@ class Quality:
     def best_lead(self, preferred: Sequence[bool] | bool = False) -> int:
         """Return the index of the first mostly good lead, a `preferred` one if possible."""
         good = self.good.sum(axis=0)
-        return int(np.argmax(2 * (good >= NEARLY_AS_GOOD * good.max()) + preferred))
+        mostly_good = good >= MIN_GOOD_SHARE * good.max()
+        first_choice = mostly_good & np.asarray(preferred)
+        return int(np.argmax(first_choice if first_choice.any() else mostly_good))
 
     def without(self, spans_s: Floats, why: Cause = Cause.CORRECTION) -> "Quality":
         """Return a copy that is unreadable in the seconds whose middle is in one of the spans."""
@@ -74,7 +77,8 @@ class Quality:
 
     def table(self, leads: Sequence[str], duration_s: float) -> pd.DataFrame:
         """Return the rows of `quality.csv`: one for each stretch of a lead of one quality."""
-        edges_s, rows = np.append(np.arange(len(self.cause)) * self.second_s, duration_s), []
+        edges_s = np.append(np.arange(len(self.cause)) * self.second_s, duration_s)
+        rows = []
         for lead, causes in zip(leads, self.cause.T, strict=True):
             firsts = np.flatnonzero(np.diff(causes, prepend=-1))
             for first, end in zip(firsts, [*firsts[1:], len(causes)], strict=True):
@@ -89,36 +93,36 @@ def lead_quality(prepared: Prepared, noise_logits: Floats, unreadable: Bools) ->
     `noise_logits` are seconds by leads. `unreadable` marks the frames in which no lead can be read.
     """
     fault_free = prepared.fault == Cause.NONE
-    quiet = lasting(fault_free & (prepared.peak < QUIET_HEIGHT * prepared.scale), QUIET_S)
-    noisiness = np.where(fault_free & ~quiet, uniform_filter1d(noise_logits, 3, axis=0), np.inf)
+    flat = long_runs(fault_free & (prepared.peak < FLAT_HEIGHT * prepared.scale), FLAT_S)
+    noisiness = np.where(fault_free & ~flat, uniform_filter1d(noise_logits, 3, axis=0), np.inf)
     # While the record can be read, so can its least noisy lead.
-    noisy = lasting(noisiness > 0) & (noisiness > noisiness.min(axis=1, keepdims=True))
+    noisy = long_runs(noisiness > 0) & (noisiness > noisiness.min(axis=1, keepdims=True))
     lost = unreadable.reshape(-1, RHYTHM_FRAMES).all(axis=1, keepdims=True)
     cause = np.select(
-        [~fault_free, (quiet | lost) & (prepared.hum > prepared.peak), quiet, noisy | lost],
+        [~fault_free, (flat | lost) & (prepared.hum > prepared.peak), flat, noisy | lost],
         [prepared.fault, Cause.HUM, Cause.FLAT, Cause.NOISE],
     )
-    humming = prepared.hum > DISTURBING_HUM * prepared.scale
-    return Quality(prepared.second_s, cause.astype(np.int8), humming)
+    has_hum = prepared.hum > DISTURBING_HUM * prepared.scale
+    return Quality(prepared.second_s, cause.astype(np.int8), has_hum)
 
 
-def blocked_spans(prepared: Prepared, beats_s: Floats, tracks: Tracks) -> Floats:
+def overload_spans(prepared: Prepared, beats_s: Floats, tracks: Tracks) -> Floats:
     """Return the gaps in the beats that an overloaded amplifier explains, as (start, end) rows.
 
     Filtering leaves a flat line there, so the network cannot tell such a gap from a pause.
     """
-    spans, explained = [], tracks.unreadable | tracks.vt | tracks.vf
-    for before in np.flatnonzero(np.diff(beats_s) >= BLOCKED_S[0]):
+    explained = tracks.unreadable | tracks.vt | tracks.vf
+    spans = []
+    for before in np.flatnonzero(np.diff(beats_s) >= OVERLOAD_S[0]):
         start_s = beats_s[before]
-        end_s = min(beats_s[before + 1], start_s + BLOCKED_S[1])
+        end_s = min(beats_s[before + 1], start_s + OVERLOAD_S[1])
         if explained[slice(*tracks.frame_of(np.array([start_s, end_s])))].any():
             continue
-        first, last = (
-            int(time_s / prepared.second_s) for time_s in (start_s + QRS_ROOM_S, end_s - QRS_ROOM_S)
-        )
+        span_s = start_s + QRS_MARGIN_S, end_s - QRS_MARGIN_S
+        first, last = (int(time_s / prepared.second_s) for time_s in span_s)
         drift = np.ptp(prepared.baseline[first : last + 1], axis=0) / prepared.scale[first]
-        if ((drift > BLOCKED_DRIFT) | (prepared.fault[first] != Cause.NONE)).all():
-            spans.append((start_s + QRS_ROOM_S, end_s - QRS_ROOM_S))
+        if ((drift > OVERLOAD_DRIFT) | (prepared.fault[first] != Cause.NONE)).all():
+            spans.append(span_s)
     return np.array(spans).reshape(-1, 2)
 
 

@@ -8,33 +8,32 @@ import pandas as pd
 
 from cardioclust.core.arrays import Floats
 from cardioclust.core.recordings import Correction
+from cardioclust.ecg.corrections import correction_rows, spans_of
 from cardioclust.ecg.episodes import AF_THRESHOLDS, af_episodes
-from cardioclust.ecg.quality import QRS_ROOM_S
+from cardioclust.ecg.quality import QRS_MARGIN_S
 from cardioclust.ecg.reader import Reading
-from cardioclust.methods.spans import as_spans, overlaps
+from cardioclust.methods.spans import overlaps
 
 EVENT_WEIGHTS = {"vf": 5, "vt": 2, "pause": 2, "af": 1}
 """The factor on the priority of each kind of event."""
-LEAST_DOUBT = 0.2
-"""Added to each event's doubt: however sure the reader is, a person should see it."""
-MOST_OF_A_KIND = 12
-"""Only this many events of each kind are queued, the longest first."""
+BASE_UNCERTAINTY = 0.2
+"""Added to each event's uncertainty: however sure the reader is, a person should see it."""
+MAX_EVENTS_PER_KIND = 12
 SERIOUS_PAUSE_S = 3
 """A shorter pause is not queued."""
-POSSIBLE_AF = 0.3
+SUSPECTED_AF_THRESHOLD = 0.3
 """An unlisted stretch whose probability of AF reaches this is queued as suspected AF."""
 EARLY_RATIOS = (0.7, 0.85, 0.93)
 """Beats of one label and cluster are grouped by their interval over the expected one."""
-SURE_DOUBT = 0.005
-"""A normal or paced beat with less doubt is not asked about, unless it is early."""
-LEAST_CHANCE = 0.1
+MIN_SECOND_SHARE = 0.005
+"""A normal or paced beat with a lower `second_share` is not asked about, unless it is early."""
+MIN_ERROR_PROBABILITY = 0.1
 """The chance that an ectopic or early beat is mislabelled is taken as at least this."""
 COUNT_TOLERANCES = {"V": (0.15, 5), "S": (0.3, 10)}
 """How far a count may be off before that matters: a share of it, or so many beats."""
 ARTEFACT_TOLERANCE = 0.02
 """The same for artefacts, as a share of all beats."""
-LEAST_PRIORITY = 0.03
-"""Questions of a lower priority are dropped."""
+MIN_PRIORITY = 0.03
 
 
 @dataclass(frozen=True)
@@ -58,63 +57,62 @@ def review_queue(reading: Reading) -> list[Question]:
 
     What the corrections have already decided is left out.
     """
-    questions = [*_of_events(reading), *_of_beats(reading)]
-    return sorted(
-        (question for question in questions if question.priority >= LEAST_PRIORITY),
-        key=lambda question: -question.priority,
-    )
+    questions = [*_event_questions(reading), *_beat_questions(reading)]
+    urgent = [question for question in questions if question.priority >= MIN_PRIORITY]
+    return sorted(urgent, key=lambda question: -question.priority)
 
 
-def _of_events(reading: Reading) -> Iterator[Question]:
+def _event_questions(reading: Reading) -> Iterator[Question]:
+    """Yield a question on each of the longest serious events, and on suspected AF."""
     events = reading.events.assign(length_s=reading.events.end_s - reading.events.start_s)
     events = events[(events.kind != "pause") | (events.length_s >= SERIOUS_PAUSE_S)]
-    rows = reading.ecg.corrections.rows if reading.ecg.corrections else ()
 
     def undecided(kind: str, spans_s: Floats) -> Iterator[tuple[int, float, float]]:
-        decided = as_spans([(row.start_s, row.end_s) for row in rows if row.event == kind])
+        decided = spans_of([row for row in correction_rows(reading.ecg) if row.event == kind])
         for rank in np.flatnonzero(~overlaps(spans_s, decided)).tolist():
             # Rounded outwards, so that a correction in milliseconds covers the whole event.
-            yield (
-                rank,
-                np.floor(1000 * spans_s[rank, 0]) / 1000,
-                np.ceil(1000 * spans_s[rank, 1]) / 1000,
-            )
+            start_ms, end_ms = 1000 * spans_s[rank]
+            yield rank, np.floor(start_ms) / 1000, np.ceil(end_ms) / 1000
 
     for kind, weight in EVENT_WEIGHTS.items():
-        longest_of_kind = events[events.kind == kind].nlargest(MOST_OF_A_KIND, "length_s")
-        doubts = LEAST_DOUBT + 1 - longest_of_kind.confidence.to_numpy()
-        for rank, start_s, end_s in undecided(
-            kind, longest_of_kind[["start_s", "end_s"]].to_numpy()
-        ):
-            yield Question(weight * doubts[rank] / (rank + 1), kind, start_s, end_s)
-    suspected = af_episodes(reading.beats, (AF_THRESHOLDS[0], POSSIBLE_AF))
+        longest = events[events.kind == kind].nlargest(MAX_EVENTS_PER_KIND, "length_s")
+        uncertainty = BASE_UNCERTAINTY + 1 - longest.confidence.to_numpy()
+        for rank, start_s, end_s in undecided(kind, longest[["start_s", "end_s"]].to_numpy()):
+            yield Question(weight * uncertainty[rank] / (rank + 1), kind, start_s, end_s)
+    suspected = af_episodes(reading.beats, (AF_THRESHOLDS[0], SUSPECTED_AF_THRESHOLD))
     suspected = suspected[~overlaps(suspected, reading.episodes.af)]
-    longest = suspected[np.argsort(-np.diff(suspected)[:, 0], kind="stable")[:MOST_OF_A_KIND]]
-    for rank, start_s, end_s in undecided("af", longest):
-        yield Question(POSSIBLE_AF / (rank + 1), "af", start_s, end_s, is_listed=False)
+    by_length = np.argsort(-np.diff(suspected)[:, 0], kind="stable")
+    for rank, start_s, end_s in undecided("af", suspected[by_length[:MAX_EVENTS_PER_KIND]]):
+        yield Question(SUSPECTED_AF_THRESHOLD / (rank + 1), "af", start_s, end_s, is_listed=False)
 
 
-def _of_beats(reading: Reading) -> Iterator[Question]:
-    beats, in_af = reading.beats, reading.during("af", reading.beats.time_s)
+def _beat_questions(reading: Reading) -> Iterator[Question]:
+    """Yield a question on each group of uncertain beats of one label, cluster and prematurity."""
+    beats = reading.beats
+    in_af = reading.during("af", beats.time_s)
     timing = np.digitize(reading.clusters.interval_ratio, EARLY_RATIOS)
     notable = ~np.isin(beats.label, ("N", "Q")) | ((timing < len(EARLY_RATIOS)) & ~in_af)
     # On a new person the reader is surer than it should be, so its odds are softened.
-    error_probability = np.sqrt(beats.doubt) / (np.sqrt(beats.doubt) + np.sqrt(1 - beats.doubt))
-    table = pd.DataFrame({"time_s": beats.time_s, "label": beats.label, "second": beats.second})
-    table = table.assign(
-        cluster=reading.clusters.cluster,
-        timing=timing,
-        chance=error_probability.clip(LEAST_CHANCE * notable),
+    wrong, right = np.sqrt(beats.second_share), np.sqrt(1 - beats.second_share)
+    table = pd.DataFrame(
+        {
+            "time_s": beats.time_s,
+            "label": beats.label,
+            "second": beats.second_label,
+            "cluster": reading.clusters.cluster,
+            "timing": timing,
+            "error_probability": (wrong / (wrong + right)).clip(MIN_ERROR_PROBABILITY * notable),
+        }
     )
     irrelevant = in_af & table.label.isin(["N", "S"]) & table.second.isin(["N", "S"])
-    asked = (notable | (beats.doubt >= SURE_DOUBT)) & ~beats.corrected & ~irrelevant
+    asked = (notable | (beats.second_share >= MIN_SECOND_SHARE)) & ~beats.corrected & ~irrelevant
     tolerance = {"X": max(ARTEFACT_TOLERANCE * len(table), 1)}
     for label, (share, least) in COUNT_TOLERANCES.items():
         tolerance[label] = max(share * (beats.label == label).sum(), least)
     for (label, *_), group in table[asked].groupby(["label", "cluster", "timing"]):
         second = group.second.mode()[0]
         harm = len(group) / min(tolerance.get(label, np.inf), tolerance.get(second, np.inf))
-        priority = group.chance.mean() * min(harm, 2)
+        priority = group.error_probability.mean() * min(harm, 2)
         yield Question(priority, label=label, second=second, beats_s=group.time_s.to_numpy())
 
 
@@ -127,12 +125,6 @@ def answered(question: Question, accepted: bool) -> list[Correction]:
     if accepted:
         return [row._replace(action="accept" if question.is_listed else "mark")]
     if question.event == "pause":
-        return [
-            Correction(
-                0,
-                "X",
-                start_s=round(row.start_s + QRS_ROOM_S, 3),
-                end_s=round(row.end_s - QRS_ROOM_S, 3),
-            )
-        ]
+        start_s, end_s = round(row.start_s + QRS_MARGIN_S, 3), round(row.end_s - QRS_MARGIN_S, 3)
+        return [Correction(0, "X", start_s=start_s, end_s=end_s)]
     return [row._replace(action="clear")]

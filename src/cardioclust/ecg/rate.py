@@ -10,7 +10,6 @@ from cardioclust.methods.filters import band_pass, fill_gaps
 EXCERPTS = 9
 """The number of excerpts, spread over the record, that are tested."""
 EXCERPT_S = 4.0
-"""The length of each excerpt."""
 CYCLES_S = (0.065, 0.224)
 """The cycle lengths that are looked for: from a mouse's 900 a minute to the fastest that the
 detector can follow."""
@@ -23,11 +22,11 @@ MIN_AUTOCORRELATION = 0.45
 """The autocorrelation that the QRS envelope must exceed at the cycle length."""
 HIGH_PASS_HZ = 2
 """The high-pass edge for the signal and for its QRS envelope."""
-PULSE_HZ = 25
+ENVELOPE_HZ = 25
 """The low-pass edge for the QRS envelope."""
 
 
-def inhuman_rate_bpm(leads: Floats, fs: float) -> float | None:
+def nonhuman_rate_bpm(leads: Floats, fs: float) -> float | None:
     """Return the heart rate if some lead mostly shows sharp beats too fast for a human.
 
     `leads` are samples by leads. For any other ECG the result is None.
@@ -54,13 +53,9 @@ def _fast_cycle_s(piece: Floats, fs: float) -> float:
     # What is left of strong hum can repeat as well.
     if sharp.var() <= max(SHARP_SHARE * wave.var(), 1e-3 * hum.var()):
         return np.nan
-    envelope = band_pass(np.abs(sharp), fs, HIGH_PASS_HZ, PULSE_HZ)
+    envelope = band_pass(np.abs(sharp), fs, HIGH_PASS_HZ, ENVELOPE_HZ)
     autocorrelation = fft.irfft(np.abs(fft.rfft(envelope, 2 * len(envelope))) ** 2)
-    shortest, longest = (round(limit * fs) for limit in CYCLES_S)
-    before, at, after = (
-        autocorrelation[shortest + step : longest + step + 1] for step in (-1, 0, 1)
-    )
-    peaks = np.flatnonzero(
-        (at > before) & (at >= after) & (at > MIN_AUTOCORRELATION * autocorrelation[0])
-    )
-    return float(shortest + peaks[0]) / fs if len(peaks) else np.nan
+    lags = np.arange(round(CYCLES_S[0] * fs), round(CYCLES_S[1] * fs) + 1)
+    before, at, after = (autocorrelation[lags + step] for step in (-1, 0, 1))
+    is_peak = (at > before) & (at >= after) & (at > MIN_AUTOCORRELATION * autocorrelation[0])
+    return float(lags[is_peak][0]) / fs if is_peak.any() else np.nan

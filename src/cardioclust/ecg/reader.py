@@ -1,4 +1,4 @@
-"""The reading of an ECG: one table of beats and one of events, on which all else is built.
+"""Detect and classify the beats of an ECG, and list its rhythm events.
 
 signal -> prepare -> scan (waveform network) -> classify (context network, trees) -> corrections
 """
@@ -17,17 +17,17 @@ from cardioclust.core.recordings import Ecg
 from cardioclust.core.saved_work import saved
 from cardioclust.ecg.classify import Beats, classify_beats
 from cardioclust.ecg.clean_signal import CleanSignal
-from cardioclust.ecg.corrections import stretches_s, within
+from cardioclust.ecg.corrections import labelled_spans, within
 from cardioclust.ecg.decode import Tracks
 from cardioclust.ecg.episodes import Episodes, af_episodes, signal_episodes, vt_episodes
 from cardioclust.ecg.events import PAUSE, UNREADABLE, event_table
 from cardioclust.ecg.network import Reader, shipped_reader
 from cardioclust.ecg.prepare import Cause, prepare
 from cardioclust.ecg.quality import Quality
-from cardioclust.ecg.rate import inhuman_rate_bpm
-from cardioclust.ecg.review import Tables, reviewed
+from cardioclust.ecg.rate import nonhuman_rate_bpm
+from cardioclust.ecg.review import Findings, apply_corrections
 from cardioclust.ecg.scan import Scan, scan
-from cardioclust.ecg.shapes.sorting import MOST_CLUSTERS, SortedBeats, sort_beats
+from cardioclust.ecg.shapes.sorting import MAX_CLUSTERS, SortedBeats, sort_beats
 from cardioclust.rr.fibrillation import AF
 
 MIN_FS_HZ = 64.0
@@ -47,23 +47,24 @@ class Reading:
     """Beats by leads by `OFFSETS_S`."""
     clusters: SortedBeats
     episodes: Episodes
-    uncorrected: Tables
-    hidden_s: Floats
+    uncorrected: Findings
+    """The beats and episodes before the user's corrections, for the page to apply those itself."""
+    excluded_peaks_s: Floats
     """The peaks in VF and in unreadable time, which are no beats unless the user says so."""
 
     @cached_property
     def signal(self) -> CleanSignal:
         """The ECG at its own rate, without hum, and NaN wherever a lead is distorted."""
         ecg, quality = self.ecg, self.quality
-        return CleanSignal(ecg.signal, ecg.fs, quality.second_s, quality.distorted, quality.humming)
+        return CleanSignal(ecg.signal, ecg.fs, quality.second_s, quality.distorted, quality.has_hum)
 
     @cached_property
     def beats_s(self) -> Floats:
         """The times of the beats that are no artefacts."""
-        return self.beats.time_s[self.beats.real]
+        return self.beats.time_s[self.beats.is_beat]
 
     @cached_property
-    def timed(self) -> Bools:
+    def valid_rr(self) -> Bools:
         """Whether each interval between `beats_s` is valid: readable, and outside VF."""
         return self.episodes.timed(self.beats_s)
 
@@ -95,12 +96,10 @@ def scan_ecg(ecg: Ecg, reader: Reader | None = None) -> Scan:
             "leads must be a list of one name for each column of the signal, which has"
             f" {columns}, but it is {list(ecg.leads)}"
         )
-    fs = ecg.fs
     require(len(ecg.signal), "the signal has no samples")
-    require(
-        fs >= MIN_FS_HZ, f"beats cannot be found at {fs:g} Hz: that takes {MIN_FS_HZ:g} Hz or more"
-    )
-    if rate := inhuman_rate_bpm(ecg.signal, fs):
+    if (fs := ecg.fs) < MIN_FS_HZ:
+        raise InputError(f"beats cannot be found at {fs:g} Hz: that takes {MIN_FS_HZ:g} Hz or more")
+    if rate := nonhuman_rate_bpm(ecg.signal, fs):
         raise InputError(
             f"the heart beats about {rate:.0f} times a minute, beyond the human range for which the"
             f" methods are made. If this is a person's ECG, check its sampling rate of {fs:g} Hz."
@@ -125,39 +124,46 @@ def annotate(
     scanned: Scan,
     seed: int = 0,
     given_s: Floats | None = None,
-    most_clusters: int = MOST_CLUSTERS,
+    max_clusters: int = MAX_CLUSTERS,
     reader: Reader | None = None,
 ) -> Reading:
     """Classify and cluster the beats, apply the ECG's corrections, and list the events.
 
     Beats that are given as sorted times in `given_s` take the place of the detected ones.
     """
+    tracks, quality = scanned.tracks, scanned.quality
     time_s = scanned.beats_s if given_s is None else given_s
     waves, centres_s = scanned.cut(time_s)
-    evidence, reader = scanned.evidence_at(time_s), reader or shipped_reader()
-    beats = classify_beats(waves, time_s, evidence, reader, given_s is not None)
-    clusters = saved(partial(sort_beats, waves), time_s)(centres_s, most_clusters, seed)
-    if given_s is not None:
-        beats.label[clusters.cluster == 0], beats.confidence[clusters.cluster == 0] = "Q", 0
-        beats.paced[clusters.cluster == 0] = False
-    tracks, quality = scanned.tracks, scanned.quality
+    evidence = scanned.evidence_at(time_s)
+    beats = classify_beats(waves, time_s, evidence, reader or shipped_reader(), given_s is not None)
+    clusters = saved(partial(sort_beats, waves), time_s)(centres_s, max_clusters, seed)
+    if given_s is None:
+        excluded_s = np.union1d(np.setdiff1d(scanned.peaks_s, time_s), scanned.noise_peaks_s)
+    else:
+        excluded_s = np.empty(0)
+        in_no_lead = clusters.cluster == 0
+        beats.label[in_no_lead] = "Q"
+        beats.confidence[in_no_lead] = 0
+        beats.paced[in_no_lead] = False
     episodes = signal_episodes(tracks, quality, ecg.duration_s)
     episodes = replace(episodes, af=af_episodes(beats), vt=vt_episodes(beats, episodes, tracks))
-    found = Tables(beats, clusters.cluster, episodes)
-    hidden_s = np.union1d(np.setdiff1d(scanned.peaks_s, time_s), scanned.noise_peaks_s)
-    hidden_s = hidden_s if given_s is None else hidden_s[:0]
-    tables, added_s = reviewed(ecg, found, hidden_s)
+
+    uncorrected = Findings(beats, clusters.cluster, episodes)
+    corrected, added_s = apply_corrections(ecg, uncorrected, excluded_s)
+    beats, episodes = corrected.beats, corrected.episodes
     if len(added_s):
         waves, clusters = _with_added(added_s, time_s, scanned, waves, clusters)
-    beats, episodes = tables.beats, tables.episodes
     if ecg.corrections:
-        clusters = replace(clusters, cluster=tables.cluster)
-        middles_s = (np.arange(len(tracks.noise)) + 0.5) * tracks.frame_s
-        tracks = tracks.without(stretches_s(ecg, "X"))
-        tracks = replace(tracks, unreadable=within(middles_s, episodes.unreadable))
-        quality = quality.without(stretches_s(ecg, "X"))
+        clusters = replace(clusters, cluster=corrected.cluster)
+        noise_s = labelled_spans(ecg, "X")
+        frames_s = (np.arange(len(tracks.noise)) + 0.5) * tracks.frame_s
+        tracks = replace(tracks.without(noise_s), unreadable=within(frames_s, episodes.unreadable))
+        quality = quality.without(noise_s)
+
     events = event_table(beats, episodes, tracks, quality, ecg.duration_s)
-    return Reading(ecg, beats, events, quality, tracks, waves, clusters, episodes, found, hidden_s)
+    return Reading(
+        ecg, beats, events, quality, tracks, waves, clusters, episodes, uncorrected, excluded_s
+    )
 
 
 def _with_added(
@@ -166,7 +172,7 @@ def _with_added(
     """Insert the beats that the user adds into the waves and the clusters, in no cluster."""
     positions = np.searchsorted(time_s, added_s)
     columns = {
-        name: np.insert(column, positions, name == "interval_ratio", axis=0)
+        name: np.insert(column, positions, 1 if name == "interval_ratio" else 0, axis=0)
         for name, column in vars(clusters).items()
     }
     return np.insert(waves, positions, scanned.cut(added_s)[0], axis=0), SortedBeats(**columns)

@@ -1,4 +1,4 @@
-"""Breathing, from the way it modulates the size of the QRS complex and the beat intervals."""
+"""ECG-derived respiration, from how breathing modulates the QRS complex and the RR intervals."""
 
 from collections.abc import Sequence
 
@@ -31,8 +31,6 @@ EFFORT_BPM = 100
 """Above this heart rate, the slowest plausible breathing rate rises with the pulse."""
 BEATS_A_BREATH = 4
 """Every so many more beats a minute then take at least one more breath."""
-
-
 MODULATIONS = ("height", "spread", "area", "upstroke")
 
 
@@ -94,9 +92,10 @@ def autocorrelation_rate(wave: Floats, windows: SlidingWindows) -> Floats:
         by_lag = fft.irfft(np.abs(fft.rfft(pieces, size)) ** 2, size)
         left, top, right = (by_lag[:, shortest + step : longest + step] for step in (-1, 0, 1))
         is_peak = (top > left) & (top >= right) & (top > 0)
-        best = np.arange(len(pieces)), is_peak.argmax(axis=1)
-        bend = np.where(is_peak[best], (2 * top - left - right)[best], np.nan)
-        lag = shortest + best[1] + (right - left)[best] / (2 * bend)
+        rows, peak = np.arange(len(pieces)), is_peak.argmax(axis=1)
+        # A parabola through the peak gives the lag between samples.
+        curvature = np.where(is_peak, 2 * top - left - right, np.nan)[rows, peak]
+        lag = shortest + peak + (right - left)[rows, peak] / (2 * curvature)
         rates.append(60 * RATE_HZ / lag)
     return np.concatenate(rates)
 
@@ -113,12 +112,13 @@ def fused_rate(
     samples = round(windows.length_s * RATE_HZ)
     phases = 2 * np.pi * np.outer(np.arange(samples) / RATE_HZ, RATES_PER_MIN / 60)
     taper = np.sqrt(np.hanning(samples + 2)[1:-1, None])
-    cosines, sines = (np.asarray(taper * turn(phases), np.float32) for turn in (np.cos, np.sin))
+    cosines = (taper * np.cos(phases)).astype(np.float32)
+    sines = (taper * np.sin(phases)).astype(np.float32)
     scaled = [(wave / wave.std()).astype(np.float32) for wave in waves if wave.any()]
-    reach = int(np.searchsorted(windows.starts_s, windows.length_s / 2))
+    neighbours = int(np.searchsorted(windows.starts_s, windows.length_s / 2))
 
     def rates(first: int) -> Floats:
-        near = slice(max(first - reach, 0), first + WINDOWS_AT_ONCE + reach)
+        near = slice(max(first - neighbours, 0), first + WINDOWS_AT_ONCE + neighbours)
         starts_s = windows.starts_s[near]
         joint = np.zeros((len(starts_s), len(RATES_PER_MIN)), np.float32)
         for wave in scaled:
@@ -126,7 +126,7 @@ def fused_rate(
             power = (pieces @ cosines) ** 2 + (pieces @ sines) ** 2
             power /= power.sum(axis=1, keepdims=True) + np.float32(1e-12)
             joint += power * power.max(axis=1, keepdims=True)
-        joint = ndimage.uniform_filter1d(joint, 2 * reach + 1, axis=0)
+        joint = ndimage.uniform_filter1d(joint, 2 * neighbours + 1, axis=0)
         inner = joint[first - near.start :][:WINDOWS_AT_ONCE]
         return _peak_rate(inner, heart_bpm[first : first + WINDOWS_AT_ONCE], slowest_per_min)
 
@@ -147,5 +147,6 @@ def _peak_rate(joint: Floats, heart_bpm: Floats, slowest_per_min: float) -> Floa
 
 def _cut(wave: Floats, starts_s: Floats, length_s: float) -> Floats:
     """Cut the wave into windows by samples."""
-    every = np.lib.stride_tricks.sliding_window_view(wave, round(length_s * RATE_HZ))
-    return np.asarray(every[np.round(starts_s * RATE_HZ).astype(int).clip(max=len(every) - 1)])
+    windows = np.lib.stride_tricks.sliding_window_view(wave, round(length_s * RATE_HZ))
+    firsts = np.round(starts_s * RATE_HZ).astype(int)
+    return np.asarray(windows[firsts.clip(max=len(windows) - 1)])

@@ -1,4 +1,4 @@
-"""The reader's first stage: one pass of the waveform network over an ECG, and what it shows."""
+"""QRS detection: one pass of the waveform network finds the R peaks, noise, VT and VF."""
 
 from dataclasses import dataclass
 
@@ -11,10 +11,10 @@ from cardioclust.ecg.context import Evidence
 from cardioclust.ecg.decode import Tracks, decode_beats, decode_tracks
 from cardioclust.ecg.network import Logits, Network, read_waveform
 from cardioclust.ecg.prepare import Cause, Prepared
-from cardioclust.ecg.quality import Quality, beatless_spans, blocked_spans, lead_quality
-from cardioclust.ecg.r_peaks import r_peaks
+from cardioclust.ecg.quality import Quality, beatless_spans, lead_quality, overload_spans
+from cardioclust.ecg.r_peaks import refine_r_peaks
 from cardioclust.ecg.shapes.cutting import cut_beats
-from cardioclust.ecg.standstill import lone_p_waves
+from cardioclust.ecg.standstill import nonconducted_p_waves
 
 SAME_BEAT_S = 0.15
 """Two detections that move this close together have found one QRS complex."""
@@ -44,28 +44,31 @@ class Scan:
 
     def cut(self, beats_s: Floats) -> tuple[Floats, Floats]:
         """Return the waves and centres of `cut_beats`, with NaN where a lead is distorted."""
-        signal, fs, quality = self.prepared.signal, self.prepared.fs, self.quality
-        hidden = quality.distorted
-        shown = CleanSignal(signal, fs, quality.second_s, hidden, np.zeros_like(hidden))
-        return cut_beats(shown, fs, beats_s)
+        prepared, masked = self.prepared, self.quality.distorted
+        no_hum = np.zeros_like(masked)
+        signal = CleanSignal(prepared.signal, prepared.fs, prepared.second_s, masked, no_hum)
+        return cut_beats(signal, prepared.fs, beats_s)
 
 
 def scan(prepared: Prepared, network: Network) -> Scan:
-    """Find the R peaks, VF and VT, and what cannot be read."""
+    """Detect the R peaks, VT and VF of a preprocessed ECG, and grade its signal quality."""
     logits = read_waveform(prepared, network)
     tracks = decode_tracks(logits, prepared)
     quality = lead_quality(prepared, logits.lead_noise, tracks.unreadable)
     peaks_s = decode_beats(logits, prepared)
     in_noise = tracks.unreadable[tracks.frame_of(peaks_s)]
     peaks_s, noise_peaks_s = peaks_s[~in_noise], peaks_s[in_noise]
+
     evidence = Evidence.at(peaks_s / prepared.second_s, logits)
-    usual = np.isin(evidence.classes.argmax(axis=1), (Beat.N, Beat.S))
+    normal = np.isin(evidence.classes.argmax(axis=1), (Beat.N, Beat.S))
     weights = evidence.lead_weights * quality.good[quality.second_of(peaks_s)]
     in_vt = (tracks.vt | tracks.vf)[tracks.frame_of(peaks_s)]
-    kept = ~lone_p_waves(prepared, peaks_s, usual, in_vt)
-    peaks_s = r_peaks(prepared, peaks_s[kept], usual[kept], weights[kept])
+    kept = ~nonconducted_p_waves(prepared, peaks_s, normal, in_vt)
+    peaks_s = refine_r_peaks(prepared, peaks_s[kept], normal[kept], weights[kept])
     peaks_s = peaks_s[np.diff(peaks_s, prepend=-1) > SAME_BEAT_S]
-    for spans_of, cause in ((blocked_spans, Cause.SATURATION), (beatless_spans, Cause.FLAT)):
-        spans_s = spans_of(prepared, peaks_s, tracks)
+
+    # Some gaps between the beats are faults of the signal, and must not pass for pauses.
+    for find_spans, cause in ((overload_spans, Cause.SATURATION), (beatless_spans, Cause.FLAT)):
+        spans_s = find_spans(prepared, peaks_s, tracks)
         tracks, quality = tracks.without(spans_s), quality.without(spans_s, cause)
     return Scan(prepared, logits, tracks, quality, peaks_s, noise_peaks_s)

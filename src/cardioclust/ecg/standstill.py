@@ -7,41 +7,42 @@ import numpy as np
 
 from cardioclust.core.arrays import Bools, Floats, Ints
 from cardioclust.core.large_arrays import release_pages
-from cardioclust.ecg.prepare import Prepared, lasting
+from cardioclust.ecg.prepare import Prepared, long_runs
 from cardioclust.ecg.shapes.parts import PART_BEATS
 from cardioclust.methods.windows import running_quantile
 
 HALF_WAVE = 8
 """Half the window in which a peak is measured, in samples."""
-AROUND_BEATS = 301
+MEDIAN_BEATS = 301
 """The window of the running median of normal beats."""
-SMALL_HEIGHT = 0.35
+MAX_P_HEIGHT = 0.35
 """A P wave's greatest height, as a share of the normal beats around. Next to no marked beat is that
 small in both of two leads."""
-FAINT_SLOPE = 0.4
+MAX_P_SLOPE = 0.4
 """A P wave's greatest slope, as a share of the normal beats around."""
-FEWEST_WAVES = 3
+MIN_WAVES = 3
 """The shortest run of P waves, and the fewest normal beats to compare them with."""
 
 
-def lone_p_waves(prepared: Prepared, peaks_s: Floats, normal: Bools, in_vt: Bools) -> Bools:
+def nonconducted_p_waves(prepared: Prepared, peaks_s: Floats, normal: Bools, in_vt: Bools) -> Bools:
     """Return whether each peak is in a run of waves that are small and blunt in every lead.
 
     `normal` marks those that the network takes for normal or supraventricular beats, and `in_vt`
     those in VT or VF, whose waves can be low and broad too.
     """
-    small, measured = np.ones(len(peaks_s), bool), np.zeros(len(peaks_s), bool)
+    small = np.ones(len(peaks_s), bool)
+    measured = np.zeros(len(peaks_s), bool)
     samples = (peaks_s * prepared.fs).astype(int)
     for lead in prepared.signal.T:
         heights, slopes = _sizes(lead, samples)
-        shown = np.isfinite(heights)
-        if (usual := normal & shown).sum() < FEWEST_WAVES:
+        present = np.isfinite(heights)
+        if (usual := normal & present).sum() < MIN_WAVES:
             continue
-        for size, share in ((heights, SMALL_HEIGHT), (slopes, FAINT_SLOPE)):
-            median = running_quantile(size[usual], AROUND_BEATS, 0.5)
-            small &= ~shown | (size < share * np.interp(peaks_s, peaks_s[usual], median))
-        measured |= shown
-    return lasting(small & measured & ~in_vt, FEWEST_WAVES) if len(peaks_s) else small
+        for size, share in ((heights, MAX_P_HEIGHT), (slopes, MAX_P_SLOPE)):
+            median = running_quantile(size[usual], MEDIAN_BEATS, 0.5)
+            small &= ~present | (size < share * np.interp(peaks_s, peaks_s[usual], median))
+        measured |= present
+    return long_runs(small & measured & ~in_vt, MIN_WAVES) if len(peaks_s) else small
 
 
 def _sizes(lead: Floats, samples: Ints) -> Floats:

@@ -62,20 +62,20 @@ def order_in_paper(figure: dict[str, Any]) -> tuple[bool, bool, list[int]]:
 
 
 def _shrunk(png_base64: str) -> str:
-    image, small = Image.open(io.BytesIO(base64.b64decode(png_base64))).convert("RGB"), io.BytesIO()
+    image = Image.open(io.BytesIO(base64.b64decode(png_base64))).convert("RGB")
     image.thumbnail(THUMBNAIL_PX)
+    small = io.BytesIO()
     image.quantize().save(small, "png")
     return base64.b64encode(small.getvalue()).decode()
 
 
 def verdict_rows(cohorts: list[dict[str, Any]]) -> dict[str, dict[str, list[dict[str, Any]]]]:
-    """By claim, its verdicts on `real` and on `simulated` records. Each was tested somewhere."""
+    """Return each tested claim's verdicts on `real` and on `simulated` records."""
     rows: dict[str, dict[str, list[dict[str, Any]]]] = {}
     for cohort in cohorts:
         for claim in cohort["claims"]:
             row = rows.setdefault(claim["claim"], {"real": [], "simulated": []})
             if claim["verdict"] != "untestable":
-                row["simulated" if cohort["simulated"] else "real"].append(
-                    claim | {"cohort": cohort}
-                )
+                origin = "simulated" if cohort["simulated"] else "real"
+                row[origin].append(claim | {"cohort": cohort})
     return {claim: row for claim, row in rows.items() if any(row.values())}

@@ -42,26 +42,23 @@ def render_report(
 
     `rows` are those of `records.csv`. `page` is that of the only recording, if there is one.
     """
-    elsewhere, every_figure = ("table-", "study_"), figures
-    figures = _within_budget([f for f in figures if not f["name"].startswith(elsewhere)])
-    sections: list[dict[str, Any]] = [
-        {
-            "study": load_study(name),
-            "cohorts": [_cohort_view(c, figures) for c in cohorts if c["study"] == name],
-        }
-        for name in NAMES
-        if any(cohort["study"] == name for cohort in cohorts)
-    ]
+    # Tables are shown as text, and the study's figures are on the study page.
+    elsewhere = ("table-", "study_")
+    embedded = _within_budget([f for f in figures if not f["name"].startswith(elsewhere)])
     datasets = dict.fromkeys(dataset for cohort in cohorts for dataset in cohort["datasets"])
     datasets |= dict.fromkeys(scored_datasets)
     built_in = [d for d in datasets if d in DATABASES and d not in provenance["config"]["datasets"]]
     only_users_data = all(dataset in provenance["config"]["datasets"] for dataset in datasets)
-    for section in sections:
-        if not only_users_data:
-            section["paper"] = paper_row(section["study"], section["cohorts"], every_figure)
-        section["verdicts"] = verdict_rows(section["cohorts"])
-        # Whoever brings recordings came for those. A table of patients has no page of its own.
-        section["folded"] = only_users_data and bool(rows) and section["study"].figures_need_paper
+    sections = []
+    for name in NAMES:
+        if views := [_cohort_view(c, embedded) for c in cohorts if c["study"] == name]:
+            study = load_study(name)
+            section: dict[str, Any] = {"study": study, "cohorts": views}
+            section["verdicts"] = verdict_rows(views)
+            section["paper"] = None if only_users_data else paper_row(study, views, figures)
+            # Whoever brings recordings came for those. A table of patients has no page of its own.
+            section["folded"] = only_users_data and bool(rows) and study.figures_need_paper
+            sections.append(section)
     context = {
         "sections": sections,
         "skipped": skipped,
@@ -129,7 +126,8 @@ def _cell(value: float | None, column: str) -> str:
         return ""
     if column == "duration_s":
         return duration(value)
-    return f"{value:,.{int(column.endswith(('_percent', '_ms', '_s')) and value > 0)}f}"
+    has_decimal = column.endswith(("_percent", "_ms", "_s")) and value > 0
+    return f"{value:,.1f}" if has_decimal else f"{value:,.0f}"
 
 
 def _within_budget(figures: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -140,8 +138,9 @@ def _within_budget(figures: list[dict[str, Any]]) -> list[dict[str, Any]]:
     counts: Counter[tuple[str, str]] = Counter()
     turns = []
     for figure in figures:
-        counts[figure["study"], figure["dataset"]] += bool(figure["record"])
-        turns.append(counts[figure["study"], figure["dataset"]] if figure["record"] else 0)
+        source = figure["study"], figure["dataset"]
+        counts[source] += bool(figure["record"])
+        turns.append(counts[source] if figure["record"] else 0)
     kept, used = list(figures), 0
     for i in sorted(range(len(figures)), key=turns.__getitem__):
         used += len(figures[i]["preview"])
@@ -151,6 +150,7 @@ def _within_budget(figures: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 
 def _cohort_view(cohort: dict[str, Any], figures: list[dict[str, Any]]) -> dict[str, Any]:
+    """Return a cohort's summary with its figures, and its records grouped by their notes."""
     by_record: dict[str, list[dict[str, Any]]] = {}
     for figure in figures:
         if (figure["study"], figure["cohort"]) == (cohort["study"], cohort["name"]):

@@ -1,1 +1,1 @@
-"""Beat-to-beat intervals: cleaning, measures and band power."""
+"""RR intervals: artefact correction, AF detection and heart rate variability (HRV)."""

@@ -1,7 +1,5 @@
 """Band-pass filters with a flat top, and the instantaneous power in a band."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy import fft
 
@@ -19,40 +17,27 @@ def band_power(series: Floats, fs: float, low_hz: float, high_hz: float) -> Floa
     """Return the instantaneous power in a band at each sample, in the series' unit squared.
 
     `series` has shape (samples,) at `fs` Hz. The power is half the squared envelope: a sinusoid of
-    amplitude a gives a²/2.
-
-    Unlike a Gabor wavelet, the filter is flat across the band.
+    amplitude a gives a²/2. Unlike a Gabor wavelet, the filter is flat across the band.
     """
-    in_phase, quadrature = (band_passed(series, fs, low_hz, high_hz, turn) for turn in (1, 1j))
+    in_phase = band_passed(series, fs, low_hz, high_hz)
+    quadrature = band_passed(series, fs, low_hz, high_hz, phase=1j)
     return (in_phase**2 + quadrature**2) / 2
 
 
 def band_passed(
-    series: Floats, fs: float, low_hz: float, high_hz: float, turn: complex = 1
+    series: Floats, fs: float, low_hz: float, high_hz: float, phase: complex = 1
 ) -> Floats:
-    """Band-pass filter a series of shape (samples,) at `fs` Hz.
+    """Band-pass filter a series of shape (samples,) at `fs` Hz, mirrored at its ends.
 
-    Where two bands meet, their powers add up to the whole. `turn` is as in `filtered`.
-    """
-
-    def gain(hz: Floats) -> Floats:
-        inside = np.minimum(hz - low_hz, high_hz - hz) / min(EDGE_HZ, high_hz - low_hz) + 0.5
-        return np.asarray(np.sin(np.pi / 2 * np.sin(np.pi / 2 * inside.clip(0, 1)) ** 2))
-
-    return filtered(series, fs, gain, turn)
-
-
-def filtered(
-    series: Floats, fs: float, gain: Callable[[Floats], Floats], turn: complex = 1
-) -> Floats:
-    """Filter a series, mirrored at its ends, with the given gain at each frequency in Hz.
-
-    The filter passes no constant. `turn` shifts the phase of every frequency alike.
+    Where two bands meet, their powers add up to the whole. The gain is multiplied by `phase`.
     """
     half = round(REACH_S * fs)
     size = 8 * half
-    response = fft.irfft(turn * gain(fft.rfftfreq(size, 1 / fs)), size)
-    taps = np.roll(response, half)[: 2 * half + 1]
+    hz = fft.rfftfreq(size, 1 / fs)
+    inside = np.minimum(hz - low_hz, high_hz - hz) / min(EDGE_HZ, high_hz - low_hz) + 0.5
+    gain = np.sin(np.pi / 2 * np.sin(np.pi / 2 * inside.clip(0, 1)) ** 2)
+    taps = np.roll(fft.irfft(phase * gain, size), half)[: 2 * half + 1]
+    # Without their mean, the taps pass no constant.
     return convolved(np.pad(series, half, "reflect"), taps - taps.mean())
 
 
@@ -62,7 +47,8 @@ def convolved(series: Floats, taps: Floats) -> Floats:
     SciPy's `oaconvolve` transforms all blocks at once, which outgrows the cache on long records.
     """
     size = fft.next_fast_len(max(BLOCK_IN_TAPS * len(taps), 8192), real=True)
-    spectrum, overlap = fft.rfft(taps, size), len(taps) - 1
+    spectrum = fft.rfft(taps, size)
+    overlap = len(taps) - 1
     result = np.empty(len(series) - overlap)
     for start in range(0, len(result), size - overlap):
         block = series[start : start + size]

@@ -1,6 +1,5 @@
-"""From intervals and their faults to a series of sinus intervals, with repairs and gaps."""
+"""Artefact correction: from RR intervals to NN intervals, with interpolation and gaps."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -45,8 +44,7 @@ class CleanIntervals:
         """Return whether each time is in the record and over `margin_s` from any gap."""
         starts = np.r_[-np.inf, self.gap_starts_s, self.time_s[-1]] - margin_s
         ends = np.r_[self.time_s[0] - self.rr_s[0], self.gap_ends_s, np.inf] + margin_s
-        covered: Bools = times_s >= ends[np.searchsorted(starts, times_s) - 1]
-        return covered
+        return np.asarray(times_s >= ends[np.searchsorted(starts, times_s) - 1])
 
     def at(self, times_s: Floats) -> Floats:
         """Interpolate the RR interval, in seconds, at these times by cubic spline.
@@ -62,9 +60,8 @@ class CleanIntervals:
         return values
 
     @cached_property
-    def _spline(self) -> Callable[[Floats], Floats]:
-        spline: Callable[[Floats], Floats] = CubicSpline(self.time_s, self.rr_s)
-        return spline
+    def _spline(self) -> CubicSpline:
+        return CubicSpline(self.time_s, self.rr_s)
 
 
 def clean_intervals(
@@ -82,28 +79,17 @@ def clean_intervals(
     beat moves. A run, or a jump in `time_s`, longer than `longest_repair_s` becomes a gap.
     """
     time_s, rr_s = np.asarray(time_s, float), np.asarray(rr_s, float)
-    faults = interval_faults(rr_s) if faults is None else faults
-    valid = (faults == "") & np.isfinite(time_s)
-    latest = np.maximum.accumulate(np.where(valid, time_s, -np.inf))
-    valid[1:] &= time_s[1:] > latest[:-1]
-    if len(rr_s) < FEWEST_INTERVALS:
-        raise InputError(f"too short: it has only {len(rr_s)} intervals")
-    if valid.sum() < FEWEST_INTERVALS:
-        raise InputError(
-            f"only {valid.sum()} of {len(rr_s)} intervals look like heartbeats"
-            f" ({SHORTEST_RR_S:g} to {LONGEST_RR_S:g} s, in a steady rhythm)"
-        )
-    kept = np.flatnonzero(valid)
-    times, values = time_s[kept], rr_s[kept]
+    valid = _valid_intervals(time_s, interval_faults(rr_s) if faults is None else faults)
+    times, values = time_s[valid], rr_s[valid]
     holes_s = times[1:] - values[1:] - times[:-1]
     is_gap = holes_s > longest_repair_s
     fill_counts = np.round(2 * holes_s / (values[1:] + values[:-1])).clip(min=0).astype(int)
     fill_counts[is_gap] = 0
     added = _spread_evenly(times[:-1], holes_s, fill_counts)
     order = np.argsort(np.r_[times, added], kind="stable")
-    surplus = (fill_counts - (np.diff(kept) - 1))[
-        ~is_gap & ((fill_counts > 0) | (np.diff(kept) > 1))
-    ]
+    # A repair that has more intervals than it replaces was of a missed beat.
+    removed = np.diff(np.flatnonzero(valid)) - 1
+    surplus = (fill_counts - removed)[~is_gap & ((fill_counts > 0) | (removed > 0))]
     duration_s = float(np.nanmax(time_s))
     starts = np.r_[0.0, times[:-1][is_gap], times[-1]]
     ends = np.r_[times[0] - values[0], (times[1:] - values[1:])[is_gap], duration_s]
@@ -124,9 +110,23 @@ def clean_intervals(
     )
 
 
+def _valid_intervals(time_s: Floats, faults: Strings) -> Bools:
+    """Return which intervals have no fault and advance in time. Too few raise InputError."""
+    valid: Bools = (faults == "") & np.isfinite(time_s)
+    latest = np.maximum.accumulate(np.where(valid, time_s, -np.inf))
+    valid[1:] &= time_s[1:] > latest[:-1]
+    if len(valid) < FEWEST_INTERVALS:
+        raise InputError(f"too short: it has only {len(valid)} intervals")
+    if valid.sum() < FEWEST_INTERVALS:
+        raise InputError(
+            f"only {valid.sum()} of {len(valid)} intervals look like heartbeats"
+            f" ({SHORTEST_RR_S:g} to {LONGEST_RR_S:g} s, in a steady rhythm)"
+        )
+    return valid
+
+
 def _spread_evenly(starts_s: Floats, lengths_s: Floats, counts: Ints) -> Floats:
     """Return the ends of `counts` equal parts of each stretch."""
     stretch = np.repeat(np.arange(len(counts)), counts)
     part = np.arange(len(stretch)) - (np.cumsum(counts) - counts)[stretch] + 1
-    ends: Floats = starts_s[stretch] + lengths_s[stretch] * part / counts[stretch]
-    return ends
+    return np.asarray(starts_s[stretch] + lengths_s[stretch] * part / counts[stretch])

@@ -45,7 +45,8 @@ def _count_matches(second: Floats, third: Floats, ends: Ints, limit: np.float32)
         seconds, thirds = second[i + 1 : ends[i]], third[i + 1 : ends[i]]
         for j in range(len(seconds)):
             near = abs(seconds[j] - second[i]) <= limit
-            two, three = two + near, three + (near & (abs(thirds[j] - third[i]) <= limit))
+            two += near
+            three += near & (abs(thirds[j] - third[i]) <= limit)
     return two, three
 
 
@@ -90,12 +91,15 @@ def dfa_exponent(rr_ms: Floats, smallest: int, largest: int) -> float:
 @compiled
 def box_fluctuations(intervals: Floats, size: int) -> Floats:
     """Return the mean square of the detrended cumulative sum in each box of `size` beats."""
-    squares, middle = np.empty(len(intervals) // size), (size - 1) / 2
+    squares = np.empty(len(intervals) // size)
+    middle = (size - 1) / 2
     for box in range(len(squares)):
         level = total = tilt = square = 0.0
         for place in range(size):
             level += intervals[box * size + place]
-            total, tilt, square = total + level, tilt + level * (place - middle), square + level**2
+            total += level
+            tilt += level * (place - middle)
+            square += level**2
         squares[box] = (square - total**2 / size - tilt**2 * 12 / (size**3 - size)) / size
     return squares
 

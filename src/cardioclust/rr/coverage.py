@@ -6,6 +6,8 @@ from cardioclust.core.arrays import Floats
 
 MIN_COVERAGE = 0.2
 """A number from a smaller share of a span does not describe that span, and is withheld."""
+GAP_RATIO = 1.5
+"""Beats are missing where time advances by more than this many times the interval."""
 
 COVERAGE_COLUMNS = {
     "coverage": (

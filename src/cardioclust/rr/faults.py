@@ -1,4 +1,4 @@
-"""Which intervals do not run from one sinus beat to the next, and why."""
+"""Artefact detection in RR intervals: ectopic, missed and extra beats, and impossible values."""
 
 from typing import Literal
 
@@ -16,12 +16,10 @@ EXTRA = "extra"
 ECTOPIC = "ectopic"
 PACED = "paced or unclassifiable"
 SHORTEST_RR_S = 0.24
-"""A shorter interval is out of range."""
 LONGEST_RR_S = 3.0
-"""A longer interval is out of range."""
 FEWEST_INTERVALS = 4
 """The fewest intervals in which faults are looked for, or that can be cleaned."""
-LEAST_OFF = 0.04
+MIN_ECTOPIC_DEVIATION = 0.04
 """A beat that is nearer to its time than this share of an interval is never called ectopic."""
 MISSED_FROM = 1.75
 """An interval that holds a missed beat is over this many times the local interval."""
@@ -39,9 +37,7 @@ def possible(rr_s: Floats) -> Bools:
 
 
 def interval_faults(
-    rr_s: Floats,
-    labels: Strings | None = None,
-    cleaning: Cleaning = "ectopic",
+    rr_s: Floats, labels: Strings | None = None, cleaning: Cleaning = "ectopic"
 ) -> Strings:
     """Return why each interval of `rr_s`, in seconds, is not an NN interval, or "" if it is.
 
@@ -58,13 +54,13 @@ def interval_faults(
     if cleaning == "ectopic":
         unknown = ~np.isin(labels, tuple("NSVF")) | ~np.isin(before, tuple("NSVF"))
         if unknown.any() and usable.sum() >= FEWEST_INTERVALS:
-            found = shipped_networks().ectopic_log_odds(rr_s[usable]) > 0
-            found &= _out_of_line(rr_s[usable])
-            faults[np.flatnonzero(usable)[found & unknown[usable]]] = ECTOPIC
+            ectopic = shipped_networks().ectopic_log_odds(rr_s[usable]) > 0
+            ectopic &= _deviates(rr_s[usable])
+            faults[np.flatnonzero(usable)[ectopic & unknown[usable]]] = ECTOPIC
         faults[np.isin(labels, tuple("SVF")) | np.isin(before, tuple("SVF"))] = ECTOPIC
     faults[~usable] = OUT_OF_RANGE
     if (measured := rr_s > 0).sum() >= FEWEST_INTERVALS:
-        missed, extra = _miscounted(rr_s[measured])
+        missed, extra = _missed_and_extra(rr_s[measured])
         faults[np.flatnonzero(measured)[missed & usable[measured]]] = MISSED
         faults[np.flatnonzero(measured)[extra]] = EXTRA
     faults[(labels == "Q") | (before == "Q")] = PACED
@@ -72,18 +68,17 @@ def interval_faults(
     return faults
 
 
-def _out_of_line(rr_s: Floats) -> Bools:
-    """Return whether each interval, or the one before it, is `LEAST_OFF` from the local level."""
-    off = np.abs(np.log(rr_s / local_level(rr_s))) >= LEAST_OFF
-    return np.asarray(off | shifted(off, -1))
+def _deviates(rr_s: Floats) -> Bools:
+    """Return whether each interval, or the one before it, deviates from the local level."""
+    deviates = np.abs(np.log(rr_s / local_level(rr_s))) >= MIN_ECTOPIC_DEVIATION
+    return np.asarray(deviates | shifted(deviates, -1))
 
 
-def _miscounted(rr_s: Floats) -> tuple[Bools, Bools]:
+def _missed_and_extra(rr_s: Floats) -> tuple[Bools, Bools]:
     """Return masks of the intervals that hold a missed beat, and that a false beat has split."""
-    level, after = local_level(rr_s), shifted(rr_s, 1)
-    missed = (rr_s > MISSED_FROM * level) & (
-        rr_s > MISSED_STEP * np.minimum(shifted(rr_s, -1), after)
-    )
+    level = local_level(rr_s)
+    before, after = shifted(rr_s, -1), shifted(rr_s, 1)
+    missed = (rr_s > MISSED_FROM * level) & (rr_s > MISSED_STEP * np.minimum(before, after))
     misfit = np.abs(rr_s + after - level) / level
     halves = (misfit < HALVES_WITHIN) & (np.minimum(rr_s, after) < SHORTER_HALF * level)
     halves &= (misfit <= shifted(misfit, -1)) & (misfit <= shifted(misfit, 1))

@@ -10,11 +10,9 @@ from cardioclust.core.arrays import Floats
 from cardioclust.methods.windows import running_quantile, shifted
 
 LEVEL_BEATS = 11
-"""The shortest window, which also gives the local RR level."""
+"""The shortest of three windows, which also gives the local RR level."""
 NEAR_BEATS = 31
-"""The middle window."""
 WIDE_BEATS = 121
-"""The longest window."""
 SMALLEST_STEP = 0.008
 """About the rounding of a Holter's clock, so that a rigid rhythm has some spread."""
 ALIKE = 0.035
@@ -39,9 +37,8 @@ def interval_features(rr_s: Floats) -> Floats:
     """
     rr, level = np.log(rr_s), np.log(local_level(rr_s))
     step = rr - shifted(rr, -1)
-    usual_step, large_step = (
-        running_quantile(np.abs(step), 2 * NEAR_BEATS - 1, q) + SMALLEST_STEP for q in (0.4, 0.85)
-    )
+    usual_step = running_quantile(np.abs(step), 2 * NEAR_BEATS - 1, 0.4) + SMALLEST_STEP
+    large_step = running_quantile(np.abs(step), 2 * NEAR_BEATS - 1, 0.85) + SMALLEST_STEP
     # Not the level itself: in a Holter a fast rate is an arrhythmia, but in a runner it is not.
     columns = [np.log(usual_step), np.log(large_step)]
     for lag in range(-3, 4):
@@ -73,9 +70,8 @@ def rhythm_features(rr_s: Floats) -> Floats:
     alike = differences < ALIKE
     deviation = rr - np.log(local_level(rr_s))
     step = rr - shifted(rr, -1)
-    scaled_deviation = np.tanh(
-        deviation / (running_quantile(np.abs(deviation), NEAR_BEATS, 0.7) + SMALLEST_STEP)
-    )
+    usual_deviation = running_quantile(np.abs(deviation), NEAR_BEATS, 0.7) + SMALLEST_STEP
+    scaled_deviation = np.tanh(deviation / usual_deviation)
     sizes = [
         differences[0],
         differences[:4].min(axis=0),

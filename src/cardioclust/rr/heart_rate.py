@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.core.arrays import Floats
+from cardioclust.core.units import MINUTE_S
 
-MINUTE_S = 60
 FEWEST_SECONDS = 30
 """A minute with fewer seconds of intervals has no heart rate."""
 
@@ -21,5 +21,6 @@ def rates_by_minute(ends_s: Floats, rr_s: Floats) -> pd.Series:
 
 def heart_rates(ends_s: Floats, rr_s: Floats) -> dict[str, float]:
     """Return the mean heart rate and those of the slowest and the fastest minute, in bpm."""
-    rates, mean = rates_by_minute(ends_s, rr_s), 60 / rr_s.mean() if rr_s.any() else np.nan
+    rates = rates_by_minute(ends_s, rr_s)
+    mean = 60 / rr_s.mean() if rr_s.any() else np.nan
     return {"mean_hr_bpm": mean, "lowest_hr_bpm": rates.min(), "highest_hr_bpm": rates.max()}

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from cardioclust.core.arrays import Floats
 from cardioclust.core.checks import as_floats, require
 from cardioclust.core.options import parse_options
+from cardioclust.core.units import HOUR_S
 from cardioclust.methods.filters import fill_gaps
 from cardioclust.rr.complexity import (
     ENTROPY_TOLERANCE_SD,
@@ -19,8 +20,8 @@ from cardioclust.rr.complexity import (
     sample_entropy,
     unbroken,
 )
-from cardioclust.rr.coverage import COVERAGE_OF, seconds_in_boxes, seconds_in_runs
-from cardioclust.rr.histogram import stress_index, tinn, triangular_index
+from cardioclust.rr.coverage import COVERAGE_OF, GAP_RATIO, seconds_in_boxes, seconds_in_runs
+from cardioclust.rr.geometric import stress_index, tinn, triangular_index
 from cardioclust.rr.settings import LONG_RECORD_S, MeasureSettings
 from cardioclust.rr.spectrum import (
     Spectrum,
@@ -41,7 +42,7 @@ MEASURES = (
 )
 EPOCH_S = 300
 """The length of the epochs of SDANN and the SDNN index."""
-LEAST_OF_EPOCH = 0.5
+MIN_EPOCH_SHARE = 0.5
 """An epoch counts if measured intervals fill this share of it."""
 FEWEST_MEASURED = 10
 """A span with fewer normal intervals has no measure."""
@@ -49,9 +50,8 @@ EDGES_S = 4
 """A span that is cut to length loses up to an interval at either end."""
 FEWEST_SECONDS = {
     **dict.fromkeys(("hf_ms2", "hf_ar_ms2", "hf_peak_hz"), 60 - EDGES_S),
-    **dict.fromkeys(
-        ("lf_ms2", "lf_ar_ms2", "lf_peak_hz", "lf_nu", "hf_nu", "lf_hf"), 120 - EDGES_S
-    ),
+    **dict.fromkeys(("lf_ms2", "lf_ar_ms2", "lf_peak_hz"), 120 - EDGES_S),
+    **dict.fromkeys(("lf_nu", "hf_nu", "lf_hf"), 120 - EDGES_S),
     **dict.fromkeys(("vlf_ms2", "total_ms2"), 270),
     **dict.fromkeys(("sdann_ms", "sdnn_index_ms"), 570),
     "ulf_ms2": LONG_RECORD_S,
@@ -61,10 +61,8 @@ NN50_MS = 50 + 1e-3
 """A step of exactly 50 ms must not be counted through rounding."""
 STRESS_SMOOTHNESS = 500
 """The stress index is always taken from detrended intervals, as Kubios takes it."""
-LONGEST_USUAL_S = 10
+LONGEST_MEDIAN_S = 10
 """Intervals with a longer median are in another unit."""
-LONGEST_S = 3600
-"""A longer interval is no heartbeat."""
 
 
 @dataclass(frozen=True)
@@ -112,9 +110,9 @@ def hrv_measures(rr_s: ArrayLike, **options: Any) -> dict[str, float]:
     rr_ms = 1000 * as_floats("rr_s", rr_s)[:, 0].astype(float)
     known = rr_ms[~np.isnan(rr_ms)]
     require(len(known) > 1, "rr_s needs at least two intervals besides NaN")
-    in_seconds = np.median(known) < 1000 * LONGEST_USUAL_S
+    in_seconds = np.median(known) < 1000 * LONGEST_MEDIAN_S
     require(in_seconds, "rr_s must be seconds: divide ms by 1000, or take np.diff of beat times")
-    possible = known.min() > 0 and known.max() <= 1000 * LONGEST_S
+    possible = known.min() > 0 and known.max() <= 1000 * HOUR_S
     require(possible, "rr_s holds 0 or less, or over an hour: make those NaN, which is a gap")
     time_s = np.cumsum(fill_gaps(rr_ms)) / 1000
     return measures_of(time_s, rr_ms, parse_options(MeasureSettings, options), time_s[-1]).values
@@ -127,39 +125,16 @@ def measures_of(
 
     `time_s` is when each interval ends. A repaired interval is NaN, and a jump in time is a gap.
     """
-    mean, detrended_ms = np.nanmean(rr_ms), detrended(time_s, rr_ms, settings)
-    with_gaps_ms = with_breaks(time_s, detrended_ms, rr_ms)
-    pairs, sdnn = unbroken(with_gaps_ms, 2), np.nanstd(detrended_ms, ddof=1)
-    differences, sums = (pairs @ [[-1, 1], [1, 1]]).T if len(pairs) > 1 else np.full((2, 2), np.nan)
-    known, stress_rr_ms = (
-        np.isfinite(rr_ms),
-        rr_ms - trend_of(time_s, rr_ms, STRESS_SMOOTHNESS) + mean,
-    )
-    found = {
-        "mean_rr_ms": mean,
-        "mean_hr_bpm": 60_000 / mean,
-        "sdnn_ms": sdnn,
-        "rmssd_ms": np.sqrt(np.mean(differences**2)),
-        "pnn50_percent": 100 * np.heaviside(np.abs(differences) - NN50_MS, 0).mean(),
-        "sd1_ms": differences.std(ddof=1) / np.sqrt(2),
-        "sd2_ms": sums.std(ddof=1) / np.sqrt(2),
-        "sampen": sample_entropy(with_gaps_ms, ENTROPY_TOLERANCE_SD * sdnn),
-        "dfa_alpha1": dfa_exponent(with_gaps_ms, *settings.dfa_short_beats),
-        "dfa_alpha2": dfa_exponent(with_gaps_ms, *settings.dfa_long_beats),
-        "apen": approximate_entropy(with_gaps_ms),
-        "triangular_index": triangular_index(detrended_ms[known]),
-        "tinn_ms": tinn(detrended_ms[known]),
-        "stress_index": stress_index(stress_rr_ms[known]),
-        "sd_hr_bpm": np.std(60_000 / detrended_ms[known], ddof=1),
-        "min_hr_bpm": 60_000 / rr_ms[known].max(),
-        "max_hr_bpm": 60_000 / rr_ms[known].min(),
-    }
-    duration_s = time_s[-1] - time_s[0] + mean / 1000
-    by_epoch, epochs_s = _over_epochs(time_s - time_s[0] + np.nan_to_num(rr_ms[0]) / 1000, rr_ms)
+    duration_s = time_s[-1] - time_s[0] + np.nanmean(rr_ms) / 1000
+    detrended_ms = detrended(time_s, rr_ms, settings)
+    values, epochs_s = _epoch_measures(time_s, rr_ms)
+    values |= _beat_to_beat_measures(time_s, rr_ms, detrended_ms, settings)
     spectrum = mean_spectrum(
         time_s, detrended_ms, settings.window_s, settings.overlap, settings.spectrum
     )
-    powers = _band_powers(spectrum, time_s, detrended_ms, settings, duration_s) if spectrum else {}
+    if spectrum:
+        values |= _band_powers(spectrum, time_s, detrended_ms, settings, duration_s)
+
     runs_ms = with_breaks(time_s, rr_ms, rr_ms)
     seconds = {
         "coverage": seconds_in_runs(runs_ms, 1),
@@ -173,18 +148,14 @@ def measures_of(
     coverage = {column: min(float(used_s / span_s), 1) for column, used_s in seconds.items()}
     withheld = too_short_for(duration_s, len(rr_ms), settings)
     withheld |= {name for name in MEASURES if coverage[COVERAGE_OF[name]] < settings.min_coverage}
-    found |= by_epoch | powers
-    values = {
-        name: np.nan if name in withheld else float(found.get(name, np.nan)) for name in MEASURES
-    }
-    return Measured(values, coverage)
+    values |= dict.fromkeys(withheld, np.nan)
+    return Measured({name: float(values.get(name, np.nan)) for name in MEASURES}, coverage)
 
 
 def too_short_for(duration_s: float, intervals: int, settings: MeasureSettings) -> set[str]:
     """Return the names of the measures that need a longer span or more intervals."""
-    fewest = dict.fromkeys(
-        ("sampen", "apen", "triangular_index", "tinn_ms", "stress_index"), FEWEST_ENTROPY_BEATS
-    )
+    of_distribution = ("sampen", "apen", "triangular_index", "tinn_ms", "stress_index")
+    fewest = dict.fromkeys(of_distribution, FEWEST_ENTROPY_BEATS)
     fewest["dfa_alpha1"] = FEWEST_BOXES * settings.dfa_short_beats[1]
     fewest["dfa_alpha2"] = FEWEST_BOXES * settings.dfa_long_beats[1]
     by_time = {name for name, seconds in FEWEST_SECONDS.items() if duration_s < seconds}
@@ -201,26 +172,61 @@ def detrended(time_s: Floats, rr_ms: Floats, settings: MeasureSettings) -> Float
 
 def with_breaks(time_s: Floats, values: Floats, rr_ms: Floats) -> Floats:
     """Return `values`, one an interval, with a NaN inserted wherever beats are missing."""
-    return np.insert(values, 1 + np.flatnonzero(np.diff(time_s) > 1.5 * rr_ms[1:] / 1000), np.nan)
+    after_gaps = 1 + np.flatnonzero(np.diff(time_s) > GAP_RATIO * rr_ms[1:] / 1000)
+    return np.insert(values, after_gaps, np.nan)
 
 
-def _over_epochs(time_s: Floats, rr_ms: Floats) -> tuple[dict[str, float], float]:
+def _beat_to_beat_measures(
+    time_s: Floats, rr_ms: Floats, detrended_ms: Floats, settings: MeasureSettings
+) -> dict[str, Any]:
+    """Return the time-domain, Poincaré, nonlinear and geometric measures."""
+    known = np.isfinite(rr_ms)
+    mean = np.nanmean(rr_ms)
+    sdnn = np.nanstd(detrended_ms, ddof=1)
+    with_gaps_ms = with_breaks(time_s, detrended_ms, rr_ms)
+    pairs = unbroken(with_gaps_ms, 2)
+    differences, sums = (pairs @ [[-1, 1], [1, 1]]).T if len(pairs) > 1 else np.full((2, 2), np.nan)
+    stress_rr_ms = rr_ms - trend_of(time_s, rr_ms, STRESS_SMOOTHNESS) + mean
+    return {
+        "mean_rr_ms": mean,
+        "mean_hr_bpm": 60_000 / mean,
+        "sd_hr_bpm": np.std(60_000 / detrended_ms[known], ddof=1),
+        "min_hr_bpm": 60_000 / rr_ms[known].max(),
+        "max_hr_bpm": 60_000 / rr_ms[known].min(),
+        "sdnn_ms": sdnn,
+        "rmssd_ms": np.sqrt(np.mean(differences**2)),
+        "pnn50_percent": 100 * np.heaviside(np.abs(differences) - NN50_MS, 0).mean(),
+        "sd1_ms": differences.std(ddof=1) / np.sqrt(2),
+        "sd2_ms": sums.std(ddof=1) / np.sqrt(2),
+        "sampen": sample_entropy(with_gaps_ms, ENTROPY_TOLERANCE_SD * sdnn),
+        "apen": approximate_entropy(with_gaps_ms),
+        "dfa_alpha1": dfa_exponent(with_gaps_ms, *settings.dfa_short_beats),
+        "dfa_alpha2": dfa_exponent(with_gaps_ms, *settings.dfa_long_beats),
+        "triangular_index": triangular_index(detrended_ms[known]),
+        "tinn_ms": tinn(detrended_ms[known]),
+        "stress_index": stress_index(stress_rr_ms[known]),
+    }
+
+
+def _epoch_measures(time_s: Floats, rr_ms: Floats) -> tuple[dict[str, float], float]:
     """Return SDANN and the SDNN index, and the seconds of intervals that they come from."""
     known = np.isfinite(rr_ms)
-    epoch, rr_ms = (time_s[known] // EPOCH_S).astype(int), rr_ms[known]
-    counts, sums, squares = (np.bincount(epoch, rr_ms**power) for power in range(3))
-    whole = sums >= 1000 * LEAST_OF_EPOCH * EPOCH_S
+    elapsed_s = time_s - time_s[0] + np.nan_to_num(rr_ms[0]) / 1000
+    epoch = (elapsed_s[known] // EPOCH_S).astype(int)
+    counts, sums, squares = (np.bincount(epoch, rr_ms[known] ** power) for power in range(3))
+    whole = sums >= 1000 * MIN_EPOCH_SHARE * EPOCH_S
     if whole.sum() < 2:
         return {}, 0
     counts, sums, squares = counts[whole], sums[whole], squares[whole]
     deviations = np.sqrt((squares - sums**2 / counts).clip(0) / np.maximum(counts - 1, 1))
-    found = {"sdann_ms": (sums / counts).std(ddof=1), "sdnn_index_ms": deviations.mean()}
-    return found, sums.sum() / 1000
+    values = {"sdann_ms": (sums / counts).std(ddof=1), "sdnn_index_ms": deviations.mean()}
+    return values, sums.sum() / 1000
 
 
 def _band_powers(
     spectrum: Spectrum, time_s: Floats, rr_ms: Floats, settings: MeasureSettings, duration_s: float
 ) -> dict[str, float]:
+    """Return the frequency-domain measures."""
     edges_hz = settings.edges_hz(duration_s)
     vlf, lf, hf = powers_between(spectrum.hz, spectrum.density, edges_hz)
     ulf = np.nan
@@ -233,7 +239,6 @@ def _band_powers(
         powers |= {"lf_nu": 100 * lf / (lf + hf), "hf_nu": 100 * hf / (lf + hf), "lf_hf": lf / hf}
         powers["lf_peak_hz"] = peak_hz(spectrum, *edges_hz[1:3])
         powers["hf_peak_hz"] = peak_hz(spectrum, *edges_hz[2:])
-        powers["lf_ar_ms2"], powers["hf_ar_ms2"] = autoregressive_powers(
-            time_s, rr_ms, edges_hz[1:]
-        )
+        lf_ar, hf_ar = autoregressive_powers(time_s, rr_ms, edges_hz[1:])
+        powers |= {"lf_ar_ms2": lf_ar, "hf_ar_ms2": hf_ar}
     return powers

@@ -16,9 +16,8 @@ from cardioclust.rr.features import interval_features, rhythm_features
 SHIPPED = "rr_networks.npz"
 KIND = "RR intervals"
 INTERVALS_AT_ONCE = 50_000
-"""The number of intervals that are scored at a time."""
 MARGIN = 200
-"""Intervals on each side of those, enough for the widest feature."""
+"""Intervals on each side of a piece, enough for the widest feature."""
 
 
 @dataclass(frozen=True)
@@ -46,41 +45,39 @@ class RrNetworks:
         return SavedModel(KIND, {}, arrays)
 
 
-_stand_ins: list[RrNetworks | None] = [None]
+_overrides: list[RrNetworks | None] = [None]
 
 
 def shipped_networks() -> RrNetworks:
     """Return the networks that come with the package, or those set by `using_networks`."""
-    return _stand_ins[-1] or _load()
+    return _overrides[-1] or _load()
 
 
 @contextmanager
 def using_networks(networks: RrNetworks | None) -> Iterator[None]:
     """Use other networks within the block, to score a person the shipped ones were fitted on."""
-    _stand_ins.append(networks)
+    _overrides.append(networks)
     try:
         yield
     finally:
-        _stand_ins.pop()
+        _overrides.pop()
 
 
 @cache
 def _load() -> RrNetworks:
     with opened_model(resource(SHIPPED), KIND) as saved:
-        return RrNetworks(
-            *(
-                Network(*(saved.arrays[f"{network.name}_{part.name}"] for part in fields(Network)))
-                for network in fields(RrNetworks)
-            )
-        )
+
+        def network(name: str) -> Network:
+            return Network(*(saved.arrays[f"{name}_{part.name}"] for part in fields(Network)))
+
+        return RrNetworks(network("ectopy"), network("fibrillation"))
 
 
 def _in_pieces(network: Network, features: Callable[[Floats], Floats], rr_s: Floats) -> Floats:
     parts = []
     for first in range(0, len(rr_s), INTERVALS_AT_ONCE):
         before = min(first, MARGIN)
-        inputs = features(rr_s[first - before : first + INTERVALS_AT_ONCE + MARGIN])[
-            before : before + INTERVALS_AT_ONCE
-        ]
+        with_margins_s = rr_s[first - before : first + INTERVALS_AT_ONCE + MARGIN]
+        inputs = features(with_margins_s)[before : before + INTERVALS_AT_ONCE]
         parts.append(network.log_odds(inputs)[:, 0])
     return np.concatenate(parts)

@@ -53,9 +53,8 @@ class MeasureSettings(Options):
     def _in_order(self) -> Self:
         if (edges := self.edges_hz(LONG_RECORD_S)) != sorted(set(edges)):
             raise ValueError("vlf_low_hz, lf_low_hz, lf_high_hz and hf_high_hz must rise")
-        if not all(
-            3 <= low < high <= 10_000 for low, high in (self.dfa_short_beats, self.dfa_long_beats)
-        ):
+        dfa_ranges = self.dfa_short_beats, self.dfa_long_beats
+        if not all(3 <= low < high <= 10_000 for low, high in dfa_ranges):
             raise ValueError("a range of DFA must rise, from 3 beats or more to at most 10,000")
         return self
 

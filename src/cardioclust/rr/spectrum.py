@@ -13,9 +13,12 @@ from scipy.signal import lombscargle, periodogram
 
 from cardioclust.core.arrays import Bools, Floats
 from cardioclust.rr.complexity import unbroken
+from cardioclust.rr.coverage import GAP_RATIO
 
 LONGEST_TREND_BEATS = 150_000
+"""A longer series has its trend fitted in two halves, to save memory."""
 TREND_MARGIN_BEATS = 5000
+"""Each half reaches this far into the other."""
 RESAMPLING_HZ = 4.0
 """The rate at which the intervals are resampled evenly."""
 LEAST_MEASURED = 0.8
@@ -43,10 +46,8 @@ def mean_spectrum(
 ) -> Spectrum | None:
     """Return the mean spectrum of overlapping windows, or None if none has enough data.
 
-    `time_s` is when each interval ends, and `overlap` is a share of the window.
-
-    A repaired interval is NaN. Lomb-Scargle takes the measured intervals as they are, with no
-    interpolation and no taper.
+    `time_s` is when each interval ends, and `overlap` is a share of the window. A repaired interval
+    is NaN. Lomb-Scargle takes the measured intervals as they are, with no interpolation or taper.
     """
     grid_s, even = _resampled(time_s, rr_ms)
     measured = _is_measured(grid_s, time_s, rr_ms)
@@ -58,18 +59,16 @@ def mean_spectrum(
         return None
     starts = step * np.flatnonzero(usable)
     if estimator == "welch":
-        hz, density = periodogram(
-            windows[usable] - even[measured].mean(), RESAMPLING_HZ, "hann", full, False
-        )
+        centred = windows[usable] - even[measured].mean()
+        hz, densities = periodogram(centred, RESAMPLING_HZ, "hann", nfft=full, detrend=False)
     else:
-        hz, length_s = fft.rfftfreq(full, 1 / RESAMPLING_HZ), size / RESAMPLING_HZ
-        density = np.array(
-            [_lomb_scargle(time_s - grid_s[at], rr_ms, length_s, hz) for at in starts]
-        )
+        hz = fft.rfftfreq(full, 1 / RESAMPLING_HZ)
+        length_s = size / RESAMPLING_HZ
+        densities = [_lomb_scargle(time_s - grid_s[at], rr_ms, length_s, hz) for at in starts]
     used = np.zeros(len(grid_s), bool)
     for start in starts:
         used[start : start + size] = True
-    return Spectrum(hz, density.mean(axis=0), float((used & measured).sum() / RESAMPLING_HZ))
+    return Spectrum(hz, np.mean(densities, axis=0), float((used & measured).sum() / RESAMPLING_HZ))
 
 
 def _lomb_scargle(time_s: Floats, rr_ms: Floats, length_s: float, hz: Floats) -> Floats:
@@ -79,9 +78,8 @@ def _lomb_scargle(time_s: Floats, rr_ms: Floats, length_s: float, hz: Floats) ->
     if in_window.sum() > 2:
         mean_ms = rr_ms[in_window].mean()
         below_nyquist = (hz > 0) & (hz < 500 / mean_ms)
-        power = lombscargle(
-            time_s[in_window], rr_ms[in_window] - mean_ms, 2 * np.pi * hz[below_nyquist]
-        )
+        radians = 2 * np.pi * hz[below_nyquist]
+        power = lombscargle(time_s[in_window], rr_ms[in_window] - mean_ms, radians)
         density[below_nyquist] = 2 * power * length_s / in_window.sum()
     return density
 
@@ -129,9 +127,8 @@ def slow_powers(time_s: Floats, rr_ms: Floats, edges_hz: list[float]) -> Floats:
 
 def powers_between(hz: Floats, density: Floats, edges_hz: list[float]) -> Floats:
     """Integrate a spectral density between successive edges."""
-    return np.asarray(
-        np.diff(np.interp(edges_hz, hz, cumulative_trapezoid(density, hz, initial=0)))
-    )
+    power_below = np.interp(edges_hz, hz, cumulative_trapezoid(density, hz, initial=0))
+    return np.asarray(np.diff(power_below))
 
 
 def trend_of(time_s: Floats, rr_ms: Floats, smoothness: float) -> Floats:
@@ -144,9 +141,8 @@ def trend_of(time_s: Floats, rr_ms: Floats, smoothness: float) -> Floats:
         middle = len(rr_ms) // 2
         early, late = slice(middle + TREND_MARGIN_BEATS), slice(middle - TREND_MARGIN_BEATS, None)
         if np.isfinite(rr_ms[early]).any() and np.isfinite(rr_ms[late]).any():
-            first, second = (
-                trend_of(time_s[half], rr_ms[half], smoothness) for half in (early, late)
-            )
+            first = trend_of(time_s[early], rr_ms[early], smoothness)
+            second = trend_of(time_s[late], rr_ms[late], smoothness)
             return np.concatenate([first[:middle], second[TREND_MARGIN_BEATS:]])
     known = np.isfinite(rr_ms)
     grid_s, even = _resampled(time_s, rr_ms)
@@ -160,9 +156,9 @@ def trend_of(time_s: Floats, rr_ms: Floats, smoothness: float) -> Floats:
 
 
 def _is_measured(grid_s: Floats, time_s: Floats, rr_ms: Floats) -> Bools:
-    """True at the times that lie in neither a gap nor a repaired interval."""
+    """Return whether each time of the grid lies in neither a gap nor a repaired interval."""
     ending = np.searchsorted(time_s, grid_s)
-    return np.asarray(time_s[ending] - grid_s <= 1.5 * rr_ms[ending] / 1000)
+    return np.asarray(time_s[ending] - grid_s <= GAP_RATIO * rr_ms[ending] / 1000)
 
 
 def _resampled(time_s: Floats, rr_ms: Floats) -> tuple[Floats, Floats]:
@@ -172,8 +168,7 @@ def _resampled(time_s: Floats, rr_ms: Floats) -> tuple[Floats, Floats]:
     # Rounding can put the last point beyond the last beat.
     grid_s = np.arange(time_s[0], time_s[-1], 1 / RESAMPLING_HZ).clip(max=time_s[-1])
     even = CubicSpline(time_s, filled)(grid_s)
-    in_gap = np.append(False, np.diff(time_s) > 1.5 * filled[1:] / 1000)[
-        np.searchsorted(time_s, grid_s)
-    ]
+    after_gap = np.append(False, np.diff(time_s) > GAP_RATIO * filled[1:] / 1000)
+    in_gap = after_gap[np.searchsorted(time_s, grid_s)]
     even[in_gap] = np.interp(grid_s[in_gap], time_s, filled)
     return grid_s, even

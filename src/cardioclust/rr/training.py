@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import chain
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -42,49 +43,47 @@ Rows = tuple[Floats, Ints, Floats]
 """Features, classes and weights."""
 
 
-def annotated(
-    marks: Annotations, rhythm_marks: Annotations | None = None
-) -> tuple[Floats, Floats, Bools, Bools]:
-    """Return each interval's end and length in seconds, whether it is NN, and whether in AF.
-
-    The rhythms may come from another annotator than the beats.
-    """
-    beats, rhythms = marks.beats(), rhythm_marks or marks
-    rhythms = rhythms.where(np.char.startswith(rhythms.note.astype(str), "("))
-    in_af = np.append(False, rhythms.note == "(AFIB")[
-        np.searchsorted(rhythms.time_s, beats.time_s, "right")
-    ]
+def _labelled_intervals(marks: Annotations) -> tuple[Floats, Bools, Bools]:
+    """Return the plausible RR intervals in seconds, whether each is NN, and whether it is in AF."""
+    beats = marks.beats()
+    rhythms = marks.where(np.char.startswith(marks.note.astype(str), "("))
+    rhythm_of_beat = np.searchsorted(rhythms.time_s, beats.time_s, "right")
+    in_af = np.append(False, rhythms.note == "(AFIB")[rhythm_of_beat]
     normal = beats.labels == "N"
-    return beats.time_s[1:], np.diff(beats.time_s), normal[1:] & normal[:-1], in_af[1:]
+    rr_s = np.diff(beats.time_s)
+    kept = possible(rr_s)
+    return rr_s[kept], (normal[1:] & normal[:-1])[kept], in_af[1:][kept]
 
 
-def training_rows(marks: Annotations, rng: np.random.Generator) -> tuple[list[Rows], list[Rows]]:
-    """Return one record's training rows for the ectopy network, and those for the AF network."""
-    _, rr_s, normal, in_af = annotated(marks)
-    rr_s, normal, in_af = rr_s[possible(rr_s)], normal[possible(rr_s)], in_af[possible(rr_s)]
-    deeper = _breathing_deeper(rr_s, normal, rng)
-    of_ectopy = [_ectopy_rows(series_s, normal, ~in_af, rng) for series_s in (rr_s, deeper)]
+def rows_of(sample: Sample) -> tuple[list[Rows], list[Rows]]:
+    """Return a record's training rows for the ectopy network, and those for the AF network."""
+    marks = read_sample(sample).reference.annotations[sample.annotations]
+    rng = np.random.default_rng(seed_for(0, sample.record))
+    rr_s, normal, in_af = _labelled_intervals(marks)
+    amplified_s = _amplify_rsa(rr_s, normal, rng)
+    of_ectopy = [_ectopy_rows(series_s, normal, ~in_af, rng) for series_s in (rr_s, amplified_s)]
     of_af = [_rhythm_rows(rr_s, in_af, RHYTHM_ROWS, rng)]
     if not in_af.any():
-        faulty_s, is_nn = _with_simulated_faults(deeper, normal, rng)
+        faulty_s, is_nn = _with_simulated_faults(amplified_s, normal, rng)
         of_ectopy.append(_ectopy_rows(faulty_s, is_nn, np.ones(len(faulty_s), bool), rng))
         of_af.append(_rhythm_rows(faulty_s, np.zeros(len(faulty_s), bool), RHYTHM_ROWS // 2, rng))
     return of_ectopy, of_af
 
 
 def fit_networks(records: Iterable[tuple[list[Rows], list[Rows]]]) -> RrNetworks:
-    """Fit both networks to the `training_rows` of several records."""
-    of_ectopy, of_af = (
-        [np.concatenate(column) for column in zip(*chain(*lists), strict=True)]
-        for lists in zip(*records, strict=True)
-    )
+    """Fit both networks to the `rows_of` several records."""
+    of_ectopy, of_af = zip(*records, strict=True)
+
+    def joined(by_record: Iterable[list[Rows]]) -> list[Any]:
+        return [np.concatenate(column) for column in zip(*chain(*by_record), strict=True)]
+
     return RrNetworks(
-        fit_network(*of_ectopy, units=64, epochs=9, penalty=3e-4),
-        fit_network(*of_af, units=32, epochs=9, penalty=1e-3),
+        fit_network(*joined(of_ectopy), units=64, epochs=9, penalty=3e-4),
+        fit_network(*joined(of_af), units=32, epochs=9, penalty=1e-3),
     )
 
 
-def _breathing_deeper(rr_s: Floats, normal: Bools, rng: np.random.Generator) -> Floats:
+def _amplify_rsa(rr_s: Floats, normal: Bools, rng: np.random.Generator) -> Floats:
     """Return the intervals with their respiratory sinus arrhythmia amplified at random."""
     sinus = np.interp(np.arange(len(rr_s)), np.flatnonzero(normal), np.log(rr_s[normal]))
     swing = gaussian_filter1d(sinus - gaussian_filter1d(sinus, BREATH_BEATS), 0.6)
@@ -94,21 +93,22 @@ def _breathing_deeper(rr_s: Floats, normal: Bools, rng: np.random.Generator) -> 
 def _with_simulated_faults(
     rr_s: Floats, normal: Bools, rng: np.random.Generator
 ) -> tuple[Floats, Bools]:
-    """Stretches from all over the day, joined, with early, missed and false beats."""
+    """Join random stretches, and add early, missed and false beats. Return RR and which are NN."""
     firsts = rng.integers(len(rr_s) - STRETCH_BEATS, size=SIMULATED_BEATS // STRETCH_BEATS)
     chosen = (firsts[:, None] + np.arange(STRETCH_BEATS)).ravel()
-    rr_s, beats_s = rr_s[chosen], np.append(0, np.cumsum(rr_s[chosen]))
+    rr_s = rr_s[chosen]
+    beats_s = np.append(0, np.cumsum(rr_s))
     count = round(rng.uniform(0, MAX_FAULT_SHARE) * len(rr_s))
     early, missed, split = 1 + rng.choice(len(rr_s) - 1, (3, count), replace=False)
     moved_s = beats_s.copy()
     moved_s[early] -= rng.uniform(0.2, 0.5, count) * rr_s[early - 1]
     false_s = beats_s[split] + rng.uniform(0.2, 0.8, count) * rr_s[split]
-    spoilt_s = np.sort(np.append(np.delete(moved_s, missed), false_s))
-    place = np.searchsorted(beats_s, spoilt_s).clip(max=len(rr_s))
-    unmoved = beats_s[place] == spoilt_s
-    sound = unmoved[1:] & unmoved[:-1] & (np.diff(place) == 1) & normal[chosen][place[1:] - 1]
-    kept = possible(np.diff(spoilt_s))
-    return np.diff(spoilt_s)[kept], sound[kept]
+    faulty_beats_s = np.sort(np.append(np.delete(moved_s, missed), false_s))
+    place = np.searchsorted(beats_s, faulty_beats_s).clip(max=len(rr_s))
+    unmoved = beats_s[place] == faulty_beats_s
+    is_nn = unmoved[1:] & unmoved[:-1] & (np.diff(place) == 1) & normal[chosen][place[1:] - 1]
+    kept = possible(np.diff(faulty_beats_s))
+    return np.diff(faulty_beats_s)[kept], is_nn[kept]
 
 
 def _rhythm_rows(rr_s: Floats, in_af: Bools, count: int, rng: np.random.Generator) -> Rows:
@@ -119,15 +119,9 @@ def _rhythm_rows(rr_s: Floats, in_af: Bools, count: int, rng: np.random.Generato
 def _ectopy_rows(rr_s: Floats, normal: Bools, sinus: Bools, rng: np.random.Generator) -> Rows:
     features = interval_features(rr_s)
     steps = np.abs(np.diff(np.log(rr_s), prepend=0, append=0))
-    kinds = 2 * ~normal + (np.maximum(steps[1:], steps[:-1]) > LARGE_STEPS * np.exp(features[:, 0]))
-    shares = np.minimum(
-        1, np.divide(ROWS_OF_A_KIND, np.bincount(kinds[sinus], minlength=4).clip(1))
-    )[kinds]
+    has_large_step = np.maximum(steps[1:], steps[:-1]) > LARGE_STEPS * np.exp(features[:, 0])
+    kinds = 2 * ~normal + has_large_step
+    counts = np.bincount(kinds[sinus], minlength=4).clip(1)
+    shares = np.minimum(1, np.divide(ROWS_OF_A_KIND, counts))[kinds]
     rows = sinus & (rng.random(len(rr_s)) < shares)
     return features[rows], 1 * ~normal[rows], shares[rows] ** -DAMPING
-
-
-def rows_of(sample: Sample) -> tuple[list[Rows], list[Rows]]:
-    """Read a record's reference annotations, and return its `training_rows`."""
-    marks = read_sample(sample).reference.annotations[sample.annotations]
-    return training_rows(marks, np.random.default_rng(seed_for(0, sample.record)))

@@ -1,1 +1,1 @@
-"""The boundaries of the waves of each beat."""
+"""Wave delineation: the QRS onset and the end of the T wave of each beat."""

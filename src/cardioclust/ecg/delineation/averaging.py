@@ -8,6 +8,7 @@ from scipy import signal as dsp
 
 from cardioclust.core.arrays import Floats, Ints
 from cardioclust.core.compiled import compiled_fast
+from cardioclust.ecg.mains import MAINS_HZ
 from cardioclust.methods.filters import band_pass, fill_gaps, resample
 
 RATE_HZ = 250.0
@@ -22,17 +23,13 @@ MARGIN = AFTER + 2
 """Samples of zero padding at each end of the lead."""
 NEIGHBOURS = 8
 """Beats on each side that may enter a beat's average."""
-ALIKE = 0.85
+MIN_CORRELATION = 0.85
 """QRS complexes that correlate better than this are averaged."""
 BAND_HZ = (0.5, 60)
-"""The pass band of the filter."""
-MAINS_HZ = (50, 60)
-"""Both mains frequencies are taken out, since a file seldom says where it was recorded."""
 NOTCH_QUALITY = 30
-"""The quality factor Q of the notch filters."""
-LEAST_ROOM_SHARE = 0.85
-"""A neighbour's next RR interval must be this share of the beat's, or `AMPLE_ROOM_S`."""
-AMPLE_ROOM_S = 0.8
+MIN_NEXT_RR_SHARE = 0.85
+"""A neighbour's next RR interval must be this share of the beat's, or `AMPLE_RR_S`."""
+AMPLE_RR_S = 0.8
 """A neighbour that falls short of both would put its next QRS into this beat's T wave."""
 
 
@@ -83,19 +80,20 @@ def neighbour_correlations(shapes: Floats) -> Floats:
     return correlations
 
 
-def averaging_weights(lead: PreparedLead, room_s: Floats) -> Floats:
+def averaging_weights(lead: PreparedLead, next_rr_s: Floats) -> Floats:
     """Return each neighbour's weight in each beat's average, as beats by neighbours.
 
-    `room_s` is the time to the next beat.
+    `next_rr_s` is the time from each beat to the next.
     """
     beats = np.arange(len(lead.peaks))
     others = (beats[:, None] + np.arange(-NEIGHBOURS, NEIGHBOURS + 1)).clip(0, len(beats) - 1)
-    alike = neighbour_correlations(lead.around(-QRS_HALF, QRS_HALF)) > ALIKE
-    whole = (lead.peaks > MARGIN + 50) & (lead.peaks < len(lead.signal) - MARGIN - 150)
-    long_enough = room_s[others] >= np.minimum(LEAST_ROOM_SHARE * room_s, AMPLE_ROOM_S)[:, None]
+    alike = neighbour_correlations(lead.around(-QRS_HALF, QRS_HALF)) > MIN_CORRELATION
+    inside_record = (lead.peaks > MARGIN + 50) & (lead.peaks < len(lead.signal) - MARGIN - 150)
+    needed_s = np.minimum(MIN_NEXT_RR_SHARE * next_rr_s, AMPLE_RR_S)
+    long_enough = next_rr_s[others] >= needed_s[:, None]
     # Beats of one shape differ in energy by their artefacts.
     energy = np.square(lead.around(-BEFORE, 100)).sum(axis=1).astype(float) + 1e-30
-    usable = alike & whole[others] & long_enough
+    usable = alike & inside_record[others] & long_enough
     weights: Floats = usable * (energy[:, None] / energy[others]) ** 2
     weights[:, NEIGHBOURS] = 1.0
     weights /= weights.sum(axis=1, keepdims=True)

@@ -123,39 +123,34 @@ def boundaries_of(prepared: PreparedLead, lead: Floats, fs: float) -> pd.DataFra
 
 
 def _boundary_times(lead: PreparedLead) -> Floats:
-    """Beats by (QRS onset, T end), in seconds."""
+    """Return the QRS onset and the T end in seconds, as (beats, 2)."""
     r_s = lead.r_s
     rr_s = np.diff(r_s) if len(r_s) > 1 else np.ones(1)
     rr_s = np.append(rr_s, rr_s[-1])[: len(r_s)]
     usual_s = median_filter(rr_s, 2 * NEIGHBOURS + 1, mode="mirror")
-    room_s = np.append(rr_s[:-1], usual_s[-1])
-    weights = averaging_weights(lead, room_s)
-    cycle_s = (0.7 * usual_s + 0.3 * np.minimum(room_s, 1.5 * usual_s)).clip(0.2, 2.0)
-    blocks = [slice(first, first + BEATS_AT_ONCE) for first in range(0, len(r_s), BEATS_AT_ONCE)]
-    offsets = [
-        _boundaries(
-            average_beats(lead.signal, lead.peaks, weights[block], block.start),
-            room_s[block],
-            cycle_s[block],
-        )
-        for block in blocks
-    ]
-    agreed = _median_of_like_beats(np.vstack(offsets), weights)
-    samples = (lead.peaks - MARGIN - BEFORE)[:, None] + agreed
+    next_rr_s = np.append(rr_s[:-1], usual_s[-1])
+    weights = averaging_weights(lead, next_rr_s)
+    cycle_s = (0.7 * usual_s + 0.3 * np.minimum(next_rr_s, 1.5 * usual_s)).clip(0.2, 2.0)
+    offsets = []
+    for first in range(0, len(r_s), BEATS_AT_ONCE):
+        block = slice(first, first + BEATS_AT_ONCE)
+        averages = average_beats(lead.signal, lead.peaks, weights[block], first)
+        offsets.append(_boundaries(averages, next_rr_s[block], cycle_s[block]))
+    medians = _median_of_like_beats(np.vstack(offsets), weights)
+    samples = (lead.peaks - MARGIN - BEFORE)[:, None] + medians
     samples[(samples < 0) | (samples >= len(lead.signal) - 2 * MARGIN)] = np.nan
     return np.asarray(samples / lead.fs)
 
 
-def _boundaries(averages: Floats, room_s: Floats, cycle_s: Floats) -> Floats:
-    """Beats by (QRS onset, T end), as positions in `averages`."""
-    onsets = _qrs_onsets(
-        np.abs(gaussian_filter1d(averages[:, : BEFORE + 25], ONSET_SMOOTHING, order=1))
-    )
+def _boundaries(averages: Floats, next_rr_s: Floats, cycle_s: Floats) -> Floats:
+    """Return the QRS onset and the T end as positions in `averages`, as (beats, 2)."""
+    qrs_slopes = gaussian_filter1d(averages[:, : BEFORE + 25], ONSET_SMOOTHING, order=1)
+    onsets = _qrs_onsets(np.abs(qrs_slopes))
     # The level just before the QRS is the baseline.
     before = np.nan_to_num(onsets, nan=BEFORE).astype(int)[:, None] - np.arange(4)
     levels = averages - np.take_along_axis(averages, before, axis=1).mean(axis=1, keepdims=True)
     t_slopes = gaussian_filter1d(averages, T_SMOOTHING, order=1)
-    ends = _t_ends(gaussian_filter1d(levels, LEVEL_SMOOTHING), t_slopes, room_s, cycle_s)
+    ends = _t_ends(gaussian_filter1d(levels, LEVEL_SMOOTHING), t_slopes, next_rr_s, cycle_s)
     return np.column_stack([onsets, np.where(np.isnan(onsets), np.nan, ends)])
 
 
@@ -165,19 +160,19 @@ def _qrs_onsets(slopes: Floats) -> Floats:
     noise = np.median(slopes[:, EARLIEST_ONSET : BEFORE - 10], axis=1, keepdims=True)
     rising = slopes[:, BEFORE - 25 : BEFORE + 1]
     upstroke = BEFORE - 25 + np.argmax(rising >= rising.max(axis=1, keepdims=True) / 2, axis=1)
-    places = np.arange(EARLIEST_ONSET, BEFORE + 1)
-    recent = maximum_filter1d(slopes, 5)[:, places - 3]
-    recent[places > upstroke[:, None]] = np.inf
+    positions = np.arange(EARLIEST_ONSET, BEFORE + 1)
+    recent = maximum_filter1d(slopes, 5)[:, positions - 3]
+    recent[positions > upstroke[:, None]] = np.inf
     floor = np.minimum(noise, steepest / 4)
     quiet = [recent < np.maximum(share * steepest, floor) for share in ONSET_SLOPES]
-    onsets = np.where(quiet, places, EARLIEST_ONSET).max(axis=2)
+    onsets = np.where(quiet, positions, EARLIEST_ONSET).max(axis=2)
     # The finer thresholds may add a Q wave, but never the P wave.
     onset = np.maximum(onsets, onsets[0] - 10).mean(axis=0) - ONSET_ADVANCE
     return np.where(steepest[:, 0] > 2 * noise[:, 0], onset, np.nan)
 
 
 @compiled
-def _t_ends(levels: Floats, slopes: Floats, room_s: Floats, cycle_s: Floats) -> Floats:
+def _t_ends(levels: Floats, slopes: Floats, next_rr_s: Floats, cycle_s: Floats) -> Floats:
     """Return each T end: the mean end of its limbs, weighted by slope, direction and timing.
 
     One limb nearly always takes all the weight. Where distant ones share it, no end is given.
@@ -187,10 +182,11 @@ def _t_ends(levels: Floats, slopes: Floats, room_s: Floats, cycle_s: Floats) -> 
         level, slope = levels[beat], slopes[beat]
         expected_s = QT_AT_60_S * cycle_s[beat] ** QT_EXPONENT
         first = BEFORE + int(max(EARLIEST_T_S, 0.45 * expected_s) * RATE_HZ)
-        before_next_p_s = room_s[beat] - min(NEXT_P_S, NEXT_P_SHARE * room_s[beat])
+        before_next_p_s = next_rr_s[beat] - min(NEXT_P_S, NEXT_P_SHARE * next_rr_s[beat])
         last = BEFORE + int(min(before_next_p_s, LATEST_T_S) * RATE_HZ)
         total = moment = second_moment = 0.0
         for middle in range(first, last):
+            # Only the steepest point of a limb is a candidate.
             sign, steepest = np.sign(slope[middle]), abs(slope[middle])
             if steepest < sign * slope[middle - 1] or steepest <= sign * slope[middle + 1]:
                 continue
@@ -199,11 +195,10 @@ def _t_ends(levels: Floats, slopes: Floats, room_s: Floats, cycle_s: Floats) -> 
             to_baseline = (abs(level[start]) - abs(level[end])) / height
             late = ((end - BEFORE) / RATE_HZ - expected_s) / (QT_SD_S * cycle_s[beat] ** 0.5)
             # Upright T waves, which end in a fall, are the more common.
-            score = steepest * np.exp(
-                TO_BASELINE_GAIN * to_baseline - late**2 / 2 - UPRIGHT_GAIN * sign
-            )
-            weight = score**SHARPNESS
-            total, moment = total + weight, moment + weight * end
+            log_prior = TO_BASELINE_GAIN * to_baseline - late**2 / 2 - UPRIGHT_GAIN * sign
+            weight = (steepest * np.exp(log_prior)) ** SHARPNESS
+            total += weight
+            moment += weight * end
             second_moment += weight * end**2
         if total > 0 and second_moment / total - (moment / total) ** 2 < MAX_T_END_SD**2:
             ends[beat] = moment / total
@@ -213,7 +208,8 @@ def _t_ends(levels: Floats, slopes: Floats, room_s: Floats, cycle_s: Floats) -> 
 @compiled
 def _limb(slope: Floats, middle: int, earliest: int, latest: int) -> tuple[int, int]:
     """Return where the rise or fall that is steepest at `middle` starts, and flattens or kinks."""
-    start, end, steepest = middle, middle, slope[middle]
+    start = end = middle
+    steepest = slope[middle]
     while start > earliest and slope[start] / steepest > 0.1:
         start -= 1
     while end < latest and slope[end] / steepest > T_END_SLOPE:

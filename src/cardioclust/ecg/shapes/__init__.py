@@ -1,1 +1,1 @@
-"""The beats of a record, cut out and sorted by shape and timing."""
+"""Beat segmentation, and clustering by morphology and timing."""

@@ -1,11 +1,11 @@
-"""Every beat of a record as a short multi-lead waveform, on one time grid and aligned."""
+"""Beat segmentation: cut out every beat in all leads, aligned and on one time grid."""
 
 import numpy as np
 
 from cardioclust.core.arrays import Floats, Ints
 from cardioclust.core.large_arrays import large_array
 from cardioclust.core.parallel import in_pieces
-from cardioclust.ecg.clean_signal import Signal
+from cardioclust.ecg.clean_signal import CleanSignal
 from cardioclust.methods.windows import running_quantile
 
 STEP_S = 0.008
@@ -24,7 +24,7 @@ CENTRING_WIDTH_S = 0.06
 """The width of the Gaussian kernel that finds the middle of the QRS complex."""
 MATCH_STEPS = 5
 """Steps on either side over which a beat is matched with the template."""
-GOOD_MATCH = 0.7
+MIN_CORRELATION = 0.7
 """The correlation with the template above which a beat is aligned to it."""
 NOISE_BEATS = 7
 """The window of the running estimate of noise."""
@@ -34,11 +34,11 @@ TEMPLATE_STEPS = 10
 """Steps on either side of the template: the span of a narrow QRS."""
 CENTRING_ROUNDS = 4
 """Iterations of the mean shift."""
-CALM_SIZE = 1.2
+NOISY_SIZE = 1.2
 """A lead counts for less where its beats are this much larger than usual, which is noise."""
 
 
-def cut_beats(signal: Signal, fs: float, beats_s: Floats) -> tuple[Floats, Floats]:
+def cut_beats(signal: Floats | CleanSignal, fs: float, beats_s: Floats) -> tuple[Floats, Floats]:
     """Cut out and align each beat; return the waves, and the time in seconds of their offset 0.
 
     The waves are beats by leads by `OFFSETS_S`, in the signal's unit.
@@ -60,7 +60,7 @@ def cut_beats(signal: Signal, fs: float, beats_s: Floats) -> tuple[Floats, Float
         bad = np.isnan(leads)
         leads[bad] = 0
         at_s = beats_s[rows] - first / fs
-        at_s = _matched(leads, fs, _centred(leads, fs, at_s))
+        at_s = _align_to_template(leads, fs, _centre_on_qrs(leads, fs, at_s))
         cut = sample_at(leads, fs, at_s, OFFSETS_S)
         core = np.round((at_s[:, None] + np.linspace(-0.04, 0.04, 5)) * fs).astype(int)
         cut[bad.take(core, axis=1, mode="clip").mean(axis=2).T > 0.5] = np.nan
@@ -85,18 +85,17 @@ def sample_at(leads: Floats, fs: float, at_s: Floats, offsets_s: Floats) -> Floa
 
 
 def _slopes(leads: Floats, fs: float, at_s: Floats, steps: int) -> Floats:
-    """Slopes at 2 `steps` + 1 offsets, each lead scaled to its beats and lowered in noise."""
+    """Return slopes at 2 `steps` + 1 offsets, each lead normalised and scaled down in noise."""
     offsets_s = (np.arange(-steps, steps + 2) - 0.5) * STEP_S
     slopes = np.diff(sample_at(leads, fs, at_s, offsets_s))
     size = np.sqrt((slopes**2).mean(axis=2))
     scale = np.maximum(np.quantile(size, 0.9, axis=0), 1e-20)
     local = np.column_stack([running_quantile(lead, NOISE_BEATS, 0.4) for lead in size.T]) + 1e-20
-    calm = np.minimum(1, CALM_SIZE * np.median(size, axis=0) / local) ** 3
-    scaled: Floats = slopes * (calm / scale)[:, :, None]
-    return scaled
+    weights = np.minimum(1, NOISY_SIZE * np.median(size, axis=0) / local) ** 3
+    return np.asarray(slopes * (weights / scale)[:, :, None])
 
 
-def _centred(leads: Floats, fs: float, at_s: Floats) -> Floats:
+def _centre_on_qrs(leads: Floats, fs: float, at_s: Floats) -> Floats:
     """Move each time to the nearest mode of the smoothed slope energy, by mean shift."""
     offsets_s = np.arange(-CENTRING_STEPS, CENTRING_STEPS + 1) * STEP_S
     energy = (_slopes(leads, fs, at_s, CENTRING_STEPS) ** 2).sum(axis=1) + 1e-20
@@ -107,16 +106,17 @@ def _centred(leads: Floats, fs: float, at_s: Floats) -> Floats:
     return at_s + shift_s
 
 
-def _matched(leads: Floats, fs: float, at_s: Floats) -> Floats:
+def _align_to_template(leads: Floats, fs: float, at_s: Floats) -> Floats:
     """Align the beats that resemble the median beat to it, which noise disturbs less."""
     slopes = _slopes(leads, fs, at_s, TEMPLATE_STEPS + MATCH_STEPS)
     template = np.median(slopes[:, :, MATCH_STEPS:-MATCH_STEPS], axis=0)
     windows = np.lib.stride_tricks.sliding_window_view(slopes, 2 * TEMPLATE_STEPS + 1, axis=2)
     match = np.einsum("blsw,lw->bs", windows, template)
-    rows, best = np.arange(len(at_s)), match[:, 1:-1].argmax(axis=1) + 1
+    rows = np.arange(len(at_s))
+    best = match[:, 1:-1].argmax(axis=1) + 1
+    # A parabola through the best match gives the shift between steps.
     before, top, after = (match[rows, best + step] for step in (-1, 0, 1))
-    between = 0.5 * (after - before) / np.maximum(2 * top - before - after, 1e-20)
-    shift_s = (best - MATCH_STEPS + np.clip(between, -0.5, 0.5)) * STEP_S
+    fraction = 0.5 * (after - before) / np.maximum(2 * top - before - after, 1e-20)
+    shift_s = (best - MATCH_STEPS + np.clip(fraction, -0.5, 0.5)) * STEP_S
     norms = np.sqrt((windows[rows, :, best] ** 2).sum(axis=(1, 2)) * (template**2).sum())
-    moved: Floats = at_s + shift_s * (top > GOOD_MATCH * norms)
-    return moved
+    return np.where(top > MIN_CORRELATION * norms, at_s + shift_s, at_s)

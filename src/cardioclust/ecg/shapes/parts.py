@@ -1,5 +1,6 @@
 """The beats of a long record in parts, so that memory does not grow with their number."""
 
+import math
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
@@ -29,7 +30,8 @@ def over_parts(
         first = max(span[0] - MARGIN_BEATS, 0)
         return work(slice(first, span[1] + MARGIN_BEATS), slice(span[0] - first, span[1] - first))
 
-    edges = np.linspace(0, count, max(-(-count // PART_BEATS), 1) + 1).astype(int).tolist()
+    parts = max(math.ceil(count / PART_BEATS), 1)
+    edges = np.linspace(0, count, parts + 1).astype(int).tolist()
     return in_pieces(with_margins, pairwise(edges), activity)
 
 

@@ -1,4 +1,4 @@
-"""Sort every beat of a record into clusters: first by shape, then the common shapes by timing."""
+"""Beat clustering: first by morphology, and then the common shapes by timing."""
 
 from dataclasses import dataclass
 
@@ -6,15 +6,14 @@ import numpy as np
 
 from cardioclust.core.arrays import Bools, Floats, Ints
 from cardioclust.core.large_arrays import large_array
-from cardioclust.ecg.shapes.atria import STEADY_P_WAVES, p_wave_steadiness
+from cardioclust.ecg.shapes.components import BASELINE, COMPONENTS, shape_components
+from cardioclust.ecg.shapes.p_waves import STEADY_P_WAVES, p_wave_steadiness
 from cardioclust.ecg.shapes.parts import over_parts
-from cardioclust.ecg.shapes.points import BASELINE, COMPONENTS, shape_points
 from cardioclust.ecg.shapes.timing import Timing, beat_timing
 from cardioclust.methods.merging import MergeRule, merge_clusters, overcluster
 from cardioclust.methods.windows import row_medians
 
-MOST_CLUSTERS = 25
-"""The default limit on the number of clusters of a record."""
+MAX_CLUSTERS = 25
 FINE_CLUSTERS = (60, 120)
 """The least and the greatest number of k-means clusters before merging."""
 BEATS_PER_FINE_CLUSTER = 400
@@ -37,7 +36,7 @@ MIN_LATE_BEATS = 10
 """The fewest late beats that get a cluster."""
 RARE_BEATS = 5
 """A shape of at most this many beats is rare."""
-ROUGH = 2.5
+NOISY_ROUGHNESS = 2.5
 """A rare shape on a baseline this many times as rough as usual is made by noise."""
 
 
@@ -50,6 +49,7 @@ class SortedBeats:
     shape: Ints
     """Likewise, before the split by timing."""
     timing: Ints
+    """A `Timing`."""
     interval_ratio: Floats
     """The interval before the beat over the expected one."""
     points: Floats
@@ -63,15 +63,15 @@ def sort_beats(waves: Floats, beats_s: Floats, max_clusters: int, seed: int) -> 
 
     `waves` (beats by leads by samples) and `beats_s` (seconds) are those of `cut_beats`.
     """
-    parts = over_parts(
-        lambda beats, inner: (
-            p_wave_steadiness(waves[beats], beats_s[beats])[inner],
-            np.isfinite(waves[beats][inner, :, 0]),
-            curvatures(waves[beats][inner]),
-        ),
-        len(waves),
-        "looking at P waves",
-    )
+
+    def measure(part: slice, inner: slice) -> tuple[Floats, Bools, Floats]:
+        steadiness = p_wave_steadiness(waves[part], beats_s[part])[inner]
+        present = np.isfinite(waves[part][inner, :, 0])
+        # Outside the QRS complex, the second difference is mostly noise.
+        outside_qrs = np.diff(waves[part][inner], 2)[:, :, ~BASELINE[1:-1]]
+        return steadiness, present, np.sqrt(np.vecdot(outside_qrs, outside_qrs))
+
+    parts = over_parts(measure, len(waves), "looking at P waves")
     steadiness, present, curvature = map(np.concatenate, zip(*parts, strict=True))
     timing, ratio = beat_timing(beats_s, steadiness >= STEADY_P_WAVES)
     readable = present.any(axis=1)
@@ -79,7 +79,7 @@ def sort_beats(waves: Floats, beats_s: Floats, max_clusters: int, seed: int) -> 
     points = large_array((len(waves), COMPONENTS), float)
     artefact = np.zeros(len(waves), bool)
     if readable.any():
-        readable_points, width = shape_points(waves, present)
+        readable_points, width = shape_components(waves, present)
         points[readable] = readable_points
         readable_points = points if readable.all() else points[readable]
         count = int(np.clip(len(readable_points) // BEATS_PER_FINE_CLUSTER, *FINE_CLUSTERS))
@@ -88,44 +88,34 @@ def sort_beats(waves: Floats, beats_s: Floats, max_clusters: int, seed: int) -> 
         max_shapes = max_clusters - max(1, max_clusters // 6)
         traits = np.column_stack([width, np.log(ratio[readable])])
         merged = merge_clusters(readable_points, fine, traits, RULE, max_shapes)
-        artefact[readable] = _spoilt(merged, roughness(curvature)[readable].max(axis=1))
+        roughness = np.nan_to_num(curvature / (row_medians(curvature.T) + 1e-20))
+        artefact[readable] = _is_artefact(merged, roughness[readable].max(axis=1))
         shape[readable] = by_size(np.where(artefact[readable], -1, merged))
-        cluster[readable] = by_size(_split(shape[readable], timing[readable], max_clusters))
+        split = _split_by_timing(shape[readable], timing[readable], max_clusters)
+        cluster[readable] = by_size(split)
     return SortedBeats(cluster, shape, timing, ratio, points, artefact)
 
 
 def by_size(labels: Ints) -> Ints:
     """Renumber labels from 1 by falling cluster size, and by first appearance among equals."""
-    _, first, inverse, sizes = np.unique(labels, True, True, True)
-    ranked: Ints = np.argsort(np.lexsort((first, -sizes)))[inverse] + 1
-    return ranked
+    _, first, inverse, sizes = np.unique_all(labels)
+    return np.asarray(np.argsort(np.lexsort((first, -sizes)))[inverse] + 1)
 
 
-def curvatures(waves: Floats) -> Floats:
-    """Return the norm of the second difference outside the QRS complex, as beats by leads."""
-    curvature = np.diff(waves, 2)[:, :, ~BASELINE[1:-1]]
-    return np.asarray(np.sqrt(np.vecdot(curvature, curvature)))
-
-
-def roughness(curved: Floats) -> Floats:
-    """Divide the `curvatures` by each lead's median. A missing lead gives 0."""
-    return np.asarray(np.nan_to_num(curved / (row_medians(curved.T) + 1e-20)))
-
-
-def _spoilt(shape: Ints, rough: Floats) -> Bools:
+def _is_artefact(shape: Ints, roughness: Floats) -> Bools:
     """Return whether each beat has a rare shape of which at least half the beats are noisy."""
     sizes = np.bincount(shape)
     rare = (sizes <= RARE_BEATS) & (sizes < sizes.max())
-    return np.asarray((rare & (np.bincount(shape, rough >= ROUGH) >= sizes / 2))[shape])
+    noisy = np.bincount(shape, roughness >= NOISY_ROUGHNESS) >= sizes / 2
+    return np.asarray((rare & noisy)[shape])
 
 
-def _split(shape: Ints, timing: Ints, max_clusters: int) -> Ints:
+def _split_by_timing(shape: Ints, timing: Ints, max_clusters: int) -> Ints:
     """Give the early and the late beats of each common shape a cluster, while there is room."""
     labels = shape.copy()
     # A pause after a beat of another shape is its compensation, and no escape.
-    timing = np.where(
-        (timing == Timing.LATE) & (shape != np.roll(shape, 1)), Timing.ON_TIME, timing
-    )
+    compensatory = (timing == Timing.LATE) & (shape != np.roll(shape, 1))
+    timing = np.where(compensatory, Timing.ON_TIME, timing)
     for number, size in enumerate(np.bincount(shape)[1:], start=1):
         of_shape = shape == number
         common = size >= max(MIN_COMMON_BEATS, COMMON_SHARE * len(shape))

@@ -1,4 +1,4 @@
-"""Which beats of a long record come early or late, judged against the rhythm around them."""
+"""Prematurity: which beats come early or late, judged against the rhythm around them."""
 
 from enum import IntEnum
 
@@ -56,11 +56,8 @@ def beat_timing(beats_s: Floats, sinus: Bools | bool = False) -> tuple[Ints, Flo
     sinus = np.broadcast_to(sinus, len(beats_s))[1:]
     margin[sinus] = margin[sinus].clip(max=SINUS_EARLY_BY)
     late = observed > expected + np.maximum(LATE_BY, 1.5 * margin)
-    timing = np.where(
-        _early(observed, expected, margin),
-        Timing.EARLY,
-        np.where(late, Timing.LATE, Timing.ON_TIME),
-    )
+    early = _early(observed, expected, margin)
+    timing = np.select([early, late], [Timing.EARLY, Timing.LATE], Timing.ON_TIME)
     return np.append(Timing.ON_TIME, timing), np.append(1, np.exp(observed - expected))
 
 
@@ -79,12 +76,11 @@ def _expected(intervals: Floats) -> Floats:
     seconds = np.arange(0, clock[-1], 1.0)
     slow = running_quantile(np.interp(seconds, clock, pairs), SLOW_WINDOW_S, 0.5)
     medians = [recent, running_quantile(pairs, NEARBY_BEATS, 0.5), np.interp(clock, seconds, slow)]
-    expected: Floats = np.median(medians, axis=0)
-    return expected
+    return np.asarray(np.median(medians, axis=0))
 
 
 def _irregularity(observed: Floats) -> Floats:
-    """The usual change of interval at its most regular lag: high in AF, low in bigeminy."""
+    """Return the usual change of interval at its most regular lag: high in AF, low in bigeminy."""
     changes = (np.abs(observed - np.roll(observed, lag)) for lag in (1, 2, 3, 4))
     return np.asarray(np.min([running_quantile(x, IRREGULARITY_BEATS, 0.4) for x in changes], 0))
 
@@ -103,5 +99,6 @@ def _early(observed: Floats, expected: Floats, margin: Floats) -> Bools:
             if fast or end - onset <= LONGEST_SLOW_RUN:
                 early[onset:end] = True
             else:
-                early[onset], end = False, onset + 1
+                early[onset] = False
+                end = onset + 1
     return early

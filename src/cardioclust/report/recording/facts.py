@@ -88,6 +88,11 @@ class Facts:
         return self.is_ecg or self.view["labelled"]
 
     @property
+    def beats(self) -> int:
+        """The number of beats, without the artefacts."""
+        return int(sum(self.view["counts"].values()) - self.view["counts"]["X"])
+
+    @property
     def readable_s(self) -> float:
         return float(max(self.view["duration_s"] - self.view["numbers"]["unreadable_s"], 0))
 
@@ -118,16 +123,17 @@ class Facts:
             reasons |= dict.fromkeys(RATE_COLUMNS, too_little(self.timed_share))
         if self.readable_share < MIN_COVERAGE:
             # What was found stays, as a lower bound. A zero or a share would speak for the rest.
-            unfounded = [k for k, n in self._found().items() if not n or k.endswith("_percent")]
-            reasons |= dict.fromkeys(unfounded, too_little(self.readable_share))
+            for column, value in self._findings().items():
+                if not value or column.endswith("_percent"):
+                    reasons[column] = too_little(self.readable_share)
         for measure in ("sdnn_ms", "rmssd_ms"):
             if self.variability.get(measure) is None:
-                reasons[measure] = self._why_no(measure)
+                reasons[measure] = self._reason_withheld(measure)
         if "sdnn_ms" in reasons and self.view["numbers"].get("dc_ms") is not None:
             reasons["dc_ms"] = reasons["sdnn_ms"]
         return reasons
 
-    def _why_no(self, measure: str) -> str:
+    def _reason_withheld(self, measure: str) -> str:
         needed = self.variability.get("min_coverage", MIN_COVERAGE)
         reason: str = self.variability["reason"]
         coverage = self.coverage_of(measure)
@@ -147,17 +153,7 @@ class Facts:
     @cached_property
     def events(self) -> list[Event]:
         """The events in time order, each with a `name`, and a `text` that adds its length."""
-        return [
-            {key: event[key] for key in ("kind", "start_s", "end_s")}
-            | {
-                "name": (name := _name(event)),
-                "grave": _is_grave(event),
-                "text": f"{name}, {size}",
-                "size": size,
-            }
-            for event in self.event_rows
-            if (size := _size(event))
-        ]
+        return [_described(event) for event in self.event_rows]
 
     def of_kind(self, kind: str) -> list[Event]:
         """Return the events of one kind, the longest first."""
@@ -169,13 +165,11 @@ class Facts:
 
         None stands for what was not measured, and 0 for what was looked for and not found.
         """
-        view, counts = self.view, self.view["counts"]
-        row = dict.fromkeys(COLUMNS) | {key: view[key] for key in ("record", "file", "kind")}
-        row |= {
-            key: value for key, value in (view["numbers"] | self.variability).items() if key in row
-        }
-        row |= {"dataset": self.dataset, "simulated": int(self.simulated)}
-        row["duration_s"], row["beats"] = view["duration_s"], sum(counts.values()) - counts["X"]
+        view = self.view
+        numbers = view["numbers"] | self.variability
+        row = {column: numbers.get(column) for column in COLUMNS}
+        row |= {key: view[key] for key in ("record", "file", "kind", "duration_s")}
+        row |= {"dataset": self.dataset, "simulated": int(self.simulated), "beats": self.beats}
         row["readable_percent"] = 100 * self.readable_share
         row["hr_coverage_percent"] = 100 * self.timed_share
         row["sdnn_coverage_percent"] = 100 * self.coverage_of("sdnn_ms")
@@ -183,33 +177,37 @@ class Facts:
         row["not_analysed"] = "; ".join(f"{study}: {why}" for study, why in view["unfit"].items())
         row["states"] = len(self.glances.get("states", {}).get("rates_bpm", [])) or None
         if self.readable_s >= 1:
-            row |= self._found()
+            row |= self._findings()
         row |= dict.fromkeys(self.withheld)
         row["withheld"] = "; ".join(f"{column}: {why}" for column, why in self.withheld.items())
         return {key: round(v, 3) if isinstance(v, float) else v for key, v in row.items()}
 
-    def _found(self) -> dict[str, Any]:
-        counts, af_s = self.view["counts"], sum(map(length_s, self.of_kind("af")))
-        found: dict[str, Any] = {"af_percent": min(100 * af_s / max(self.readable_s, 1), 100)}
+    def _findings(self) -> dict[str, Any]:
+        """Return the columns on arrhythmia, of those that this kind of recording can show."""
+        counts = self.view["counts"]
+        af_s = sum(map(length_s, self.of_kind("af")))
+        findings: dict[str, Any] = {"af_percent": min(100 * af_s / max(self.readable_s, 1), 100)}
         if self.has_classes:
-            found |= {"v_beats": counts["V"], "s_beats": counts["S"]}
+            findings |= {"v_beats": counts["V"], "s_beats": counts["S"]}
         else:
-            found["out_of_step_beats"] = counts["E"]
+            findings["out_of_step_beats"] = counts["E"]
         if self.is_ecg:
-            found["longest_pause_s"] = max(map(length_s, self.of_kind("pause")), default=0)
-            beats = max(sum(counts.values()) - counts["X"], 1)
-            found["paced_percent"] = 100 * self.view["paced_beats"] / beats
-            found |= {f"{kind}_episodes": len(self.of_kind(kind)) for kind in ("vt", "vf")}
-        return found
+            findings["longest_pause_s"] = max(map(length_s, self.of_kind("pause")), default=0)
+            findings["paced_percent"] = 100 * self.view["paced_beats"] / max(self.beats, 1)
+            findings |= {f"{kind}_episodes": len(self.of_kind(kind)) for kind in ("vt", "vf")}
+        return findings
 
 
 def length_s(event: Event) -> float:
     return float(event["end_s"] - event["start_s"])
 
 
-def _name(event: Event) -> str:
+def _described(event: Event) -> Event:
     is_triplet = event["kind"] == "vt" and event["beats"] == RUN_BEATS and length_s(event) < 2
-    return TRIPLET if is_triplet else EVENT_NAMES[event["kind"]]
+    name = TRIPLET if is_triplet else EVENT_NAMES[event["kind"]]
+    size = _size(event)
+    words = {"name": name, "grave": _is_grave(event), "text": f"{name}, {size}", "size": size}
+    return {key: event[key] for key in ("kind", "start_s", "end_s")} | words
 
 
 def _is_grave(event: Event) -> bool:
@@ -218,9 +216,11 @@ def _is_grave(event: Event) -> bool:
 
 
 def _size(event: Event) -> str:
-    seconds = length_s(event)
-    size = f"{seconds:.1f} s" if seconds < 20 else duration(seconds)
-    size = counted(event["beats"], "beat") if event.get("beats") and seconds < 20 else size
+    """Put an event's length, rate and cause into words."""
+    if (seconds := length_s(event)) >= 20:
+        size = duration(seconds)
+    else:
+        size = counted(event["beats"], "beat") if event.get("beats") else f"{seconds:.1f} s"
     if event.get("rate_bpm") and event["kind"] != "vf":
         size += f" at {event['rate_bpm']:.0f} a minute"
     return f"{size} ({event['cause']})" if event.get("cause") else size

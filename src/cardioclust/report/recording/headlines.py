@@ -22,14 +22,14 @@ def headline_view(rows: list[dict[str, Any]]) -> dict[str, Any] | None:
     """Put a record's rows of `headlines.csv` into words; None if it has no reference marks."""
     if not rows:
         return None
-    shown = [
+    worded = [
         {"name": NAMES[row["headline"]], "right": row["right"], "tolerance": _tolerance(row)}
         | {side: _text(row["headline"], row[side]) for side in ("ours", "reference")}
         for row in rows
     ]
-    wrong = [row for row in shown if not row["right"]]
+    wrong = [row for row in worded if not row["right"]]
     return {
-        "rows": shown,
+        "rows": worded,
         "wrong": wrong,
         "verdict": f"Wrong headlines: {len(wrong) or 'none'} of {len(rows)}.",
         "fitted_on": rows[0]["fitted_on"],
@@ -47,4 +47,5 @@ def _text(headline: str, value: float | None) -> str:
 def _tolerance(row: dict[str, Any]) -> str:
     share, amount = TOLERANCES[row["headline"]]
     unit = TOLERANCE_UNITS.get(row["headline"], "beats")
-    return " or ".join([f"{share:.0%}"] * bool(share) + [f"{amount} {unit}"] * bool(amount))
+    limits = [f"{share:.0%}" if share else "", f"{amount} {unit}" if amount else ""]
+    return " or ".join(filter(None, limits))

@@ -46,7 +46,7 @@ def page_of(facts: Facts, signal_folder: str, headlines: list[dict[str, Any]]) -
         "signal": view["signal"] and view["signal"] | {"folder": signal_folder},
         "events": [] if facts.is_ecg else facts.events,
         "words": WORDS,
-        "sought": ["vf"] * facts.is_ecg,
+        "sought": ["vf"] if facts.is_ecg else [],
         "stays": states.get("stays", []),
         "changes_s": facts.glances.get("hrv", {}).get("changes_s", []),
         "clusters": [
@@ -65,7 +65,7 @@ def page_of(facts: Facts, signal_folder: str, headlines: list[dict[str, Any]]) -
         "label_names": LABEL_NAMES,
         "stretch_measures": {name: MEASURE_NAMES[name] for name in STRETCH_MEASURES},
         "state_rates": states.get("rates_bpm", []),
-        "not_analysed": [f"No states are given: {why_no_states}."] * bool(why_no_states),
+        "not_analysed": [f"No states are given: {why_no_states}."] if why_no_states else [],
         "markers": markers_of(facts),
         "clusters": [
             cluster | {"size": counted(cluster["beats"], "beat"), "lines": _lines(cluster["waves"])}
@@ -75,10 +75,11 @@ def page_of(facts: Facts, signal_folder: str, headlines: list[dict[str, Any]]) -
 
 
 def _lines(waves: list[list[int]]) -> list[str]:
-    """The points of a line for each lead. Only a wave that would not fit is made smaller."""
+    """Return the points of an SVG line for each lead. Only a wave that would not fit is shrunk."""
     lines = []
     for row, wave in enumerate(waves):
-        room, middle = DRAWING_HEIGHT / len(waves), (max(wave) + min(wave)) / 2
+        room = DRAWING_HEIGHT / len(waves)
+        middle = (max(wave) + min(wave)) / 2
         scale = 0.92 * room / max(max(wave) - min(wave), 125)
         heights = ((row + 0.5) * room - (value - middle) * scale for value in wave)
         lines.append(" ".join(f"{x},{y:.1f}" for x, y in enumerate(heights)))

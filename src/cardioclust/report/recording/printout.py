@@ -2,7 +2,6 @@
 
 import base64
 import textwrap
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +45,9 @@ class _Sheets:
     """Pages that are filled from the top. Places are in mm from the top left of the text."""
 
     def __init__(self, footer: str) -> None:
-        self.footer, self.pages, self.top_mm = footer, list[Figure](), np.inf
+        self.footer = footer
+        self.pages: list[Figure] = []
+        self.top_mm = np.inf
 
     def reserve(self, height_mm: float) -> float:
         """Reserve room, on a new page if need be, and return the position of its top."""
@@ -87,9 +88,8 @@ def write_printout(facts: Facts, path: Path) -> None:
 
 def printout_pages(facts: Facts) -> list[Figure]:
     """Draw the printout's A4 pages: summary, trends and, for an ECG, hours and strips."""
-    sheets = _Sheets(
-        f"{facts.view['record'][:40]}. {'Simulated data. ' * facts.simulated}{CAUTION}"
-    )
+    caution = f"Simulated data. {CAUTION}" if facts.simulated else CAUTION
+    sheets = _Sheets(f"{facts.view['record'][:40]}. {caution}")
     sheets.text(0, sheets.reserve(8), facts.view["record"][:60], size=15, weight="bold")
     sheets.paragraph(f"{facts.view['file']}. {CAUTION}")
     sheets.paragraph(review_text(facts))
@@ -110,22 +110,23 @@ def _summary(sheets: _Sheets, facts: Facts) -> None:
         ]
         top_mm = sheets.reserve(17 + 3.1 * max(map(len, texts), default=0)) + 3
         for column, (tile, lines) in enumerate(zip(row, texts, strict=True)):
-            x_mm, colour = column * WIDTH_MM / 4, RED if tile.flagged else INK
+            x_mm = column * WIDTH_MM / 4
+            colour = RED if tile.flagged else INK
             sheets.text(x_mm, top_mm + 6, textwrap.fill(tile.name, 31), size=7, va="bottom")
             sheets.text(x_mm, top_mm + 7, tile.value.text, size=10, weight="bold", color=colour)
             sheets.text(x_mm, top_mm + 12, "\n".join(lines), size=7)
     if markers := markers_of(facts):
         sheets.reserve(2)
         sheets.paragraph(" · ".join(f"{name}: {value}" for name, value in markers))
-    kinds = {kind: found for kind in EVENT_NAMES if (found := facts.of_kind(kind))}
-    if kinds:
+    by_kind = {kind: events for kind in EVENT_NAMES if (events := facts.of_kind(kind))}
+    if by_kind:
         sheets.heading("Events", 2 * LINE_MM)
-    for kind, found in kinds.items():
-        top_mm, colour = sheets.reserve(2 * LINE_MM), RED if any(e["grave"] for e in found) else INK
-        sheets.text(0, top_mm, f"{EVENT_NAMES[kind]} ({len(found):,})", color=colour)
-        sheets.text(
-            62, top_mm, f"Longest: {found[0]['size']}, at {time_text(facts, found[0]['start_s'])}"
-        )
+    for kind, events in by_kind.items():
+        top_mm = sheets.reserve(2 * LINE_MM)
+        colour = RED if any(event["grave"] for event in events) else INK
+        sheets.text(0, top_mm, f"{EVENT_NAMES[kind]} ({len(events):,})", color=colour)
+        longest = f"Longest: {events[0]['size']}, at {time_text(facts, events[0]['start_s'])}"
+        sheets.text(62, top_mm, longest)
         sheets.text(62, top_mm + 3.2, EVENT_RULES[kind], size=6, color="#58626d")
 
 
@@ -135,16 +136,17 @@ def _trends(sheets: _Sheets, facts: Facts) -> None:
         return
     unit, unit_s = time_unit(duration_s)
     sheets.heading("Trends", 52)
-    top_mm, edges = sheets.reserve(52), np.append(minutes["start_s"], duration_s) / unit_s
-    rate, ectopy = (
-        sheets.axes(12, top_mm + y, WIDTH_MM - 12, high) for y, high in ((1, 25), (29, 14))
-    )
+    top_mm = sheets.reserve(52)
+    rate = sheets.axes(12, top_mm + 1, WIDTH_MM - 12, 25)
+    ectopy = sheets.axes(12, top_mm + 29, WIDTH_MM - 12, 14)
+    edges = np.append(minutes["start_s"], duration_s) / unit_s
     rate.stairs(np.array(minutes["rate_bpm"], float), edges, baseline=None, color=INK, lw=0.6)
     rate.set(ylabel="Heart rate", xticklabels=[], xlim=edges[[0, -1]])
-    for label, colour in (("V", RED), ("S", BLUE)) if facts.has_classes else (("E", RED),):
-        ectopy.stairs(
-            minutes[label], edges, color=colour, lw=0.6, label=label.replace("E", "out of step")
-        )
+    if facts.has_classes:
+        ectopy.stairs(minutes["V"], edges, color=RED, lw=0.6, label="V")
+        ectopy.stairs(minutes["S"], edges, color=BLUE, lw=0.6, label="S")
+    else:
+        ectopy.stairs(minutes["E"], edges, color=RED, lw=0.6, label="out of step")
     ectopy.set(ylabel="A minute", xlabel=f"Time from the start ({unit})", xlim=edges[[0, -1]])
     ectopy.legend(loc="upper right", ncols=2, borderpad=0)
 
@@ -166,7 +168,8 @@ def _hours(sheets: _Sheets, facts: Facts) -> None:
 
 def _strip(sheets: _Sheets, facts: Facts, strip: dict[str, Any]) -> None:
     leads = [np.frombuffer(base64.b64decode(lead), "<f4") for lead in strip["leads"]]
-    height_mm, gains = LANE_MM * len(leads), list(_gains(leads, facts.view["unit"]))
+    gains = _gains(leads, facts.view["unit"])
+    height_mm = LANE_MM * len(leads)
     top_mm = sheets.reserve(height_mm + 12)
     scale = f"{gains[0]:g} mm/mV" if facts.view["unit"] == "mV" else "voltage unknown"
     sheets.text(0, top_mm + 4, _title(facts, strip), weight="bold")
@@ -185,28 +188,22 @@ def _strip(sheets: _Sheets, facts: Facts, strip: dict[str, Any]) -> None:
         axis.text(1, -LANE_MM * row - 1, name[:24], size=6.5, va="top")
     for time_s, label in zip(strip["beats_s"], strip["labels"], strict=True):
         weight = "normal" if label == "N" else "bold"
-        axis.text(
-            (time_s - strip["start_s"]) * MM_A_SECOND,
-            0.7,
-            label,
-            size=6.5,
-            ha="center",
-            weight=weight,
-        )
+        x_mm = (time_s - strip["start_s"]) * MM_A_SECOND
+        axis.text(x_mm, 0.7, label, size=6.5, ha="center", weight=weight)
 
 
-def _gains(leads: list[Floats], unit: str) -> Iterator[float]:
+def _gains(leads: list[Floats], unit: str) -> list[float]:
     """Return each lead's gain in mm a unit: for mV 10, halved up to twice until the waves fit."""
     sizes = [np.nan_to_num(np.fmax.reduce(lead) - np.fmin.reduce(lead)) or 1 for lead in leads]
     halvings = np.clip(np.ceil(np.log2(10 * max(sizes) / (1.2 * LANE_MM))), 0, 2)
-    return (10 / 2**halvings if unit == "mV" else 0.8 * LANE_MM / size for size in sizes)
+    return [10 / 2**halvings if unit == "mV" else 0.8 * LANE_MM / size for size in sizes]
 
 
 def _title(facts: Facts, strip: dict[str, Any]) -> str:
-    text = (
-        TITLES.get(strip["what"])
-        or min(
-            facts.of_kind(strip["what"]), key=lambda event: abs(event["start_s"] - strip["at_s"])
-        )["text"]
-    )
-    return f"{'Onset: ' * (strip['what'] == 'af')}{text}, at {time_text(facts, strip['at_s'])}"
+    what, at_s = strip["what"], strip["at_s"]
+    if what in TITLES:
+        text = TITLES[what]
+    else:
+        event = min(facts.of_kind(what), key=lambda event: abs(event["start_s"] - at_s))
+        text = f"Onset: {event['text']}" if what == "af" else event["text"]
+    return f"{text}, at {time_text(facts, at_s)}"

@@ -3,13 +3,14 @@
 from collections import Counter
 from typing import Any
 
+from cardioclust.core.units import DAY_S
 from cardioclust.ecg.episodes import SLOWEST_VT_BPM
 from cardioclust.ecg.events import SHORTEST_PAUSE_S
 from cardioclust.ecg.patterns import (
     FAST_BPM,
-    FEWEST_REPEATS,
+    MIN_REPEATS,
     RATE_INTERVALS,
-    SHORTEST_SPELL_S,
+    SHORTEST_EPISODE_S,
     SLOW_BPM,
 )
 from cardioclust.ecg.runs import RUN_BEATS
@@ -18,7 +19,7 @@ from cardioclust.rr.fibrillation import SHORTEST_S
 from cardioclust.studies.phrases import counted
 
 _RUN = f"{RUN_BEATS} or more"
-_SPELL = f"over every {RATE_INTERVALS} intervals, for {SHORTEST_SPELL_S} s or more"
+_SPELL = f"over every {RATE_INTERVALS} intervals, for {SHORTEST_EPISODE_S} s or more"
 EVENT_RULES = {
     "vf": "Fibrillation or flutter, for 3 s or more",
     "vt": f"{_RUN} beats above {SLOWEST_VT_BPM} a minute;"
@@ -29,8 +30,8 @@ EVENT_RULES = {
     "svt": f"{_RUN} early beats above {FAST_BPM} a minute",
     "s_run": f"{_RUN} in a row, at any rate",
     "couplet": "2 in a row",
-    "bigeminy": f"Every second beat is ventricular, {FEWEST_REPEATS} times or more",
-    "trigeminy": f"Every third beat is ventricular, {FEWEST_REPEATS} times or more",
+    "bigeminy": f"Every second beat is ventricular, {MIN_REPEATS} times or more",
+    "trigeminy": f"Every third beat is ventricular, {MIN_REPEATS} times or more",
     "bradycardia": f"Under {SLOW_BPM} a minute {_SPELL}",
     "tachycardia": f"Over {FAST_BPM} a minute {_SPELL}",
     "paced": f"{_RUN} paced beats in a row",
@@ -61,10 +62,13 @@ def markers_of(facts: Facts) -> list[tuple[str, str]]:
     values = {name: facts.row[key] for key, name in RISK_MARKERS.items()}
     if set(values.values()) == {None}:
         return []
-    return [
-        (name, "not measured" if value is None else f"{value:.{int(abs(value) < 100)}f}")
-        for name, value in values.items()
-    ]
+    return [(name, _marker_text(value)) for name, value in values.items()]
+
+
+def _marker_text(value: float | None) -> str:
+    if value is None:
+        return "not measured"
+    return f"{value:.1f}" if abs(value) < 100 else f"{value:.0f}"
 
 
 def time_text(facts: Facts, time_s: float) -> str:
@@ -75,7 +79,7 @@ def time_text(facts: Facts, time_s: float) -> str:
     if clock_s is None:
         parts = ((hours, "h"), (minutes, "min"), (seconds, "s"))
         return " ".join(f"{count} {unit}" for count, unit in parts if count) or "0 s"
-    day = f"day {hours // 24 + 1}, " if duration_s + clock_s > 86_400 else ""
+    day = f"day {hours // 24 + 1}, " if duration_s + clock_s > DAY_S else ""
     return f"{day}{hours % 24:02}:{minutes:02}:{seconds:02}"
 
 

@@ -7,13 +7,12 @@ import pandas as pd
 
 from cardioclust.ecg import episodes, patterns, runs
 from cardioclust.ecg.burden import burden_table
-from cardioclust.ecg.events import IN_DOUBT, SHORTEST_PAUSE_S
-from cardioclust.ecg.intervals import SURE_BEAT
+from cardioclust.ecg.events import ASYSTOLE_OR_LEAD_OFF, SHORTEST_PAUSE_S
 from cardioclust.ecg.qt import COLUMNS, median_qt, steady_qt
 from cardioclust.ecg.queue import Question, answered, review_queue
 from cardioclust.ecg.reader import Reading
 from cardioclust.ecg.review import SAME_BEAT_S
-from cardioclust.report.view.packing import PAGE_LABELS, packed, plain
+from cardioclust.report.view.packing import label_codes, packed, plain
 from cardioclust.report.view.strips import strips_of
 from cardioclust.rr.fibrillation import LONGEST_GAP_S
 
@@ -22,16 +21,16 @@ LIMITS = {
     "longest_run_interval_s": runs.LONGEST_INTERVAL_S,
     "slowest_vt_bpm": episodes.SLOWEST_VT_BPM,
     "shortest_pause_s": SHORTEST_PAUSE_S,
-    "in_doubt": IN_DOUBT,
+    "in_doubt": ASYSTOLE_OR_LEAD_OFF,
     "longest_af_gap_s": LONGEST_GAP_S,
     "same_beat_s": SAME_BEAT_S,
     "periods": patterns.PERIODS,
-    "fewest_repeats": patterns.FEWEST_REPEATS,
+    "fewest_repeats": patterns.MIN_REPEATS,
     "slow_bpm": patterns.SLOW_BPM,
     "fast_bpm": patterns.FAST_BPM,
     "rate_intervals": patterns.RATE_INTERVALS,
     "longest_slow_interval_s": patterns.LONGEST_SLOW_INTERVAL_S,
-    "shortest_spell_s": patterns.SHORTEST_SPELL_S,
+    "shortest_spell_s": patterns.SHORTEST_EPISODE_S,
 }
 """The page's scripts take their thresholds from here."""
 
@@ -44,23 +43,24 @@ def holter_view(
     `numbers` are the record's summary numbers so far. They are returned with QT and QTc added,
     which are None without `fiducials`.
     """
-    found, spans = reading.uncorrected, burden_table(reading)
+    spans = burden_table(reading)
     spans[COLUMNS] = np.nan
     if fiducials is not None:
         qt = steady_qt(reading, fiducials)
         spans[COLUMNS] = [median_qt(qt, span.start_s, span.end_s) for span in spans.itertuples()]
-    confidence, unreadable = found.beats.confidence, reading.events.query("kind == 'unreadable'")
+    beats, spans_by_kind = reading.uncorrected.beats, vars(reading.uncorrected.episodes)
+    unreadable = reading.events.query("kind == 'unreadable'")
     return {
         "beats": {
-            "time_s": packed(found.beats.time_s, "<f8"),
-            "label": packed(pd.Index(PAGE_LABELS).get_indexer(found.beats.label), "u1"),
-            "cluster": packed(found.cluster, "u1"),
-            "paced": packed(found.beats.paced, "u1"),
-            "unsure": packed((confidence > 0) & (confidence < SURE_BEAT), "u1"),
+            "time_s": packed(beats.time_s, "<f8"),
+            "label": packed(label_codes(beats.label), "u1"),
+            "cluster": packed(reading.uncorrected.cluster, "u1"),
+            "paced": packed(beats.paced, "u1"),
+            "unsure": packed(beats.is_uncertain, "u1"),
         },
         "reading": {
-            "episodes": {kind: times_s.tolist() for kind, times_s in vars(found.episodes).items()},
-            "hidden_s": packed(reading.hidden_s, "<f8"),
+            "episodes": {kind: times_s.tolist() for kind, times_s in spans_by_kind.items()},
+            "hidden_s": packed(reading.excluded_peaks_s, "<f8"),
             "causes": unreadable[["start_s", "cause"]].to_numpy().tolist(),
             "limits": LIMITS,
         },
@@ -78,5 +78,5 @@ def _question(question: Question) -> dict[str, Any]:
         times_s = question.beats_s.round(3).tolist()
         return {"label": question.label, "second": question.second, "beats_s": times_s}
     answers = {name: answered(question, name == "accept") for name in ("accept", "reject")}
-    shown = {key: getattr(question, key) for key in ("event", "start_s", "end_s", "is_listed")}
-    return shown | {name: plain(pd.DataFrame(rows)) for name, rows in answers.items()}
+    event = {key: getattr(question, key) for key in ("event", "start_s", "end_s", "is_listed")}
+    return event | {name: plain(pd.DataFrame(rows)) for name, rows in answers.items()}

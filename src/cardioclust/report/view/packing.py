@@ -7,10 +7,17 @@ from typing import Any
 import pandas as pd
 from numpy.typing import NDArray
 
+from cardioclust.core.arrays import Ints, Strings
 from cardioclust.core.recordings import LABELS
 
 PAGE_LABELS = (*LABELS, "E", "D")
 """Intervals alone show only that a beat is out of step (E), or that one is doubtful (D)."""
+
+
+def label_codes(labels: Strings) -> Ints:
+    """Return the index of each label in `PAGE_LABELS`."""
+    codes: Ints = pd.Index(PAGE_LABELS).get_indexer(labels)
+    return codes
 
 
 def packed(values: NDArray[Any], dtype: str) -> str:

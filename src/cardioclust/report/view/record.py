@@ -10,6 +10,8 @@ import pandas as pd
 from cardioclust.core.arrays import Floats, Strings
 from cardioclust.core.errors import InputError
 from cardioclust.core.recordings import Ecg
+from cardioclust.core.units import HOUR_S, MINUTE_S
+from cardioclust.ecg.corrections import correction_rows
 from cardioclust.ecg.events import UNREADABLE, joined_events
 from cardioclust.ecg.examination import Examination
 from cardioclust.ecg.intervals import LabelledIntervals, gap_events
@@ -19,13 +21,14 @@ from cardioclust.ecg.shapes.parts import gathered, sample_of
 from cardioclust.ecg.shapes.table import cluster_table, thinned
 from cardioclust.methods.windows import row_medians
 from cardioclust.report.view.holter import holter_view
-from cardioclust.report.view.packing import PAGE_LABELS, packed, plain
+from cardioclust.report.view.packing import PAGE_LABELS, label_codes, packed, plain
 from cardioclust.rr.cleaning import LONGEST_REPAIR_S
+from cardioclust.rr.coverage import GAP_RATIO
 from cardioclust.rr.faults import ECTOPIC, EXTRA, SHORTEST_RR_S
 from cardioclust.rr.fibrillation import NOISE
-from cardioclust.rr.heart_rate import MINUTE_S, heart_rates, rates_by_minute
-from cardioclust.rr.holter_measures import deceleration_capacity, turbulence
+from cardioclust.rr.heart_rate import heart_rates, rates_by_minute
 from cardioclust.rr.measures import measures_of, with_breaks
+from cardioclust.rr.risk_markers import deceleration_capacity, turbulence
 from cardioclust.rr.settings import MeasureSettings
 
 TEMPLATE_BEATS = 200
@@ -43,28 +46,25 @@ def view_of(
     did not run. Without the first, SDNN and RMSSD are computed here; without the second there is no
     QT.
     """
-    recording, start = examination.recording, examination.recording.start
-    phases = recording.reference.phases
+    recording = examination.recording
+    start, phases = recording.start, recording.reference.phases
+    phase_rows = [] if phases is None else phases[["phase", "start_s", "end_s"]].to_dict("records")
     view = {
         "record": recording.name,
         "kind": recording.kind,
         "duration_s": recording.duration_s,
-        "clock_s": start and 3600 * start.hour + 60 * start.minute + start.second,
+        "clock_s": start and HOUR_S * start.hour + MINUTE_S * start.minute + start.second,
         "notes": recording.notes,
-        "corrections": plain(pd.DataFrame(recording.corrections.rows), digits=9)
-        if recording.corrections
-        else [],
+        "corrections": plain(pd.DataFrame(correction_rows(recording)), digits=9),
         "variability": {},
-        "phases": []
-        if phases is None
-        else phases[["phase", "start_s", "end_s"]].to_dict("records"),
+        "phases": phase_rows,
     }
     if isinstance(recording, Ecg):
-        reading = examination.shown or examination.reading
+        reading = examination.first_reading or examination.reading
         view |= _of_ecg(reading)
-        view |= holter_view(
-            reading, view["numbers"], fiducials if reading is examination.reading else None
-        )
+        # The fiducials are those of the default reading's beats.
+        fiducials = fiducials if reading is examination.reading else None
+        view |= holter_view(reading, view["numbers"], fiducials)
     else:
         view |= _of_intervals(examination.labelled_intervals, hrv_events)
     with suppress(InputError):
@@ -78,7 +78,8 @@ def view_of(
 def _of_ecg(reading: Reading) -> dict[str, Any]:
     ecg, beats = reading.ecg, reading.beats
     rr_s = np.full(len(beats.time_s), np.nan)
-    rr_s[np.flatnonzero(beats.real)[1:]] = np.where(reading.timed, np.diff(reading.beats_s), np.nan)
+    valid = reading.valid_rr
+    rr_s[np.flatnonzero(beats.is_beat)[1:][valid]] = np.diff(reading.beats_s)[valid]
     heights = _heights(reading)
     return _common(beats.time_s, rr_s, beats.label, reading.events) | {
         "paced_beats": int(beats.paced.sum()),
@@ -103,15 +104,15 @@ def _of_intervals(labelled: LabelledIntervals, events: pd.DataFrame | None) -> d
     label = np.select([early, ~np.isin(faults, ["", ECTOPIC, "af"])], ["E", "D"], "N")
     if given.labels is not None:
         label = np.where(given.labels == "", label, given.labels)
-    real = (given.rr_s >= SHORTEST_RR_S) & (given.rr_s <= LONGEST_REPAIR_S)
-    rr_s = np.where(real & ~np.isin(faults, [NOISE, EXTRA]), given.rr_s, np.nan)
+    plausible = (given.rr_s >= SHORTEST_RR_S) & (given.rr_s <= LONGEST_REPAIR_S)
+    rr_s = np.where(plausible & ~np.isin(faults, [NOISE, EXTRA]), given.rr_s, np.nan)
     order = np.argsort(given.time_s, kind="stable")[: np.isfinite(given.time_s).sum()]
     view = _common(given.time_s[order], rr_s[order], label[order], events)
     view["beats"] = {
         "time_s": packed(given.time_s[order], "<f8"),
         # The tachogram shows what was measured, including what no rate is taken from.
         "rr_ms": packed(1000 * np.nan_to_num(given.rr_s[order]).clip(0), "<f4"),
-        "label": packed(pd.Index(PAGE_LABELS).get_indexer(label[order]), "u1"),
+        "label": packed(label_codes(label[order]), "u1"),
     }
     return view | {"checksum": "", "clusters": [], "labelled": given.labels is not None}
 
@@ -131,8 +132,7 @@ def _common(time_s: Floats, rr_s: Floats, label: Strings, events: pd.DataFrame) 
     if known.any():
         longest = np.nanargmax(rr_s)
         numbers |= {"longest_rr_s": rr_s[longest], "longest_rr_ends_s": time_s[longest]}
-    codes = pd.Index(PAGE_LABELS).get_indexer(label)
-    counts = np.bincount(codes, minlength=len(PAGE_LABELS)).tolist()
+    counts = np.bincount(label_codes(label), minlength=len(PAGE_LABELS)).tolist()
     starts_s = np.arange(0, time_s.max(initial=0), MINUTE_S)
     trends = {"start_s": starts_s, "rate_bpm": minutes.reindex(starts_s).to_numpy()}
     trends |= {
@@ -157,18 +157,14 @@ def _heights(reading: Reading) -> Floats:
 
 def _clusters(reading: Reading, heights: Floats) -> list[dict[str, Any]]:
     """Return each cluster's row with its median wave, in hundredths of the median QRS height."""
-    table, leads = cluster_table(reading), np.flatnonzero(heights > 0)[:TEMPLATE_LEADS]
-    rows: list[dict[str, Any]] = plain(
-        table[["cluster", "description", "beats", "example_s", "label"]]
-    )
+    leads = np.flatnonzero(heights > 0)[:TEMPLATE_LEADS]
+    table = cluster_table(reading)[["cluster", "description", "beats", "example_s", "label"]]
+    rows: list[dict[str, Any]] = plain(table)
     for row in rows:
-        members = thinned(
-            np.flatnonzero(reading.clusters.cluster == row["cluster"]), TEMPLATE_BEATS
-        )
-        median = row_medians(gathered(reading.waves, members)[:, leads].transpose(1, 2, 0))
-        row["waves"] = (
-            np.nan_to_num(100 * median / heights[leads, None]).round().astype(int).tolist()
-        )
+        members = np.flatnonzero(reading.clusters.cluster == row["cluster"])
+        waves = gathered(reading.waves, thinned(members, TEMPLATE_BEATS))[:, leads]
+        template = 100 * row_medians(waves.transpose(1, 2, 0)) / heights[leads, None]
+        row["waves"] = np.nan_to_num(template).round().astype(int).tolist()
     return rows
 
 
@@ -176,20 +172,21 @@ def _variability(labelled: LabelledIntervals) -> dict[str, Any]:
     clean = labelled.cleaned()[1]
     if clean is None:
         return {"reason": labelled.other_rhythm()}
-    rr_ms, span_s = 1000 * clean.measured_rr_s(), labelled.intervals.duration_s
-    found = measures_of(clean.time_s, rr_ms, MeasureSettings(), span_s)
-    shown = ["sdnn_ms", "rmssd_ms", "coverage", "coverage_pairs"]
-    return dict(plain(pd.DataFrame([found.values | found.coverage])[shown])[0])
+    rr_ms = 1000 * clean.measured_rr_s()
+    hrv = measures_of(clean.time_s, rr_ms, MeasureSettings(), labelled.intervals.duration_s)
+    columns = ["sdnn_ms", "rmssd_ms", "coverage", "coverage_pairs"]
+    return dict(plain(pd.DataFrame([hrv.values | hrv.coverage])[columns])[0])
 
 
 def _risk_markers(labelled: LabelledIntervals) -> dict[str, float | None]:
-    given, clean, found = labelled.intervals, labelled.cleaned()[1], {}
-    if clean:
+    given = labelled.intervals
+    values = {}
+    if clean := labelled.cleaned()[1]:
         rr_ms = 1000 * clean.measured_rr_s()
-        found["dc_ms"] = deceleration_capacity(with_breaks(clean.time_s, rr_ms, rr_ms))
+        values["dc_ms"] = deceleration_capacity(with_breaks(clean.time_s, rr_ms, rr_ms))
     if given.labels is not None:
-        follows = np.diff(given.time_s, prepend=np.nan) < 1.5 * given.rr_s
+        follows = np.diff(given.time_s, prepend=np.nan) < GAP_RATIO * given.rr_s
         rr_ms = np.where(follows & (labelled.rhythm == ""), 1000 * given.rr_s, np.nan)
         names = ("turbulence_onset_percent", "turbulence_slope_ms")
-        found |= zip(names, turbulence(rr_ms, given.labels), strict=True)
-    return dict(plain(pd.DataFrame([found]))[0]) if found else {}
+        values |= zip(names, turbulence(rr_ms, given.labels), strict=True)
+    return dict(plain(pd.DataFrame([values]))[0]) if values else {}

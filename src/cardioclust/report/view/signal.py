@@ -18,7 +18,6 @@ from cardioclust.methods.filters import fill_gaps, resample
 from cardioclust.report.view.packing import packed
 
 FILE_S = 600
-"""The length of signal in one file."""
 ENOUGH_FS_HZ = 250
 """A rate of twice this or more is divided by a whole number."""
 LEVELS_PER_BEAT_HEIGHT = 250
@@ -46,7 +45,8 @@ def write_signal(ecg: Ecg, folder: Path) -> dict[str, Any]:
 
 
 def _encoded(lead: Floats, ecg: Ecg, stride: int) -> dict[str, Any]:
-    missing, lead = ~np.isfinite(lead[::stride]), fill_gaps(np.ascontiguousarray(lead))
+    missing = ~np.isfinite(lead[::stride])
+    lead = fill_gaps(np.ascontiguousarray(lead))
     # Far from zero, 32 bits would be too few to count the steps.
     lead = lead - lead.mean()
     if stride > 1:
@@ -54,9 +54,9 @@ def _encoded(lead: Floats, ecg: Ecg, stride: int) -> dict[str, Any]:
     size = min(round(HEIGHT_WINDOW_S * ecg.fs / stride), len(lead))
     heights = np.ptp(lead[: len(lead) // size * size].reshape(-1, size), axis=1)
     step = float(np.quantile(heights, 0.25)) / LEVELS_PER_BEAT_HEIGHT
-    step = max(
-        min(step, COARSEST_STEP_MV) if ecg.unit == "mV" else step, float(np.ptp(lead)) / 2**20
-    )
+    if ecg.unit == "mV":
+        step = min(step, COARSEST_STEP_MV)
+    step = max(step, float(np.ptp(lead)) / 2**20)
     levels = np.round(lead / np.float32(step or 1))
     levels[missing] = np.nan
     steps = np.diff(levels, prepend=np.float32("nan"))

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from cardioclust.core.units import MINUTE_S
 from cardioclust.ecg.reader import Reading
 from cardioclust.methods.filters import fill_gaps
 from cardioclust.methods.spans import between
@@ -15,7 +16,6 @@ LEAD_IN_S = 2
 MOST_LEADS = 3
 KINDS = ("vf", "vt", "pause", "af", "v_run", "svt", "s_run", "couplet", "bigeminy", "trigeminy")
 """The kinds of event that get a strip: the longest of each, but the first of AF."""
-HALF_MINUTE_S = 30
 
 
 def strips_of(reading: Reading, numbers: dict[str, Any]) -> list[dict[str, Any]]:
@@ -24,7 +24,7 @@ def strips_of(reading: Reading, numbers: dict[str, Any]) -> list[dict[str, Any]]
     Each says `what` it shows: the `fastest` or `slowest` minute, the `start`, or a kind of event.
     """
     strips = [
-        _strip(reading, what, numbers[f"{what}_s"] + HALF_MINUTE_S, 0)
+        _strip(reading, what, numbers[f"{what}_s"] + MINUTE_S // 2, 0)
         for what in ("fastest", "slowest")
         if f"{what}_s" in numbers
     ] or [_strip(reading, "start", 0, 0)]
@@ -35,9 +35,8 @@ def strips_of(reading: Reading, numbers: dict[str, Any]) -> list[dict[str, Any]]
             row = events.index[0] if kind == "af" else lengths_s.idxmax()
             strip = _strip(reading, kind, events.start_s[row], lengths_s[row])
             # A run that is also VT or SVT has been shown.
-            if strip["at_s"] not in [
-                shown["at_s"] for shown in strips if shown["what"] in ("vt", "svt")
-            ]:
+            onsets_s = [other["at_s"] for other in strips if other["what"] in ("vt", "svt")]
+            if strip["at_s"] not in onsets_s:
                 strips.append(strip)
     return strips
 

@@ -1,4 +1,4 @@
-"""Measures of the histogram of intervals. Each takes intervals in ms, with no NaN."""
+"""Geometric HRV measures, from the histogram of NN intervals in ms. They take no NaN."""
 
 import numpy as np
 

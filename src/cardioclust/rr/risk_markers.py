@@ -29,20 +29,19 @@ FEWEST_ANCHORS = 100
 def turbulence(rr_ms: Floats, labels: Strings) -> tuple[float, float]:
     """Return the heart rate turbulence onset in percent, and its slope in ms a beat.
 
-    The method is that of Schmidt et al. 1999 and Bauer et al. 2008.
-
-    `labels` are those of the beats that end the intervals, and an interval that was not measured
-    is NaN. Both values are NaN with too few isolated ventricular beats.
+    The method is that of Schmidt et al. 1999 and Bauer et al. 2008. `labels` are those of the beats
+    that end the intervals, and an interval that was not measured is NaN. Both values are NaN with
+    too few isolated ventricular beats.
     """
     offsets = np.arange(-INTERVALS_BEFORE - 1, INTERVALS_AFTER + 2)
     indices = np.flatnonzero(labels == "V")[:, None] + offsets
     indices = indices[(indices[:, 0] >= 0) & (indices[:, -1] < len(labels))]
-    around = rr_ms[indices[(labels[indices[:, offsets != 0]] == "N").all(axis=1), 1:]]
+    isolated = (labels[indices[:, offsets != 0]] == "N").all(axis=1)
+    around = rr_ms[indices[isolated, 1:]]
     before, coupling, pause, after = np.split(around, INTERVALS_BEFORE + np.arange(3), axis=1)
     reference_ms = before.mean(axis=1)
-    usable = (coupling[:, 0] <= (1 - PREMATURITY) * reference_ms) & (
-        pause[:, 0] >= (1 + PREMATURITY) * reference_ms
-    )
+    usable = coupling[:, 0] <= (1 - PREMATURITY) * reference_ms
+    usable &= pause[:, 0] >= (1 + PREMATURITY) * reference_ms
     for sinus in (before, after):
         usable &= ((sinus >= SINUS_RANGE_MS[0]) & (sinus <= SINUS_RANGE_MS[1])).all(axis=1)
         usable &= (np.abs(np.diff(sinus)) <= LARGEST_JUMP_MS).all(axis=1)
