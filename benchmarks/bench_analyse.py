@@ -35,10 +35,10 @@ sleepecg.detect_heartbeats(record.p_signal[:, 0], record.fs)
 """
 TABLES = """
 import sys, cardioclust
-from cardioclust.ecg.examination import Examination
+from cardioclust.ecg.analysis import RecordAnalysis
 from cardioclust.core.parallel import using_cores
 with using_cores(2):
-    Examination(cardioclust.read(sys.argv[1]), 0).reading
+    RecordAnalysis(cardioclust.read(sys.argv[1]), 0).annotated
 """
 PEER_RR = """
 import sys, neurokit2 as nk, numpy as np

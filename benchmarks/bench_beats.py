@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from cardioclust.ecg.examination import Examination
+from cardioclust.ecg.analysis import RecordAnalysis
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
 from cardioclust.io.sample import Sample
@@ -50,8 +50,8 @@ def prepare(folder):
             day.write(steps[: 1800 * FS].tobytes())
             tenth.write(steps[: 180 * FS].tobytes())
             beats_s = ecg.reference.annotations["atr"].beats().time_s
-            reading = Examination(ecg, 0).reading
-            for strip in filtered_strips(reading, strip_starts(10 * STRIPS_PER_RECORD)):
+            annotated = RecordAnalysis(ecg, 0).annotated
+            for strip in filtered_strips(annotated, strip_starts(10 * STRIPS_PER_RECORD)):
                 if clustered := cluster_strip_by_paper(strip, beats_s, BeatsSettings(), 0):
                     features.append(cycle_features(clustered.cycles))
     for name in ("day", "tenth"):
@@ -63,7 +63,7 @@ def from_file_to_clusters(path):
     """Runs in a process of its own, so that the peak memory is this record's."""
     analyse_record(holter("warm-up", PEOPLE["atrial"], 120, 0), BeatsSettings(), 0)
     start = time.perf_counter()
-    beats = len(Examination(read_sample(Sample("joined", path)), 0).reading.beats_s)
+    beats = len(RecordAnalysis(read_sample(Sample("joined", path)), 0).annotated.beats_s)
     labelled = time.perf_counter()
     analyse_record(read_sample(Sample("joined", path)), BeatsSettings(), 0)
     print(json.dumps([labelled - start, time.perf_counter() - labelled, harness.peak_gb(), beats]))

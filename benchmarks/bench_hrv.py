@@ -6,7 +6,7 @@ import numpy as np
 import ruptures
 
 from cardioclust import hrv_measures
-from cardioclust.ecg.examination import Examination
+from cardioclust.ecg.analysis import RecordAnalysis
 from cardioclust.evaluation.metrics import event_confusion
 from cardioclust.io.physionet.listing import list_samples
 from cardioclust.io.read import read_sample
@@ -51,7 +51,10 @@ def measures():
     day = trial(SEED, "AR(1) 0.9", "rr").intervals()
     if folder := harness.real_data():
         day = read_sample(list_samples("nsr2db", folder / "physionet")[0])
-    labelled, clean = Examination(day, 0).labelled_intervals, clean_intervals(day.time_s, day.rr_s)
+    labelled, clean = (
+        RecordAnalysis(day, 0).labelled_intervals,
+        clean_intervals(day.time_s, day.rr_s),
+    )
     seconds = harness.best_seconds(lambda: measures_table(labelled, clean, SETTINGS.measures))
     harness.show(
         f"all measures of 24 h and of each 5 minutes ({day.name})", seconds, "s", at_most=2

@@ -19,8 +19,8 @@ import cardioclust
 from cardioclust.cli import main
 from cardioclust.core.recordings import Correction
 from cardioclust.core.seeds import seed_for
-from cardioclust.ecg.examination import Examination
-from cardioclust.ecg.queue import answered, review_queue
+from cardioclust.ecg.analysis import RecordAnalysis
+from cardioclust.ecg.queue import corrections_for, review_queue
 from cardioclust.evaluation.held_out import HELD_OUT
 from cardioclust.evaluation.timeline import (
     MATCH_S,
@@ -41,13 +41,13 @@ def answer(question, reference):
     A group of beats gets one label, the commonest among the beats that the page shows.
     """
     if question.event == "af" and not reference.has_rhythms:
-        return answered(question, question.is_listed)
+        return corrections_for(question, question.is_listed)
     if question.event:
         marked_s = overlap_s(
             as_spans([question.start_s, question.end_s]), reference.spans(question.event)
         )
         needed_s = (question.end_s - question.start_s) / 2 if question.event == "af" else 0
-        return answered(question, marked_s[0] > needed_s)
+        return corrections_for(question, marked_s[0] > needed_s)
     places = np.unique(np.arange(SEEN_BEATS) * len(question.beats_s) // SEEN_BEATS)
     seen_s = question.beats_s[places]
     nearest = np.searchsorted((reference.time_s[1:] + reference.time_s[:-1]) / 2, seen_s)
@@ -69,7 +69,7 @@ def wrong_headlines(path, folder, *options):
 def reviewed(path, folder):
     """The number of decisions, and the wrong headlines before and after them."""
     ecg = cardioclust.read(path)
-    queue = review_queue(Examination(ecg, seed_for(0, ecg.name)).reading)[:DECISIONS]
+    queue = review_queue(RecordAnalysis(ecg, seed_for(0, ecg.name)).annotated)[:DECISIONS]
     reference = timeline_from_annotations(reference_annotations(ecg.reference), ecg.duration_s)
     rows = pd.DataFrame([row for question in queue for row in answer(question, reference)])
     before = wrong_headlines(path, folder)

@@ -6,9 +6,9 @@ from scipy.signal import lfilter
 from sleepecg import get_toy_ecg
 
 import cardioclust
+from cardioclust.ecg.analysis import RecordAnalysis
 from cardioclust.ecg.artefacts import coloured_noise
 from cardioclust.ecg.events import ASYSTOLE_OR_LEAD_OFF
-from cardioclust.ecg.examination import Examination
 from cardioclust.ecg.synthetic import NORMAL, BeatShape, Wave, draw_beats, ecg_noise
 from cardioclust.evaluation.metrics import event_confusion
 from cardioclust.io.read import read_sample
@@ -31,7 +31,7 @@ def ecg(signal, fs=250):
 
 
 def read(recording):
-    return Examination(recording, 0).reading
+    return RecordAnalysis(recording, 0).annotated
 
 
 def errors(truth, found):
@@ -49,12 +49,12 @@ def test_an_unreadable_stretch_has_its_cause_and_no_beat(cause):
         "hum": hum(250, 50, 1, 40) + 0.005 * noise,
         "noise": noise,
     }[cause]
-    reading = read(ecg(lead))
-    (event,) = reading.tables()["events"].itertuples()
+    annotated = read(ecg(lead))
+    (event,) = annotated.tables()["events"].itertuples()
     assert (event.kind, event.cause) == ("unreadable", cause)
     assert (event.start_s, event.end_s) == pytest.approx((40, 80), abs=3)
-    assert not ((reading.beats_s > event.start_s) & (reading.beats_s < event.end_s)).any()
-    assert errors(*(own[np.abs(own - 60) > 21] for own in (BEATS_S, reading.beats_s))) == (0, 0)
+    assert not ((annotated.beats_s > event.start_s) & (annotated.beats_s < event.end_s)).any()
+    assert errors(*(own[np.abs(own - 60) > 21] for own in (BEATS_S, annotated.beats_s))) == (0, 0)
 
 
 @pytest.mark.parametrize("fs", [128, 250, 1000])
@@ -64,11 +64,11 @@ def test_calibration_pulses_are_neither_beats_nor_vt(fs, hz, duty):
     pulses = (np.arange(40 * fs) / fs * hz % 1 < duty) - duty
     drooping = lfilter([1, -1], [1, -np.exp(-2 * np.pi * 0.05 / fs)], pulses)
     lead[: 40 * fs] = drooping + np.random.default_rng(0).normal(0, 0.005, 40 * fs)
-    reading = read(ecg(lead, fs))
-    (event,) = reading.tables()["events"].itertuples()
+    annotated = read(ecg(lead, fs))
+    (event,) = annotated.tables()["events"].itertuples()
     assert (event.kind, event.cause) == ("unreadable", "calibration")
     assert (event.start_s, event.end_s) == pytest.approx((0, 40), abs=2)
-    assert reading.beats_s[0] > 39.9
+    assert annotated.beats_s[0] > 39.9
     assert (cardioclust.analyse("rhythms", ecg(lead, fs)).tables["episodes"].kind != "VF/VT").all()
 
 
@@ -81,7 +81,7 @@ def test_ventricular_flutter_is_not_taken_for_calibration():
 def test_a_gap_that_hides_one_beat_is_no_pause_and_no_interval():
     lead = sinus(beats_s=np.arange(0.4, 119, 1.2))
     lead[round(60.2 * 250) : round(60.7 * 250)] = np.nan
-    labelled = Examination(ecg(lead), 0).labelled_intervals
+    labelled = RecordAnalysis(ecg(lead), 0).labelled_intervals
     intervals, tables = labelled.intervals, labelled.tables
     assert tables["events"][["kind", "cause"]].to_numpy().tolist() == [["unreadable", "missing"]]
     assert intervals.rr_s.max() < 1.21
@@ -98,9 +98,9 @@ def test_hum_alone_is_no_heart_and_on_an_ecg_costs_no_beat(fs, hz, mv):
 def test_p_waves_are_not_beats_and_the_standstill_is_a_pause():
     p_alone = BeatShape(NORMAL.p, *(wave._replace(height_mv=0) for wave in NORMAL[1:]))
     blocked = (BEATS_S > 40) & (BEATS_S < 70)
-    reading = read(ecg(sinus(shapes=[p_alone if own else NORMAL for own in blocked])))
-    assert errors(BEATS_S[~blocked], reading.beats_s) == (0, 0)
-    (event,) = reading.tables()["events"].itertuples()
+    annotated = read(ecg(sinus(shapes=[p_alone if own else NORMAL for own in blocked])))
+    assert errors(BEATS_S[~blocked], annotated.beats_s) == (0, 0)
+    (event,) = annotated.tables()["events"].itertuples()
     assert event.kind == "pause"
     assert (event.start_s, event.end_s) == pytest.approx((39.6, 70), abs=0.05)
 
@@ -135,9 +135,9 @@ def test_beats_come_from_whichever_lead_is_good():
     first, second = sinus(), -0.5 * sinus()
     noise = np.random.default_rng(0).normal(size=15_000)
     first[15_000:], second[:12_000] = noise, noise[:12_000]
-    reading = read(ecg(np.column_stack([first, second])))
-    assert errors(BEATS_S, reading.beats_s) == (0, 0)
-    tables = reading.tables()
+    annotated = read(ecg(np.column_stack([first, second])))
+    assert errors(BEATS_S, annotated.beats_s) == (0, 0)
+    tables = annotated.tables()
     assert tables["events"].empty
     assert tables["quality"].quality.tolist() == ["good", "noise", "noise", "good"]
 

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 import cardioclust
 from cardioclust.core import large_arrays
 from cardioclust.core.parallel import in_pieces, using_cores
-from cardioclust.ecg.examination import Examination
+from cardioclust.ecg.analysis import RecordAnalysis
 from cardioclust.ecg.shapes import parts
 from cardioclust.io.output.recordings import write_recording
 from cardioclust.methods.filters import band_pass
@@ -43,11 +43,11 @@ def test_two_cores_and_arrays_in_files_change_no_bit(ecg, study, tmp_path, monke
 
 
 def test_labels_and_waves_do_not_depend_on_where_the_record_is_cut(ecg, monkeypatch):
-    whole, waves = Examination(ecg, 0).reading.beats, measure_beats(ecg).fiducials
+    whole, waves = RecordAnalysis(ecg, 0).annotated.beats, measure_beats(ecg).fiducials
     monkeypatch.setattr(parts, "PART_BEATS", 500)
     monkeypatch.setattr(lead, "PIECE_S", 400)
     assert (whole.label == "V").sum() > 20
-    assert np.mean(Examination(ecg, 0).reading.beats.label == whole.label) > 0.998
+    assert np.mean(RecordAnalysis(ecg, 0).annotated.beats.label == whole.label) > 0.998
     assert (measure_beats(ecg).fiducials - waves).abs().quantile(0.99).max() < 0.005
 
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from cardioclust.core.errors import InputError
 from cardioclust.core.recordings import Ecg
-from cardioclust.ecg.examination import Examination
+from cardioclust.ecg.analysis import RecordAnalysis
 from cardioclust.ecg.reader import detect_beats
 from cardioclust.ecg.synthetic import NORMAL, VENTRICULAR, draw_beats, ecg_noise
 from cardioclust.evaluation.metrics import event_confusion
@@ -109,7 +109,7 @@ def test_every_rate_that_the_readers_admit_works_or_is_refused(fs):
 
 def test_unusable_records_say_why():
     with pytest.raises(InputError, match=r"unreadable throughout \(flat\)"):
-        _ = Examination(
+        _ = RecordAnalysis(
             Ecg(name="flat", signal=np.zeros((5000, 1)), fs=250, leads=("I",)), 0
         ).labelled_intervals
     with pytest.raises(InputError, match="at 10 Hz"):

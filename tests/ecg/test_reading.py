@@ -10,7 +10,7 @@ import cardioclust
 from cardioclust.cli import main
 from cardioclust.core.parallel import using_cores
 from cardioclust.core.recordings import Intervals
-from cardioclust.ecg.examination import Examination
+from cardioclust.ecg.analysis import RecordAnalysis
 from cardioclust.ecg.synthetic import NORMAL, draw_beats, ecg_noise
 from cardioclust.evaluation.metrics import match_events
 from cardioclust.evaluation.stress import STANDSTILL_S, with_standstill
@@ -23,7 +23,7 @@ def test_one_core_and_two_give_the_same_tables():
     readings = []
     for cores in (1, 2):
         with using_cores(cores):
-            readings.append(Examination(ecg, 0).reading)
+            readings.append(RecordAnalysis(ecg, 0).annotated)
     one, two = readings
     assert len(one.beats_s) > 1000 and one.events.equals(two.events)
     assert pd.DataFrame(vars(one.beats)).equals(pd.DataFrame(vars(two.beats)))
@@ -32,7 +32,7 @@ def test_one_core_and_two_give_the_same_tables():
 def test_the_order_and_polarity_of_the_leads_leave_the_labels():
     ecg = holter("r", PEOPLE["two-foci"], 200, 0)
     first, second = (
-        Examination(replace(ecg, signal=signal), 0).reading.beats
+        RecordAnalysis(replace(ecg, signal=signal), 0).annotated.beats
         for signal in (ecg.signal, -1000 * ecg.signal[:, ::-1])
     )
     assert {"N", "V"} <= set(first.label)
@@ -60,15 +60,17 @@ def test_a_paced_heart_has_no_variability_to_report(physionet, record, tmp_path)
 
 def test_flutter_waves_are_not_counted_as_beats(physionet):
     ecg = read_sample(physionet("mitdb")["207"])
-    marks, found_s = ecg.reference.annotations["atr"], Examination(ecg, 0).reading.beats_s
+    marks, found_s = ecg.reference.annotations["atr"], RecordAnalysis(ecg, 0).annotated.beats_s
     waves_s = marks.time_s[marks.symbol == "!"]
     assert len(match_events(waves_s, found_s, 0.1)[0]) < 0.2 * len(waves_s)
 
 
 @pytest.mark.parametrize("record", ["112", "205", "212"])
 def test_the_p_waves_of_a_simulated_standstill_are_no_beats(physionet, record):
-    reading = Examination(with_standstill(read_sample(physionet("mitdb")[record])), 0).reading
-    (pause,) = reading.events.query("start_s < 200").itertuples()
+    annotated = RecordAnalysis(
+        with_standstill(read_sample(physionet("mitdb")[record])), 0
+    ).annotated
+    (pause,) = annotated.events.query("start_s < 200").itertuples()
     assert (pause.start_s, pause.end_s) == pytest.approx(STANDSTILL_S, abs=1)
 
 

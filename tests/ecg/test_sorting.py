@@ -6,7 +6,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from cardioclust.ecg.prepare import prepare
 from cardioclust.ecg.shapes.cutting import cut_beats
-from cardioclust.ecg.shapes.sorting import RULE, sort_beats
+from cardioclust.ecg.shapes.sorting import RULE, cluster_beats
 from cardioclust.ecg.shapes.timing import Timing, beat_timing
 from cardioclust.io.read import read_sample
 from cardioclust.methods.filters import resample
@@ -17,7 +17,9 @@ from cardioclust.studies.beats.simulation import PEOPLE, holter
 
 def agreement(signal, fs, beats_s, symbols, max_clusters=25):
     prepared = prepare(signal, fs)
-    cluster = sort_beats(*cut_beats(prepared.signal, prepared.fs, beats_s), max_clusters, 0).cluster
+    cluster = cluster_beats(
+        *cut_beats(prepared.signal, prepared.fs, beats_s), max_clusters, 0
+    ).cluster
     largest = (np.unique(symbols[cluster == c], return_counts=True)[1].max() for c in set(cluster))
     return sum(largest) / len(cluster), adjusted_rand_score(symbols, cluster), cluster.max()
 
@@ -50,7 +52,7 @@ def test_a_burst_of_noise_in_one_lead_leaves_its_beats_with_the_others():
     signal, fs, beats_s, _ = simulated("sinus")
     burst = np.random.default_rng(0).normal(0, 1.0, 3000)
     signal[20_000:35_000, 1] += resample(burst, 50, 250)[0]
-    cluster = sort_beats(*cut_beats(signal, fs, beats_s), 25, 0).cluster
+    cluster = cluster_beats(*cut_beats(signal, fs, beats_s), 25, 0).cluster
     assert np.mean(cluster[(beats_s > 80) & (beats_s < 140)] == 1) > 0.9
 
 

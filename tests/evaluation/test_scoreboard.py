@@ -127,7 +127,7 @@ def test_a_renamed_copy_of_a_fitted_record_is_known(real_data):
 
 def test_no_refit_has_seen_the_person_that_it_scores(monkeypatch):
     monkeypatch.setattr(refits, "fitted_models", lambda *_: ["rr_networks.npz"])
-    monkeypatch.setattr(refits, "rows_of", lambda sample: person_of("sportdb", sample.record))
+    monkeypatch.setattr(refits, "training_rows", lambda sample: person_of("sportdb", sample.record))
     monkeypatch.setattr(refits, "fit_networks", set)
     samples = [Sample(f"p{n // 2}_crd{n % 2}", "") for n in range(20)]
     people = [f"sportdb/p{n}" for n in range(10)]

@@ -12,7 +12,7 @@ import cardioclust
 from cardioclust.cli import main
 from cardioclust.cli.arguments import parse_arguments
 from cardioclust.cli.study_config import write_study_config
-from cardioclust.ecg import examination
+from cardioclust.ecg import analysis
 from cardioclust.pipeline.gather import load_outcomes
 from cardioclust.pipeline.steps import first_steps
 
@@ -126,16 +126,16 @@ def test_a_workflow_of_intervals_makes_no_folder_for_the_other_studies(command, 
 
 def test_the_beats_are_found_and_labelled_once(mixed, tmp_path, monkeypatch):
     calls = []
-    for name in ("scan_ecg", "annotate"):
-        real = getattr(examination, name)
-        monkeypatch.setattr(examination, name, lambda *a, f=real: calls.append(f.__name__) or f(*a))
+    for name in ("detect_qrs", "annotate"):
+        real = getattr(analysis, name)
+        monkeypatch.setattr(analysis, name, lambda *a, f=real: calls.append(f.__name__) or f(*a))
     arguments = parse_arguments(["analyse", str(mixed / "data/holter.hea"), "-d", str(tmp_path)])
     monkeypatch.chdir(tmp_path)
     (step,) = first_steps(write_study_config(arguments)[1])
     step.run()
     outcomes = load_outcomes(step.output["batches"])
     assert len(outcomes) == len(ECG_STUDIES) and all(outcome.result for outcome in outcomes)
-    assert calls == ["scan_ecg", "annotate"]
+    assert calls == ["detect_qrs", "annotate"]
 
 
 def test_a_single_study_gives_the_same_first_screen(command, mixed, tmp_path):

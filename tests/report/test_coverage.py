@@ -7,7 +7,7 @@ import pytest
 import cardioclust
 from cardioclust.cli import main
 from cardioclust.core.recordings import Intervals
-from cardioclust.report.recording.facts import Facts
+from cardioclust.report.recording.facts import RecordSummary
 from cardioclust.report.recording.tiles import tiles_of
 
 
@@ -76,7 +76,7 @@ def test_what_was_found_in_a_barely_readable_ecg_is_still_shown():
         "variability": {},
         "paced_beats": 0,
     }
-    facts = Facts("input", True, view, {})
+    facts = RecordSummary("input", True, view, {})
     assert [facts.row[key] for key in ("v_beats", "longest_pause_s", "s_beats")] == [7, 4, None]
     values = {tile.key: tile.value.text for tile in tiles_of(facts)}
     assert (values["pause"], values["af"], values["rate"]) == ("4.0 s", *["Not measured"] * 2)

@@ -11,8 +11,7 @@ from cardioclust.ecg.network import Network
 from cardioclust.io.channels import sample_times
 from cardioclust.io.formats import delimited
 from cardioclust.io.tabular import large_tables
-from cardioclust.pipeline import job, job_sizes
-from cardioclust.report.view import record as record_view
+from cardioclust.pipeline import job, job_sizes, record_views
 from cardioclust.studies.rhythms.features import measuring
 
 
@@ -85,12 +84,12 @@ def test_a_batch_stays_small_however_large_the_cohort(files_mb, batches):
 
 
 def test_a_record_whose_page_fails_is_skipped_and_the_rest_are_kept(tmp_path, monkeypatch):
-    files, real = [tmp_path / "a.txt", tmp_path / "b.txt"], record_view.view_of
+    files, real = [tmp_path / "a.txt", tmp_path / "b.txt"], record_views.record_view
     for file in files:
         np.savetxt(file, np.random.default_rng(0).normal(800, 15, 500), "%d")
     monkeypatch.setattr(
-        record_view,
-        "view_of",
+        record_views,
+        "record_view",
         lambda seen, *a: real(seen, *a) if seen.recording.name == "a" else 1 / 0,
     )
     assert main(["analyse", *map(str, files), "-d", str(tmp_path / "out")]) == 3

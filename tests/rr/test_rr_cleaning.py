@@ -8,7 +8,7 @@ from cardioclust.core.errors import InputError
 from cardioclust.evaluation.metrics import Confusion
 from cardioclust.io.read import read_sample
 from cardioclust.rr.cleaning import clean_intervals
-from cardioclust.rr.faults import FEWEST_INTERVALS, interval_faults
+from cardioclust.rr.faults import MIN_INTERVALS, interval_faults
 from cardioclust.studies.hrv.simulation import with_faults
 
 
@@ -56,7 +56,7 @@ def test_any_intervals_give_ordered_possible_ones_or_a_message(values):
     try:
         clean = clean_intervals(np.cumsum(rr_s), rr_s)
     except InputError as error:
-        assert ("too short" if len(rr_s) < FEWEST_INTERVALS else "look like heart") in str(error)
+        assert ("too short" if len(rr_s) < MIN_INTERVALS else "look like heart") in str(error)
     else:
         assert (np.diff(clean.time_s) > 0).all()
         assert 0.24 <= clean.rr_s.min() <= clean.rr_s.max() <= 3

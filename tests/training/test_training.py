@@ -6,10 +6,10 @@ import pytest
 from cardioclust.core.errors import InputError
 from cardioclust.core.recordings import Annotations
 from cardioclust.ecg.classes import Beat, Rhythm
-from cardioclust.ecg.context import OPINIONS, tree_features
-from cardioclust.ecg.network import KIND, Network, Reader, compressed
+from cardioclust.ecg.context import NETWORK_FEATURES, tree_features
+from cardioclust.ecg.network import KIND, Network, Reader, compress_amplitude
 from cardioclust.ecg.prepare import FS
-from cardioclust.ecg.reader import annotate, scan_ecg
+from cardioclust.ecg.reader import annotate, detect_qrs
 from cardioclust.evaluation.metrics import event_confusion
 from cardioclust.io.models import load_model
 from cardioclust.io.output.recordings import write_recording
@@ -49,8 +49,8 @@ def test_a_tiny_training_learns_to_find_a_new_persons_beats(folder, torch, tmp_p
     assert model.meta["records"] == {"qtdb": ["sel301", "sel303"]}
     assert set(model.meta["inputs"]["qtdb"]) >= {"sel301.dat", "sel301.atr"}
     ecg, reader = holter("new", PEOPLE["sinus"], 60, 9), Reader.of(model)
-    reading = annotate(ecg, scan_ecg(ecg, reader), reader=reader)
-    counts = event_confusion(ecg.reference.annotations["atr"].time_s, reading.beats.time_s, 0.15)
+    annotated = annotate(ecg, detect_qrs(ecg, reader), reader=reader)
+    counts = event_confusion(ecg.reference.annotations["atr"].time_s, annotated.beats.time_s, 0.15)
     assert min(counts.se, counts.ppv) > 0.9
 
 
@@ -58,8 +58,8 @@ def test_the_exported_trees_give_lightgbms_own_scores(torch):
     from cardioclust.training.sequences import Sequence
     from cardioclust.training.trees import fit_trees, trees_graph
 
-    features = np.random.default_rng(0).normal(size=(OPINIONS + 6, 4000)).astype(np.float32)
-    classes = np.digitize(features[OPINIONS] + features[-1], [-1, 1])
+    features = np.random.default_rng(0).normal(size=(NETWORK_FEATURES + 6, 4000)).astype(np.float32)
+    classes = np.digitize(features[NETWORK_FEATURES] + features[-1], [-1, 1])
     trees = fit_trees([Sequence("mitdb", features, 1 << classes, classes)], 0)
     (logits,) = Network(trees_graph(trees))(tree_features(features))
     expected = trees.predict(tree_features(features), raw_score=True)
@@ -104,7 +104,9 @@ def test_onnx_runtime_gives_what_pytorch_does_in_any_order_of_leads(torch, leads
     from cardioclust.training.networks import WaveformNetwork
 
     network = WaveformNetwork().eval()
-    signal = compressed(np.random.default_rng(0).normal(size=(leads, seconds * FS)).astype("f4"))
+    signal = compress_amplitude(
+        np.random.default_rng(0).normal(size=(leads, seconds * FS)).astype("f4")
+    )
     expected = network(torch.from_numpy(signal), ((leads, 1),))
     found = Network(onnx_graph(network))(signal[::-1])
     for ours, theirs in zip((*found[:2], found[2][::-1]), expected, strict=True):

@@ -53,10 +53,10 @@ def print_findings(results: Path, per_cohort: int, by_record: bool) -> None:
 
 def print_scoreboard(table: Path) -> None:
     """Print the rows of `scoreboard.csv` that this run measured."""
-    from cardioclust.evaluation.scoreboard.table import THIS_RUN, shown_rows
+    from cardioclust.evaluation.scoreboard.table import THIS_RUN, display_rows
 
     rows = [row for row in read_rows(table) if row["source"] == THIS_RUN]
-    for job, data, measure, ours, *_, behind in shown_rows(rows):
+    for job, data, measure, ours, *_, behind in display_rows(rows):
         if job:
             print(f"- {job}, {data}")
         score = f"{measure}: {ours}" if measure else ours

@@ -47,3 +47,11 @@ def every_nth(count: int, most: int) -> slice:
 def evenly_spaced(count: int, most: int) -> Ints:
     """Return min(`count`, `most`) row indices, spread evenly from the first row to the last."""
     return np.linspace(0, count - 1, min(count, most)).astype(int)
+
+
+def random_subset(rows: Ints, most: int) -> Ints:
+    """Return at most `most` of the rows, drawn at random with a fixed seed.
+
+    Unlike `every_nth`, it cannot fall in step with a pattern such as bigeminy.
+    """
+    return rows if len(rows) <= most else np.random.default_rng(0).choice(rows, most, replace=False)

@@ -16,7 +16,7 @@ Result = TypeVar("Result")
 Progress = Callable[[str, int, int], None]
 """Takes the activity, and how many of how many pieces are done."""
 
-MOST_THREADS = 8
+MAX_THREADS = 8
 """More threads mostly wait for the interpreter's lock, and each holds a piece in memory."""
 
 _cores: ContextVar[int] = ContextVar("cores", default=1)
@@ -35,7 +35,7 @@ def single_threaded_libraries() -> None:
 @contextmanager
 def using_cores(count: int, progress: Progress | None = None) -> Iterator[None]:
     """Let `in_pieces` use up to `count` threads within this context, and report to `progress`."""
-    cores_token = _cores.set(min(count, MOST_THREADS))
+    cores_token = _cores.set(min(count, MAX_THREADS))
     progress_token = _progress.set(progress)
     try:
         yield

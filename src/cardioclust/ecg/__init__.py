@@ -1,7 +1,7 @@
 """ECG processing. Start with `reader`, which composes these steps:
 
 preprocessing          prepare, with mains and gaps
-QRS detection          scan, with network, decode, r_peaks and standstill
+QRS detection          detection, with network, decode, r_peaks and standstill
 signal quality         quality, and clean_signal for the signal without its bad stretches
 beat classification    classify, with the features of context
 beat clustering        shapes/

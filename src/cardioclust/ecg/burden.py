@@ -9,20 +9,20 @@ from cardioclust.core.arrays import Strings
 from cardioclust.core.recordings import LABELS
 from cardioclust.core.units import HOUR_S
 from cardioclust.ecg.events import PAUSE, UNREADABLE
-from cardioclust.ecg.reader import Reading
+from cardioclust.ecg.reader import AnnotatedEcg
 from cardioclust.ecg.runs import COUPLET, S_RUN, V_RUN
 from cardioclust.rr.fibrillation import AF
 from cardioclust.rr.heart_rate import heart_rates
 
 
-def burden_table(reading: Reading) -> pd.DataFrame:
+def burden_table(annotated: AnnotatedEcg) -> pd.DataFrame:
     """Return the Holter summary: one row for the whole record, then one for each hour.
 
     Hours count from the record's start. A run or a pause belongs to the hour that it starts in.
     """
-    duration_s, beats, events = reading.ecg.duration_s, reading.beats, reading.events
-    rr_s = np.diff(reading.beats_s)[reading.valid_rr]
-    rr_ends_s = reading.beats_s[1:][reading.valid_rr]
+    duration_s, beats, events = annotated.ecg.duration_s, annotated.beats, annotated.events
+    rr_s = np.diff(annotated.beats_s)[annotated.valid_rr]
+    rr_ends_s = annotated.beats_s[1:][annotated.valid_rr]
 
     def summary(span: str, start_s: float, end_s: float) -> dict[str, object]:
         inside_s = events.end_s.clip(start_s, end_s) - events.start_s.clip(start_s, end_s)

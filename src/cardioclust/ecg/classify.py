@@ -9,7 +9,7 @@ from cardioclust.core.arrays import Bools, Floats, Strings
 from cardioclust.core.recordings import LABELS
 from cardioclust.core.saved_work import saved
 from cardioclust.ecg.classes import ARTEFACT, TREE_CLASSES, Beat
-from cardioclust.ecg.context import Evidence, context_features, tree_features
+from cardioclust.ecg.context import BeatLogits, context_features, tree_features
 from cardioclust.ecg.network import Reader
 from cardioclust.ecg.shapes.parts import over_parts
 
@@ -89,7 +89,11 @@ def _average_with_trees(logits: Floats, tree_logits: Floats) -> Floats:
 
 
 def classify_beats(
-    waves: Floats, beats_s: Floats, evidence: Evidence, reader: Reader, no_artefacts: bool = False
+    waves: Floats,
+    beats_s: Floats,
+    beat_logits: BeatLogits,
+    reader: Reader,
+    no_artefacts: bool = False,
 ) -> Beats:
     """Classify each beat with the context network and the decision trees.
 
@@ -98,7 +102,7 @@ def classify_beats(
     """
 
     def classify_part(part: slice, inner: slice) -> Floats:
-        features = context_features(waves[part], beats_s[part], evidence[part])
+        features = context_features(waves[part], beats_s[part], beat_logits[part])
         logits = reader.context(features[None])[0][0].T[inner]
         return _average_with_trees(logits, reader.trees(tree_features(features)[inner])[0])
 

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from cardioclust.core.arrays import Bools, Floats, Ints
-from cardioclust.ecg.gaps import unusable
-from cardioclust.ecg.mains import hum_of
+from cardioclust.ecg.gaps import flat_or_missing
+from cardioclust.ecg.mains import estimate_hum
 from cardioclust.methods.filters import fill_gaps
 
 
@@ -40,8 +40,8 @@ class CleanSignal:
         windows = slice(first_window, np.searchsorted(self._edges, end))
         for lead in np.flatnonzero(self.has_hum[windows].any(axis=0)):
             # Mask flat stretches first: after subtracting hum they would no longer be flat.
-            piece[unusable(piece[:, lead], self.fs), lead] = np.nan
-            piece[:, lead] -= hum_of(fill_gaps(piece[:, lead]), self.fs)
+            piece[flat_or_missing(piece[:, lead], self.fs), lead] = np.nan
+            piece[:, lead] -= estimate_hum(fill_gaps(piece[:, lead]), self.fs)
         if len(piece) and self.masked[windows].any():
             lengths = np.diff(np.append(self._edges[windows].clip(first), end))
             piece[np.repeat(self.masked[windows], lengths, axis=0)] = np.nan

@@ -33,7 +33,7 @@ KERNEL_WIDTHS = (0.025, 0.1)
 """A reference beat's weight falls by the factor e for each such step down in similarity."""
 INTERVAL_LIMITS_S = (0.15, 3.0)
 """RR intervals are clipped to this range."""
-OPINIONS = 24
+NETWORK_FEATURES = 24
 """The number of leading features that hold the waveform network's class and rhythm scores."""
 SHARED_MEASUREMENTS = 4
 """The number of measurements that the trees also see of the neighbouring beats: prematurity, and
@@ -42,7 +42,7 @@ EPSILON = 1e-6
 
 
 @dataclass(frozen=True)
-class Evidence:
+class BeatLogits:
     """The waveform network's output at each beat, one row a beat."""
 
     peak: Floats
@@ -57,7 +57,7 @@ class Evidence:
     """Beats by leads, from 0 for noise to 1 for a clean lead."""
 
     @classmethod
-    def at(cls, seconds: Floats, logits: Logits) -> "Evidence":
+    def at(cls, seconds: Floats, logits: Logits) -> "BeatLogits":
         """Read the network's output at the beats, whose times are in `Prepared` seconds."""
 
         def rows(values: Floats, rate: int, steps: tuple[int, ...] = (0,)) -> Floats:
@@ -70,21 +70,21 @@ class Evidence:
         weights = expit(-rows(logits.lead_noise, 1)[:, 0])
         return cls(beats[:, 0], beats[:, 1:], rhythms[:, 1:], rhythms[:, 0], weights)
 
-    def __getitem__(self, beats: slice) -> "Evidence":
-        return Evidence(**{name: values[beats] for name, values in vars(self).items()})
+    def __getitem__(self, beats: slice) -> "BeatLogits":
+        return BeatLogits(**{name: values[beats] for name, values in vars(self).items()})
 
 
-def context_features(waves: Floats, beats_s: Floats, evidence: Evidence) -> Floats:
+def context_features(waves: Floats, beats_s: Floats, beat_logits: BeatLogits) -> Floats:
     """Return the context network's input, of shape (features, beats).
 
     `waves` are beats by leads by samples, from `cut_beats`, and `beats_s` their times in seconds.
     There must be at least one beat. The order of the features is that of the trained model.
     """
-    classes = log_softmax(evidence.classes, axis=1)
-    rhythms = log_softmax(evidence.rhythms, axis=1)
+    classes = log_softmax(beat_logits.classes, axis=1)
+    rhythms = log_softmax(beat_logits.rhythms, axis=1)
     probabilities = np.exp(classes)
-    normal = probabilities[:, Beat.N] * expit(evidence.peak) + 1e-3
-    weights = np.where(np.isnan(waves[:, :, 0]), 0, evidence.lead_weights + 1e-3)
+    normal = probabilities[:, Beat.N] * expit(beat_logits.peak) + 1e-3
+    weights = np.where(np.isnan(waves[:, :, 0]), 0, beat_logits.lead_weights + 1e-3)
     waves = _normalise_leads(np.nan_to_num(waves), weights * normal[:, None])
 
     log_rr = np.log(np.diff(beats_s).clip(*INTERVAL_LIMITS_S)) if len(beats_s) > 1 else np.zeros(1)
@@ -93,7 +93,7 @@ def context_features(waves: Floats, beats_s: Floats, evidence: Evidence) -> Floa
     timing = _rr_features(log_rr, prematurity, normal)
     shape = _qrs_features(waves, weights, normal)
     values = np.column_stack(
-        [probabilities, prematurity, shifted(prematurity, 1), expit(evidence.peak)]
+        [probabilities, prematurity, shifted(prematurity, 1), expit(beat_logits.peak)]
     )
     of_similar = _similarity_features(waves[:, :, COMPLEX], weights, values.astype(np.float32))
 
@@ -110,8 +110,8 @@ def context_features(waves: Floats, beats_s: Floats, evidence: Evidence) -> Floa
         *shape[:2],
         *timing[2:],
         *shape[2:],
-        evidence.peak.clip(-4, 4),
-        evidence.noise.clip(-8, 4),
+        beat_logits.peak.clip(-4, 4),
+        beat_logits.noise.clip(-8, 4),
         *_p_wave_features(waves, weights, normal),
         *(row for features in of_similar for row in features[len(Beat) :]),
     ]
@@ -123,7 +123,7 @@ def tree_features(features: Floats) -> Floats:
 
     It holds each beat's measurements, and the main ones of its two neighbours.
     """
-    measured = features[OPINIONS:].T
+    measured = features[NETWORK_FEATURES:].T
     main = measured[:, :SHARED_MEASUREMENTS]
     return np.hstack([measured, shifted(main, -1), shifted(main, 1)])
 

@@ -56,7 +56,7 @@ def labelled_spans(recording: Ecg | Intervals, labels: str) -> Floats:
     return spans_of(rows)
 
 
-def overruled_s(ecg: Ecg) -> Floats:
+def cleared_vt_vf_spans(ecg: Ecg) -> Floats:
     """Return the stretches that the user says are not VT or VF, as (start, end) rows in seconds."""
     cleared = [r for r in correction_rows(ecg) if r.action == "clear" and r.event in MARKED_LABELS]
     return np.vstack([labelled_spans(ecg, "NSFQ"), spans_of(cleared)])

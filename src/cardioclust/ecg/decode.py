@@ -37,7 +37,7 @@ VF_SMOOTHING_S = 8
 
 
 @dataclass(frozen=True)
-class Tracks:
+class RhythmTracks:
     """Noise, VT and VF over time, with `RHYTHM_FRAMES` frames per second."""
 
     frame_s: float
@@ -53,7 +53,7 @@ class Tracks:
         """Return the index of the frame that holds each time, clipped to the record."""
         return np.asarray(np.clip(times_s // self.frame_s, 0, len(self.noise) - 1), int)
 
-    def without(self, spans_s: Floats) -> "Tracks":
+    def without(self, spans_s: Floats) -> "RhythmTracks":
         """Return a copy that is unreadable in these (start, end) rows, in seconds."""
         lost = np.zeros(len(self.noise), bool)
         for first, last in self.frame_of(spans_s):
@@ -67,7 +67,7 @@ class Tracks:
         )
 
 
-def decode_tracks(logits: Logits, prepared: Prepared) -> Tracks:
+def decode_tracks(logits: Logits, prepared: Prepared) -> RhythmTracks:
     """Decide for each frame whether it is unreadable, VT or VF."""
     noise = _smoothed(expit(logits.rhythms[:, 0]), 1)
     missing = _missing_frames(prepared.signal, len(noise))
@@ -83,7 +83,7 @@ def decode_tracks(logits: Logits, prepared: Prepared) -> Tracks:
     is_ventricular = hysteresis(ventricular * ~unreadable, *VENTRICULAR_THRESHOLDS)
     is_ventricular = long_runs(is_ventricular, SHORTEST_VENTRICULAR_S * RHYTHM_FRAMES)
     is_vf = _smoothed((vf - vt) * is_ventricular, VF_SMOOTHING_S) > 0
-    return Tracks(
+    return RhythmTracks(
         frame_s=prepared.second_s / RHYTHM_FRAMES,
         noise=np.maximum(noise, missing),
         ventricular=ventricular,

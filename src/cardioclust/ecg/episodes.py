@@ -6,7 +6,7 @@ import numpy as np
 
 from cardioclust.core.arrays import Bools, Floats
 from cardioclust.ecg.classify import Beats
-from cardioclust.ecg.decode import Tracks, hysteresis
+from cardioclust.ecg.decode import RhythmTracks, hysteresis
 from cardioclust.ecg.prepare import Cause
 from cardioclust.ecg.quality import Quality
 from cardioclust.ecg.runs import RUN_BEATS
@@ -39,14 +39,14 @@ class Episodes:
     flat: Floats
     """Where a lead is flat and none is good, so that a pause may be a loose lead."""
 
-    def timed(self, beats_s: Floats) -> Bools:
+    def valid_rr(self, beats_s: Floats) -> Bools:
         """Return whether each RR interval is valid: readable throughout, and outside VF."""
         starts_s, ends_s = union(self.unreadable, self.vf).T
         begun = np.searchsorted(starts_s, beats_s[1:], "right")
         return np.asarray(begun <= np.searchsorted(ends_s, beats_s[:-1], "right"))
 
 
-def signal_episodes(tracks: Tracks, quality: Quality, duration_s: float) -> Episodes:
+def signal_episodes(tracks: RhythmTracks, quality: Quality, duration_s: float) -> Episodes:
     """Return the episodes that the waveform alone shows.
 
     `vt` and `af` need the classified beats, and are left empty.
@@ -82,12 +82,12 @@ def af_episodes(beats: Beats, thresholds: tuple[float, float] = AF_THRESHOLDS) -
 def fast_ventricular_runs(beats: Beats, episodes: Episodes) -> list[slice]:
     """Return a slice for each run of V beats in which every three exceed `SLOWEST_VT_BPM`."""
     time_s, ventricular = beats.time_s, beats.label == "V"
-    paired = episodes.timed(time_s) & ventricular[1:] & ventricular[:-1]
+    paired = episodes.valid_rr(time_s) & ventricular[1:] & ventricular[:-1]
     fast = paired[1:] & paired[:-1] & (time_s[2:] - time_s[:-2] < 2 * 60 / SLOWEST_VT_BPM)
     return [slice(first, end + 2) for first, end in zip(*runs(fast), strict=True)]
 
 
-def vt_episodes(beats: Beats, episodes: Episodes, tracks: Tracks) -> Floats:
+def vt_episodes(beats: Beats, episodes: Episodes, tracks: RhythmTracks) -> Floats:
     """Return the VT episodes as (start, end) rows in seconds.
 
     They are the fast runs of ventricular beats, joined with the stretches whose waveform shows VT.

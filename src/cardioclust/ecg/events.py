@@ -7,7 +7,7 @@ import pandas as pd
 
 from cardioclust.core.arrays import Floats
 from cardioclust.ecg.classify import Beats
-from cardioclust.ecg.decode import Tracks
+from cardioclust.ecg.decode import RhythmTracks
 from cardioclust.ecg.episodes import Episodes
 from cardioclust.ecg.patterns import FAST_BPM, patterns
 from cardioclust.ecg.quality import Quality
@@ -32,7 +32,7 @@ Event = dict[str, object]
 
 
 def event_table(
-    beats: Beats, episodes: Episodes, tracks: Tracks, quality: Quality, duration_s: float
+    beats: Beats, episodes: Episodes, tracks: RhythmTracks, quality: Quality, duration_s: float
 ) -> pd.DataFrame:
     """Return all events in order of time, one a row, with the columns `COLUMNS`."""
     heartbeats = beats.where(beats.is_beat)
@@ -47,7 +47,7 @@ def event_table(
     return table.sort_values("start_s", kind="stable", ignore_index=True)
 
 
-def joined_events(*tables: pd.DataFrame) -> pd.DataFrame:
+def concat_events(*tables: pd.DataFrame) -> pd.DataFrame:
     """Concatenate tables of events and sort the rows by their start."""
     columns = list(dict.fromkeys(name for table in tables for name in table))
     filled = [table for table in tables if len(table)] or tables[:1]
@@ -55,7 +55,7 @@ def joined_events(*tables: pd.DataFrame) -> pd.DataFrame:
     return joined.sort_values("start_s", kind="stable", ignore_index=True)
 
 
-def _signal_events(episodes: Episodes, tracks: Tracks, quality: Quality) -> Iterator[Event]:
+def _signal_events(episodes: Episodes, tracks: RhythmTracks, quality: Quality) -> Iterator[Event]:
     """Yield the events that have no beats: unreadable stretches and VF."""
     for span_s in episodes.unreadable:
         cause = quality.commonest_cause(*span_s)
@@ -67,7 +67,7 @@ def _signal_events(episodes: Episodes, tracks: Tracks, quality: Quality) -> Iter
 def _rhythm_events(beats: Beats, episodes: Episodes) -> Iterator[Event]:
     """Yield AF, pacing, ectopic runs, SVT, bigeminy, trigeminy, bradycardia and tachycardia."""
     time_s = beats.time_s
-    valid_rr = episodes.timed(time_s)
+    valid_rr = episodes.valid_rr(time_s)
     for span_s in episodes.af:
         yield _event(AF, span_s, beats.af[between(time_s, *span_s)])
     for first, last in zip(*runs(valid_rr & beats.paced[1:] & beats.paced[:-1]), strict=True):
@@ -87,7 +87,7 @@ def _event(kind: str, span_s: Floats, probabilities: Floats, **other_columns: ob
     return {"kind": kind, **times, "cause": "", "confidence": confidence} | other_columns
 
 
-def _frames(tracks: Tracks, span_s: Floats) -> slice:
+def _frames(tracks: RhythmTracks, span_s: Floats) -> slice:
     first, last = tracks.frame_of(span_s + np.array([1e-6, -1e-6]))
     return slice(first, last + 1)
 
@@ -100,7 +100,7 @@ def _run_event(kind: str, beats: Beats, start_s: float, end_s: float) -> Event:
     return _event(kind, span_s, confidences, beats=len(confidences), rate_bpm=rate)
 
 
-def _vt_event(beats: Beats, tracks: Tracks, span_s: Floats) -> Event:
+def _vt_event(beats: Beats, tracks: RhythmTracks, span_s: Floats) -> Event:
     in_episode = between(beats.time_s, *span_s)
     if (count := in_episode.stop - in_episode.start) < RUN_BEATS:
         return _event(VT, span_s, tracks.ventricular[_frames(tracks, span_s)], beats=count)
@@ -109,7 +109,9 @@ def _vt_event(beats: Beats, tracks: Tracks, span_s: Floats) -> Event:
     return _event(VT, span_s, beats.vt[in_episode], beats=count, rate_bpm=rate)
 
 
-def _pauses(beats: Beats, episodes: Episodes, tracks: Tracks, duration_s: float) -> Iterator[Event]:
+def _pauses(
+    beats: Beats, episodes: Episodes, tracks: RhythmTracks, duration_s: float
+) -> Iterator[Event]:
     """Yield the pauses, each from one beat to the next.
 
     A pause that meets unreadable time, VF, VT or the record's edge ends there. The network's

@@ -11,7 +11,7 @@ INSPECTED_SAMPLES = 5000
 """About how many samples are inspected to choose a lead."""
 
 
-def unusable(lead: Floats, fs: float) -> Bools:
+def flat_or_missing(lead: Floats, fs: float) -> Bools:
     """Return a mask of the samples that are missing, or stuck at one value for a second or more."""
     bad: Bools = ~np.isfinite(lead)
     same = lead[1:] == lead[:-1]
@@ -25,14 +25,14 @@ def unusable(lead: Floats, fs: float) -> Bools:
     return bad
 
 
-def bridged(leads: Floats, fs: float) -> tuple[Floats, Bools]:
+def interpolate_gaps(leads: Floats, fs: float) -> tuple[Floats, Bools]:
     """Interpolate linearly across unusable samples, and subtract each lead's mean.
 
     Takes samples by leads. Returns the signal and the mask of unusable samples, as leads by
     samples.
     """
     filled = np.array(leads.T, float, order="C")
-    bad = np.array([unusable(lead, fs) for lead in filled])
+    bad = np.array([flat_or_missing(lead, fs) for lead in filled])
     filled[bad] = np.nan
     for lead in filled:
         lead[:] = fill_gaps(lead)

@@ -11,10 +11,10 @@ from cardioclust.core.recordings import Intervals, intervals_between
 from cardioclust.ecg.clean_signal import CleanSignal
 from cardioclust.ecg.corrections import labelled_spans, user_labels
 from cardioclust.ecg.events import UNREADABLE
-from cardioclust.ecg.reader import Reading
+from cardioclust.ecg.reader import AnnotatedEcg
 from cardioclust.rr.cleaning import LONGEST_REPAIR_S, CleanIntervals, clean_intervals
 from cardioclust.rr.faults import LONGEST_RR_S, OUT_OF_RANGE, PACED, Cleaning, interval_faults
-from cardioclust.rr.fibrillation import AF, af_events, irregular_rhythm
+from cardioclust.rr.fibrillation import AF, af_events, detect_af
 
 AF_MARGIN_BEATS = 10
 """The ends of an episode are uncertain, and one step of AF outweighs many of sinus rhythm."""
@@ -76,34 +76,34 @@ class LabelledIntervals:
 def label_given_intervals(recording: Intervals) -> LabelledIntervals:
     """Apply the user's corrections to a recording of intervals, and detect AF in it."""
     intervals = _apply_corrections(recording)
-    rhythm = irregular_rhythm(intervals.rr_s, intervals.time_s)
+    rhythm = detect_af(intervals.rr_s, intervals.time_s)
     events = af_events(intervals.time_s, intervals.rr_s, rhythm == AF)
     return LabelledIntervals(intervals, rhythm, {"events": events})
 
 
-def intervals_from_ecg(reading: Reading) -> LabelledIntervals:
+def intervals_from_ecg(annotated: AnnotatedEcg) -> LabelledIntervals:
     """Return the RR intervals of an ECG, with the reader's beat labels and AF episodes."""
-    ecg, beats, beats_s = reading.ecg, reading.beats, reading.beats_s
+    ecg, beats, beats_s = annotated.ecg, annotated.beats, annotated.beats_s
     # A given beat that no lead shows has no known class.
     labels = np.where(beats.confidence > 0, beats.label, "")[beats.is_beat]
-    kept = reading.valid_rr
+    kept = annotated.valid_rr
     if ecg.beats_s is not None:
         kept = ~_overlapping(beats_s[1:], np.diff(beats_s), labelled_spans(ecg, "X"))
-    rhythm = np.where(reading.during(AF, (beats_s[1:] + beats_s[:-1]) / 2)[kept], AF, "")
+    rhythm = np.where(annotated.during(AF, (beats_s[1:] + beats_s[:-1]) / 2)[kept], AF, "")
     intervals = intervals_between(beats_s, ecg, ecg.start, labels).where(kept)
     uncertain = beats.is_uncertain[beats.is_beat]
     beside_uncertain = uncertain[1:] | uncertain[:-1]
-    return LabelledIntervals(intervals, rhythm, reading.tables(), beside_uncertain[kept])
+    return LabelledIntervals(intervals, rhythm, annotated.tables(), beside_uncertain[kept])
 
 
-def best_lead(reading: Reading) -> CleanSignal:
+def best_lead(annotated: AnnotatedEcg) -> CleanSignal:
     """Return the lead to delineate, of shape (samples, 1).
 
     Of the leads that are mostly good it is lead II, on which the delineator was validated, or else
     the first.
     """
-    preferred = [name.lower() in PREFERRED_LEADS for name in reading.ecg.leads]
-    return reading.signal.lead(reading.quality.best_lead(preferred))
+    preferred = [name.lower() in PREFERRED_LEADS for name in annotated.ecg.leads]
+    return annotated.signal.lead(annotated.quality.best_lead(preferred))
 
 
 def _apply_corrections(intervals: Intervals) -> Intervals:

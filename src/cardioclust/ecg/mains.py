@@ -15,7 +15,7 @@ LOWEST_ALIAS_HZ = 30
 """A low sampling rate folds hum down. Below this it lies in the ECG's own band, and must stay."""
 
 
-def hum_of(lead: Floats, fs: float) -> Floats:
+def estimate_hum(lead: Floats, fs: float) -> Floats:
     """Return the mains hum in a lead without NaN, in the lead's shape (samples,) and unit.
 
     Sinusoids are fitted to overlapping frames. Unlike a notch filter, that does not ring at the

@@ -78,7 +78,7 @@ def shipped_reader() -> Reader:
     return Reader.of(shipped_model())
 
 
-def compressed(signal: Floats) -> Floats:
+def compress_amplitude(signal: Floats) -> Floats:
     """Compress a signal in QRS heights by arcsinh, so that spikes do not dominate the input."""
     return np.asarray(np.arcsinh(2 * signal))
 
@@ -98,7 +98,7 @@ def read_waveform(prepared: Prepared, network: Network) -> Logits:
         signal = prepared.scaled(first_s - margin_s, end_s + MARGIN_S)
         signal = np.pad(signal, ((0, 0), (PADDING_S * FS, PADDING_S * FS)))
         live = _live_leads(signal)
-        beats, rhythms, noise = network(compressed(signal[live]))
+        beats, rhythms, noise = network(compress_amplitude(signal[live]))
 
         def unpadded(values: Floats) -> Floats:
             """Cut the margins off channels by frames, and return frames by channels."""

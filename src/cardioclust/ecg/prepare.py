@@ -11,8 +11,8 @@ from scipy import ndimage
 from cardioclust.core.arrays import Bools, Floats, Ints
 from cardioclust.core.large_arrays import large_array
 from cardioclust.core.parallel import in_pieces
-from cardioclust.ecg.gaps import unusable
-from cardioclust.ecg.mains import hum_of
+from cardioclust.ecg.gaps import flat_or_missing
+from cardioclust.ecg.mains import estimate_hum
 from cardioclust.methods.filters import band_pass, fill_gaps, resample, runs
 
 FS = 128
@@ -98,7 +98,7 @@ def prepare(signal: Floats, fs: float) -> Prepared:
 
     pieces = in_pieces(prepare_piece, range(0, len(filtered), PIECE_S * FS), "filtering")
     fault, peak, hum, baseline = np.concatenate(list(pieces), axis=1)
-    scale = np.column_stack([usual_height(peaks) for peaks in np.where(fault, 0, peak).T])
+    scale = np.column_stack([qrs_amplitude(peaks) for peaks in np.where(fault, 0, peak).T])
     return Prepared(filtered, fs * up / down, fault.astype(np.int8), peak, hum, baseline, scale)
 
 
@@ -111,12 +111,12 @@ def long_runs(mask: Bools, length: int = SHORTEST_FAULT_S) -> Bools:
 def _prepare_lead(raw: Floats, fs: float, inner: slice) -> tuple[Floats, Floats]:
     """Return the filtered samples `inner`, and their fault, peak, hum and level by second."""
     raw = np.ascontiguousarray(raw)
-    lost = unusable(raw, fs)
+    lost = flat_or_missing(raw, fs)
     filled = fill_gaps(np.where(lost, np.nan, raw) if lost.any() else raw)
     # The resampler would turn an offset into ripple.
     offset = filled.mean(dtype=float).astype(filled.dtype)
     centred = filled - offset
-    hum = hum_of(centred, fs)
+    hum = estimate_hum(centred, fs)
     resampled, rate = resample(centred - hum, fs, FS)
     wave = band_pass(resampled, rate, *BAND_HZ).astype(np.float32)
     peak = _by_second(np.abs(wave[inner])).max(axis=1)
@@ -173,7 +173,7 @@ def _calibration_pulses(seconds: Floats) -> Bools:
     return np.asarray(pulsing | np.append(False, pulsing[:-1]))
 
 
-def usual_height(peak: Floats) -> Floats:
+def qrs_amplitude(peak: Floats) -> Floats:
     """Return a lead's usual QRS height in each second, from its peak in each second.
 
     It is the running median of the peaks of every 2 s, leaving out seconds whose peak is 0.

@@ -9,7 +9,7 @@ from scipy.ndimage import uniform_filter1d
 
 from cardioclust.core.arrays import Bools, Floats, Ints
 from cardioclust.ecg.classes import RHYTHM_FRAMES
-from cardioclust.ecg.decode import Tracks
+from cardioclust.ecg.decode import RhythmTracks
 from cardioclust.ecg.prepare import Cause, Prepared, long_runs
 from cardioclust.methods.filters import runs
 
@@ -106,7 +106,7 @@ def lead_quality(prepared: Prepared, noise_logits: Floats, unreadable: Bools) ->
     return Quality(prepared.second_s, cause.astype(np.int8), has_hum)
 
 
-def overload_spans(prepared: Prepared, beats_s: Floats, tracks: Tracks) -> Floats:
+def overload_spans(prepared: Prepared, beats_s: Floats, tracks: RhythmTracks) -> Floats:
     """Return the gaps in the beats that an overloaded amplifier explains, as (start, end) rows.
 
     Filtering leaves a flat line there, so the network cannot tell such a gap from a pause.
@@ -126,7 +126,7 @@ def overload_spans(prepared: Prepared, beats_s: Floats, tracks: Tracks) -> Float
     return np.array(spans).reshape(-1, 2)
 
 
-def beatless_spans(prepared: Prepared, beats_s: Floats, tracks: Tracks) -> Floats:
+def beatless_spans(prepared: Prepared, beats_s: Floats, tracks: RhythmTracks) -> Floats:
     """Return the readable stretches that hold no beat, VT or VF, as (start, end) rows.
 
     Without a beat before or after it, a quiet line is no evidence of a pause.

@@ -11,7 +11,7 @@ from cardioclust.core.recordings import Correction
 from cardioclust.ecg.corrections import correction_rows, spans_of
 from cardioclust.ecg.episodes import AF_THRESHOLDS, af_episodes
 from cardioclust.ecg.quality import QRS_MARGIN_S
-from cardioclust.ecg.reader import Reading
+from cardioclust.ecg.reader import AnnotatedEcg
 from cardioclust.methods.spans import overlaps
 
 EVENT_WEIGHTS = {"vf": 5, "vt": 2, "pause": 2, "af": 1}
@@ -52,23 +52,23 @@ class Question:
     beats_s: Floats = field(default_factory=lambda: np.empty(0))
 
 
-def review_queue(reading: Reading) -> list[Question]:
+def review_queue(annotated: AnnotatedEcg) -> list[Question]:
     """Return the questions for a reviewer, the most urgent first.
 
     What the corrections have already decided is left out.
     """
-    questions = [*_event_questions(reading), *_beat_questions(reading)]
+    questions = [*_event_questions(annotated), *_beat_questions(annotated)]
     urgent = [question for question in questions if question.priority >= MIN_PRIORITY]
     return sorted(urgent, key=lambda question: -question.priority)
 
 
-def _event_questions(reading: Reading) -> Iterator[Question]:
+def _event_questions(annotated: AnnotatedEcg) -> Iterator[Question]:
     """Yield a question on each of the longest serious events, and on suspected AF."""
-    events = reading.events.assign(length_s=reading.events.end_s - reading.events.start_s)
+    events = annotated.events.assign(length_s=annotated.events.end_s - annotated.events.start_s)
     events = events[(events.kind != "pause") | (events.length_s >= SERIOUS_PAUSE_S)]
 
     def undecided(kind: str, spans_s: Floats) -> Iterator[tuple[int, float, float]]:
-        decided = spans_of([row for row in correction_rows(reading.ecg) if row.event == kind])
+        decided = spans_of([row for row in correction_rows(annotated.ecg) if row.event == kind])
         for rank in np.flatnonzero(~overlaps(spans_s, decided)).tolist():
             # Rounded outwards, so that a correction in milliseconds covers the whole event.
             start_ms, end_ms = 1000 * spans_s[rank]
@@ -79,18 +79,18 @@ def _event_questions(reading: Reading) -> Iterator[Question]:
         uncertainty = BASE_UNCERTAINTY + 1 - longest.confidence.to_numpy()
         for rank, start_s, end_s in undecided(kind, longest[["start_s", "end_s"]].to_numpy()):
             yield Question(weight * uncertainty[rank] / (rank + 1), kind, start_s, end_s)
-    suspected = af_episodes(reading.beats, (AF_THRESHOLDS[0], SUSPECTED_AF_THRESHOLD))
-    suspected = suspected[~overlaps(suspected, reading.episodes.af)]
+    suspected = af_episodes(annotated.beats, (AF_THRESHOLDS[0], SUSPECTED_AF_THRESHOLD))
+    suspected = suspected[~overlaps(suspected, annotated.episodes.af)]
     by_length = np.argsort(-np.diff(suspected)[:, 0], kind="stable")
     for rank, start_s, end_s in undecided("af", suspected[by_length[:MAX_EVENTS_PER_KIND]]):
         yield Question(SUSPECTED_AF_THRESHOLD / (rank + 1), "af", start_s, end_s, is_listed=False)
 
 
-def _beat_questions(reading: Reading) -> Iterator[Question]:
+def _beat_questions(annotated: AnnotatedEcg) -> Iterator[Question]:
     """Yield a question on each group of uncertain beats of one label, cluster and prematurity."""
-    beats = reading.beats
-    in_af = reading.during("af", beats.time_s)
-    timing = np.digitize(reading.clusters.interval_ratio, EARLY_RATIOS)
+    beats = annotated.beats
+    in_af = annotated.during("af", beats.time_s)
+    timing = np.digitize(annotated.clusters.interval_ratio, EARLY_RATIOS)
     notable = ~np.isin(beats.label, ("N", "Q")) | ((timing < len(EARLY_RATIOS)) & ~in_af)
     # On a new person the reader is surer than it should be, so its odds are softened.
     wrong, right = np.sqrt(beats.second_share), np.sqrt(1 - beats.second_share)
@@ -99,7 +99,7 @@ def _beat_questions(reading: Reading) -> Iterator[Question]:
             "time_s": beats.time_s,
             "label": beats.label,
             "second": beats.second_label,
-            "cluster": reading.clusters.cluster,
+            "cluster": annotated.clusters.cluster,
             "timing": timing,
             "error_probability": (wrong / (wrong + right)).clip(MIN_ERROR_PROBABILITY * notable),
         }
@@ -116,7 +116,7 @@ def _beat_questions(reading: Reading) -> Iterator[Question]:
         yield Question(priority, label=label, second=second, beats_s=group.time_s.to_numpy())
 
 
-def answered(question: Question, accepted: bool) -> list[Correction]:
+def corrections_for(question: Question, accepted: bool) -> list[Correction]:
     """Return the corrections that accept or reject an event.
 
     A rejected pause is marked as a loss of signal.

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 
 from cardioclust.core.arrays import Floats
-from cardioclust.ecg.mains import hum_of
+from cardioclust.ecg.mains import estimate_hum
 from cardioclust.methods.filters import band_pass, fill_gaps
 
 EXCERPTS = 9
@@ -47,7 +47,7 @@ def _fast_cycle_s(piece: Floats, fs: float) -> float:
     piece = fill_gaps(piece.astype(float))
     # Without its level, a flat piece leaves no rounding noise that could repeat.
     piece -= np.median(piece)
-    hum = hum_of(piece, fs)
+    hum = estimate_hum(piece, fs)
     wave = band_pass(piece - hum, fs, HIGH_PASS_HZ, None)
     sharp = band_pass(wave, fs, SHARP_HZ, None)
     # What is left of strong hum can repeat as well.

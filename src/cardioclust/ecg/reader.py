@@ -1,6 +1,6 @@
 """Detect and classify the beats of an ECG, and list its rhythm events.
 
-signal -> prepare -> scan (waveform network) -> classify (context network, trees) -> corrections
+signal -> prepare -> detect (waveform network) -> classify (context network, trees) -> corrections
 """
 
 from dataclasses import dataclass, replace
@@ -18,7 +18,8 @@ from cardioclust.core.saved_work import saved
 from cardioclust.ecg.classify import Beats, classify_beats
 from cardioclust.ecg.clean_signal import CleanSignal
 from cardioclust.ecg.corrections import labelled_spans, within
-from cardioclust.ecg.decode import Tracks
+from cardioclust.ecg.decode import RhythmTracks
+from cardioclust.ecg.detection import Detection, detect
 from cardioclust.ecg.episodes import Episodes, af_episodes, signal_episodes, vt_episodes
 from cardioclust.ecg.events import PAUSE, UNREADABLE, event_table
 from cardioclust.ecg.network import Reader, shipped_reader
@@ -26,8 +27,7 @@ from cardioclust.ecg.prepare import Cause, prepare
 from cardioclust.ecg.quality import Quality
 from cardioclust.ecg.rate import nonhuman_rate_bpm
 from cardioclust.ecg.review import Findings, apply_corrections
-from cardioclust.ecg.scan import Scan, scan
-from cardioclust.ecg.shapes.sorting import MAX_CLUSTERS, SortedBeats, sort_beats
+from cardioclust.ecg.shapes.sorting import MAX_CLUSTERS, BeatClusters, cluster_beats
 from cardioclust.rr.fibrillation import AF
 
 MIN_FS_HZ = 64.0
@@ -35,17 +35,17 @@ MIN_FS_HZ = 64.0
 
 
 @dataclass(frozen=True)
-class Reading:
+class AnnotatedEcg:
     """What the reader found in an ECG, after the user's corrections."""
 
     ecg: Ecg
     beats: Beats
     events: pd.DataFrame
     quality: Quality
-    tracks: Tracks
+    tracks: RhythmTracks
     waves: Floats
     """Beats by leads by `OFFSETS_S`."""
-    clusters: SortedBeats
+    clusters: BeatClusters
     episodes: Episodes
     uncorrected: Findings
     """The beats and episodes before the user's corrections, for the page to apply those itself."""
@@ -66,7 +66,7 @@ class Reading:
     @cached_property
     def valid_rr(self) -> Bools:
         """Whether each interval between `beats_s` is valid: readable, and outside VF."""
-        return self.episodes.timed(self.beats_s)
+        return self.episodes.valid_rr(self.beats_s)
 
     def during(self, kind: str, times_s: Floats) -> Bools:
         """Return whether each time, in seconds, lies within an event of that kind."""
@@ -84,7 +84,7 @@ class Reading:
         return {"events": events.reset_index(drop=True), "quality": quality}
 
 
-def scan_ecg(ecg: Ecg, reader: Reader | None = None) -> Scan:
+def detect_qrs(ecg: Ecg, reader: Reader | None = None) -> Detection:
     """Filter an ECG and detect its R peaks, noise, VT and VF.
 
     Raises InputError for a wrong number of lead names, and for a sampling rate or a heart rate at
@@ -104,15 +104,15 @@ def scan_ecg(ecg: Ecg, reader: Reader | None = None) -> Scan:
             f"the heart beats about {rate:.0f} times a minute, beyond the human range for which the"
             f" methods are made. If this is a person's ECG, check its sampling rate of {fs:g} Hz."
         )
-    return scan(prepare(ecg.signal, fs), (reader or shipped_reader()).waveform)
+    return detect(prepare(ecg.signal, fs), (reader or shipped_reader()).waveform)
 
 
-def require_readable(scanned: Scan, allow_noise: bool = False) -> None:
+def require_readable(detection: Detection, allow_noise: bool = False) -> None:
     """Raise InputError if no lead is good at any time.
 
     With `allow_noise`, only a record with no signal at all is refused.
     """
-    quality = scanned.quality
+    quality = detection.quality
     noisy = allow_noise and (quality.cause >= Cause.HUM).any()
     if not (noisy or quality.good.any()):
         cause = quality.commonest_cause(0, len(quality.cause) * quality.second_s)
@@ -121,24 +121,26 @@ def require_readable(scanned: Scan, allow_noise: bool = False) -> None:
 
 def annotate(
     ecg: Ecg,
-    scanned: Scan,
+    detection: Detection,
     seed: int = 0,
     given_s: Floats | None = None,
     max_clusters: int = MAX_CLUSTERS,
     reader: Reader | None = None,
-) -> Reading:
+) -> AnnotatedEcg:
     """Classify and cluster the beats, apply the ECG's corrections, and list the events.
 
     Beats that are given as sorted times in `given_s` take the place of the detected ones.
     """
-    tracks, quality = scanned.tracks, scanned.quality
-    time_s = scanned.beats_s if given_s is None else given_s
-    waves, centres_s = scanned.cut(time_s)
-    evidence = scanned.evidence_at(time_s)
-    beats = classify_beats(waves, time_s, evidence, reader or shipped_reader(), given_s is not None)
-    clusters = saved(partial(sort_beats, waves), time_s)(centres_s, max_clusters, seed)
+    tracks, quality = detection.tracks, detection.quality
+    time_s = detection.beats_s if given_s is None else given_s
+    waves, centres_s = detection.cut(time_s)
+    beat_logits = detection.logits_at(time_s)
+    beats = classify_beats(
+        waves, time_s, beat_logits, reader or shipped_reader(), given_s is not None
+    )
+    clusters = saved(partial(cluster_beats, waves), time_s)(centres_s, max_clusters, seed)
     if given_s is None:
-        excluded_s = np.union1d(np.setdiff1d(scanned.peaks_s, time_s), scanned.noise_peaks_s)
+        excluded_s = np.union1d(np.setdiff1d(detection.peaks_s, time_s), detection.noise_peaks_s)
     else:
         excluded_s = np.empty(0)
         in_no_lead = clusters.cluster == 0
@@ -152,7 +154,7 @@ def annotate(
     corrected, added_s = apply_corrections(ecg, uncorrected, excluded_s)
     beats, episodes = corrected.beats, corrected.episodes
     if len(added_s):
-        waves, clusters = _with_added(added_s, time_s, scanned, waves, clusters)
+        waves, clusters = _with_added(added_s, time_s, detection, waves, clusters)
     if ecg.corrections:
         clusters = replace(clusters, cluster=corrected.cluster)
         noise_s = labelled_spans(ecg, "X")
@@ -161,21 +163,21 @@ def annotate(
         quality = quality.without(noise_s)
 
     events = event_table(beats, episodes, tracks, quality, ecg.duration_s)
-    return Reading(
+    return AnnotatedEcg(
         ecg, beats, events, quality, tracks, waves, clusters, episodes, uncorrected, excluded_s
     )
 
 
 def _with_added(
-    added_s: Floats, time_s: Floats, scanned: Scan, waves: Floats, clusters: SortedBeats
-) -> tuple[Floats, SortedBeats]:
+    added_s: Floats, time_s: Floats, detection: Detection, waves: Floats, clusters: BeatClusters
+) -> tuple[Floats, BeatClusters]:
     """Insert the beats that the user adds into the waves and the clusters, in no cluster."""
     positions = np.searchsorted(time_s, added_s)
     columns = {
         name: np.insert(column, positions, 1 if name == "interval_ratio" else 0, axis=0)
         for name, column in vars(clusters).items()
     }
-    return np.insert(waves, positions, scanned.cut(added_s)[0], axis=0), SortedBeats(**columns)
+    return np.insert(waves, positions, detection.cut(added_s)[0], axis=0), BeatClusters(**columns)
 
 
 def detect_beats(signal: ArrayLike, fs: float) -> Floats:
@@ -213,4 +215,4 @@ def detect_beats(signal: ArrayLike, fs: float) -> Floats:
     """
     leads = as_floats("signal", signal, most_columns=np.inf)
     check_number("fs, the sampling rate in Hz,", fs, 1e-9)
-    return scan_ecg(Ecg(name="signal", signal=leads, fs=fs)).beats_s
+    return detect_qrs(Ecg(name="signal", signal=leads, fs=fs)).beats_s

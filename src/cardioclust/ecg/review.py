@@ -1,4 +1,4 @@
-"""The beats and episodes after the user's corrections. The page's `reading.js` does the same."""
+"""The beats and episodes after the user's corrections. The page's `annotated.js` does the same."""
 
 from dataclasses import dataclass, replace
 

@@ -10,7 +10,7 @@ RESAMPLES = 1000
 """The number of bootstrap resamples."""
 Z_95 = 1.96
 """The standard normal quantile for a two-sided 95% interval."""
-FEWEST_FOR_DELONG = 10
+MIN_FOR_DELONG = 10
 """Patients in each class. With fewer, Newcombe's score interval is used."""
 MEASURES = ("se", "sp", "ppv", "balanced_accuracy", "auc")
 """What `accuracy_by_group` returns."""
@@ -80,7 +80,7 @@ def auc_with_interval(positive: Bools, scores: Floats) -> dict[str, float]:
     """
     area = float(roc_auc_score(positive, scores))
     cases, controls = scores[positive], scores[~positive]
-    if area in (0, 1) or min(len(cases), len(controls)) < FEWEST_FOR_DELONG or not np.ptp(scores):
+    if area in (0, 1) or min(len(cases), len(controls)) < MIN_FOR_DELONG or not np.ptp(scores):
         low, high = _newcombe_interval(area, len(cases), len(controls))
     else:
         variance = sum(

@@ -12,7 +12,7 @@ from cardioclust.methods.spans import as_spans, inside, union, without
 
 HALF_BEAT_S = 0.1
 """A beat's shape is the signal this far to either side of it."""
-LEAST_CORRELATION = 0.7
+MIN_CORRELATION = 0.7
 """A beat whose correlation with the median beat, averaged over leads, is lower is ventricular.
 
 The value was chosen on the people of mitdb and svdb who are not held out.
@@ -51,7 +51,7 @@ def annotate_with_baseline(ecg: Ecg) -> Timeline:
     paced = np.zeros(len(time_s), bool)
     if len(time_s):
         by_lead = [_median_beat_correlation(_beat_windows(lead, ecg.fs, time_s)) for lead in leads]
-        label[np.mean(by_lead, axis=0) < LEAST_CORRELATION] = "V"
+        label[np.mean(by_lead, axis=0) < MIN_CORRELATION] = "V"
         raw = _beat_windows(np.nan_to_num(ecg.signal[:, 0]), ecg.fs, time_s)
         paced = np.abs(np.diff(raw)).max(axis=1) * ecg.fs * SPIKE_RISE_S > np.ptp(raw, axis=1)
     spans, segments = waveform.segments_of(leads[0], ecg.fs, SHOCK_SEGMENT_S)

@@ -17,7 +17,7 @@ MIN_SUCCESSIVE_DIFFERENCES = 20
 QRS_BAND_HZ = (5.0, 30.0)
 HALF_QRS_S = 0.06
 LARGEST_SHIFT_S = 0.05
-LEAST_CORRELATION = 0.8
+MIN_CORRELATION = 0.8
 """A beat with a lower correlation with the median beat keeps its mark."""
 BEATS_PER_CHUNK = 5000
 
@@ -73,7 +73,7 @@ def _aligned_marks(time_s: Floats, ecg: Ecg) -> Floats:
         energy = np.einsum("bslt,bslt->bs", windows, windows) * np.sum(template**2)
         correlation /= np.sqrt(energy).clip(min=np.finfo(float).tiny)
         moved_s = (centres + _interpolated_peak(correlation) - reach) / ecg.fs
-        aligned.append(np.where(correlation.max(axis=1) >= LEAST_CORRELATION, moved_s, part))
+        aligned.append(np.where(correlation.max(axis=1) >= MIN_CORRELATION, moved_s, part))
     return np.concatenate(aligned)
 
 

@@ -13,9 +13,9 @@ from cardioclust.io.sample import Sample
 
 FIELDS = ("group", "patient", "condition")
 SEPARATORS = r"([/_\- ])"
-FEWEST_PEOPLE = 3
+MIN_PEOPLE = 3
 """No design is guessed for fewer people than this."""
-MOST_LEVELS = 8
+MAX_LEVELS = 8
 """More different names than this are not guessed to be groups or conditions."""
 
 
@@ -48,7 +48,7 @@ def samples_by_pattern(files: list[Path], pattern: str) -> list[Sample]:
 
 def guessed_pattern(files: list[Path]) -> str:
     """Guess a `--design` pattern to offer the user; empty if the names show no design."""
-    if len(files) < 2 * FEWEST_PEOPLE:
+    if len(files) < 2 * MIN_PEOPLE:
         return ""
     names = [re.split(SEPARATORS, name) for name in _relative_stems(files)]
     if len({tuple(name[1::2]) for name in names}) > 1:
@@ -63,9 +63,9 @@ def guessed_pattern(files: list[Path]) -> str:
     for position in set(varying) - {person}:
         pairs = set(zip(columns[person], columns[position], strict=True))
         roles[position] = "condition" if len(pairs) > people else "group"
-        if len(set(columns[position])) > MOST_LEVELS:
+        if len(set(columns[position])) > MAX_LEVELS:
             return ""
-    if len(set(roles.values())) < len(roles) or people < FEWEST_PEOPLE:
+    if len(set(roles.values())) < len(roles) or people < MIN_PEOPLE:
         return ""
     return "".join(
         f"{{{roles[position]}}}" if position in roles else parts[0]

@@ -18,19 +18,19 @@ class Level:
     size: float
     """The product of that pair's sizes over their sum: about the smaller of the two."""
 
-    def credible_distance(self, doubt: float) -> float:
+    def shrunk_distance(self, shrinkage: float) -> float:
         """Return the distance, shrunk because a small cluster's centroid is uncertain.
 
-        At a size of `doubt`, its square is halved.
+        At a size of `shrinkage`, its square is halved.
         """
-        return float(self.distance * np.sqrt(self.size / (self.size + doubt)))
+        return float(self.distance * np.sqrt(self.size / (self.size + shrinkage)))
 
 
-def agglomerate(points: Floats, sizes: Floats, doubt: float) -> dict[int, Level]:
+def agglomerate(points: Floats, sizes: Floats, shrinkage: float) -> dict[int, Level]:
     """Merge the two closest clusters until one is left; return each level by its cluster count.
 
     `points` are points by dimensions and `sizes` their weights. Closeness is
-    `Level.credible_distance`.
+    `Level.shrunk_distance`.
     """
     labels = np.arange(len(points))
     levels = {}
@@ -38,7 +38,9 @@ def agglomerate(points: Floats, sizes: Floats, doubt: float) -> dict[int, Level]
         centroids, cluster_sizes = group_means(points, labels, sizes), np.bincount(labels, sizes)
         distances = cdist(centroids, centroids)
         pair_sizes = 1 / np.add.outer(1 / cluster_sizes, 1 / cluster_sizes)
-        shrunk = np.where(np.tri(count), np.inf, distances**2 * pair_sizes / (pair_sizes + doubt))
+        shrunk = np.where(
+            np.tri(count), np.inf, distances**2 * pair_sizes / (pair_sizes + shrinkage)
+        )
         kept, merged = divmod(int(shrunk.argmin()), count)
         levels[count] = Level(labels, distances[kept, merged], pair_sizes[kept, merged])
         labels = np.where(labels == merged, kept, labels - (labels > merged))

@@ -7,7 +7,7 @@ from cardioclust.core.arrays import Floats
 MAX_ITERATIONS = 100
 TOLERANCE = 1e-3
 """The iteration stops when no membership changes by this much."""
-LEAST_VARIANCE_RATIO = 1e-6
+MIN_VARIANCE_RATIO = 1e-6
 """The least variance of a cluster, as a share of its largest, which keeps a flat one invertible."""
 
 
@@ -44,7 +44,7 @@ def _alternate(points: Floats, start: Floats, adaptive: bool) -> Floats:
 
 def _in_cluster_metric(offsets: Floats, weights: Floats) -> Floats:
     variances, axes = np.linalg.eigh((offsets * weights[:, None]) @ offsets.mT)
-    variances = np.maximum(variances, LEAST_VARIANCE_RATIO * variances[:, -1:] + 1e-30)
+    variances = np.maximum(variances, MIN_VARIANCE_RATIO * variances[:, -1:] + 1e-30)
     volume = np.exp(np.log(variances).mean(axis=1, keepdims=True))
     stretched: Floats = (axes * np.sqrt(volume / variances)[:, None]).mT @ offsets
     return stretched

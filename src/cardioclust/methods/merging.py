@@ -10,7 +10,7 @@ import numpy as np
 
 from cardioclust.core.arrays import Bools, Floats, Ints, group_means
 
-MOST_KMEANS_POINTS = 25_000
+MAX_KMEANS_POINTS = 25_000
 """k-means is fitted to at most this many points, since more hardly move the small clusters."""
 
 
@@ -25,23 +25,23 @@ class MergeRule:
     never_beyond: float
     spreads: float
     """Between those two, the limit is this many times the summed spread along the joining line."""
-    doubt: float
+    shrinkage: float
     """A cluster of this many points has its squared distances halved: its mean is uncertain."""
     episode_mixing: float
     """Episodes: fewer changes between the two than this share of those in a random order."""
     episode_within: float
     trait_scales: tuple[float, ...]
     """Episodes merge only if their mean traits differ by less than these."""
-    twin_traits: float
-    twin_allowance: float
-    """The limit grows by this factor if traits differ by under `twin_traits` of their scales."""
+    similar_traits: float
+    similar_allowance: float
+    """The limit grows by this factor if traits differ by under `similar_traits` of their scales."""
 
 
 def overcluster(points: Floats, count: int, seed: int) -> Ints:
     """Split points by dimensions into at most `count` small k-means clusters, labelled from 0."""
     from sklearn.cluster import KMeans
 
-    rows = np.random.default_rng(seed).permutation(len(points))[:MOST_KMEANS_POINTS]
+    rows = np.random.default_rng(seed).permutation(len(points))[:MAX_KMEANS_POINTS]
     drawn = points[np.sort(rows)]
     if len(np.unique(drawn.round(6), axis=0)) <= count:
         return np.unique(points.round(6), axis=0, return_inverse=True)[1]
@@ -103,10 +103,10 @@ class _Clusters:
         if episodes:
             alternating = self._runs_between(a) < rule.episode_mixing * weight
             trait_distance = (abs(self.traits - self.traits[a]) / rule.trait_scales).max(axis=1)
-            limit[trait_distance < rule.twin_traits] *= rule.twin_allowance
+            limit[trait_distance < rule.similar_traits] *= rule.similar_allowance
             limit[alternating & (trait_distance < 1)] = rule.episode_within
         others = self.alive & (np.arange(len(distance)) != a)
-        allowed = others & (distance * np.sqrt(weight / (weight + rule.doubt)) <= limit)
+        allowed = others & (distance * np.sqrt(weight / (weight + rule.shrinkage)) <= limit)
         return np.where(others, weight * distance**2, np.inf), allowed
 
     def _runs_between(self, a: int) -> Ints:

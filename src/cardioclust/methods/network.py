@@ -8,7 +8,7 @@ from cardioclust.core.arrays import Floats, Ints
 
 CLIP_SD = 4.0
 """Features are clipped at this many standard deviations, so that an outlier cannot decide alone."""
-LEAST_SCALE = 1e-3
+MIN_SCALE = 1e-3
 """The floor of a feature's standard deviation."""
 BATCH = 256
 """Rows in each step of the training."""
@@ -46,7 +46,7 @@ def fit_network(
 
     centre = np.average(features, axis=0, weights=weights)
     spread = np.sqrt(np.average((features - centre) ** 2, axis=0, weights=weights))
-    scale = np.maximum(spread, LEAST_SCALE)
+    scale = np.maximum(spread, MIN_SCALE)
     standard = np.clip((features - centre) / scale, -CLIP_SD, CLIP_SD)
     network = MLPClassifier(
         (units,),

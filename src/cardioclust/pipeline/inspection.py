@@ -47,13 +47,13 @@ def inspect_sample(sample: Sample) -> dict[str, Any]:
 def _mean_heart_rate(ecg: Ecg) -> float | None:
     # Slow to import, and only an ECG needs them.
     from cardioclust.ecg.episodes import signal_episodes
-    from cardioclust.ecg.reader import scan_ecg
+    from cardioclust.ecg.reader import detect_qrs
 
     try:
-        scanned = scan_ecg(ecg)
+        detection = detect_qrs(ecg)
     except InputError:
         return None  # The file is read well, and a study will say why it has no beats.
-    beats_s = scanned.beats_s if ecg.beats_s is None else np.sort(ecg.beats_s)
-    episodes = signal_episodes(scanned.tracks, scanned.quality, ecg.duration_s)
-    rr_s = np.diff(beats_s)[episodes.timed(beats_s)]
+    beats_s = detection.beats_s if ecg.beats_s is None else np.sort(ecg.beats_s)
+    episodes = signal_episodes(detection.tracks, detection.quality, ecg.duration_s)
+    rr_s = np.diff(beats_s)[episodes.valid_rr(beats_s)]
     return 60 / float(rr_s.mean()) if rr_s.sum() else None

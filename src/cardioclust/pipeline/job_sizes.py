@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from math import ceil
 from typing import NamedTuple
 
-MOST_RECORDS_A_BATCH = 250
-MOST_MB_A_BATCH = 1000
+MAX_RECORDS_A_BATCH = 250
+MAX_MB_A_BATCH = 1000
 """A batch keeps its records' tables in memory, and a killed batch starts again."""
 
 
@@ -23,7 +23,7 @@ UNKNOWN = Size(2000, 120)
 
 def batch_count(files_mb: Sequence[float], cores: int) -> int:
     """Return the number of batches: a multiple of `cores`, or 1 for a single record."""
-    needed = max(len(files_mb) / MOST_RECORDS_A_BATCH, sum(files_mb) / MOST_MB_A_BATCH)
+    needed = max(len(files_mb) / MAX_RECORDS_A_BATCH, sum(files_mb) / MAX_MB_A_BATCH)
     return 1 if len(files_mb) == 1 else cores * max(ceil(needed / cores), 1)
 
 

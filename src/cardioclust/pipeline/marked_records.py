@@ -22,7 +22,7 @@ from cardioclust.io.output.safe_text import write_rows
 from cardioclust.io.output.tables import write_table
 from cardioclust.pipeline.job import load_work, save_work
 from cardioclust.pipeline.result_tables import EVENT_COLUMNS, TableByRecord, beats_of
-from cardioclust.report.recording.facts import Facts
+from cardioclust.report.recording.facts import RecordSummary
 
 HEADLINE_COLUMNS = ("record", *Headline._fields, "dataset", "fitted_on")
 SUFFIX = ".reference.pickle"
@@ -57,7 +57,7 @@ class Scorer:
         self.rows: list[dict[str, Any]] = []
         self.scores: dict[tuple[str, str], RecordScores] = {}
 
-    def add(self, facts: Facts, stem: Path) -> list[dict[str, Any]]:
+    def add(self, facts: RecordSummary, stem: Path) -> list[dict[str, Any]]:
         """Score a record and return its rows of `headlines.csv`; none if it has no marks."""
         dataset, record = facts.dataset, facts.view["record"]
         if dataset not in self.datasets or not Path(f"{stem}{SUFFIX}").is_file():

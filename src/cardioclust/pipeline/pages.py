@@ -10,7 +10,7 @@ from cardioclust.io.output.atomic import write_text
 from cardioclust.pipeline.record_tables import FOLDER, RecordEntry
 from cardioclust.report.page import render_record_page
 from cardioclust.report.recording.headlines import headline_view
-from cardioclust.report.recording.layout import page_of
+from cardioclust.report.recording.layout import page_context
 
 
 def write_pages(
@@ -34,9 +34,9 @@ def write_pages(
 
             write_printout(record.facts(), results / FOLDER / f"{_pdf_stem(record, records)}.pdf")
         if len(records) == 1:
-            only_page = page_of(record.facts(), quote(address), record.headlines)
+            only_page = page_context(record.facts(), quote(address), record.headlines)
         else:
-            page = page_of(record.facts(), quote(record.stem.name), record.headlines)
+            page = page_context(record.facts(), quote(record.stem.name), record.headlines)
             write_text(results / record.row["page"], render_record_page(page))
     rows = [record.row | {"headlines": headline_view(record.headlines)} for record in records]
     return rows, only_page

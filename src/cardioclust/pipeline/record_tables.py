@@ -7,7 +7,7 @@ from cardioclust.io.output.safe_text import write_rows
 from cardioclust.pipeline.marked_records import Scorer
 from cardioclust.pipeline.result_tables import EVENT_COLUMNS
 from cardioclust.pipeline.views import read_view, stored_views
-from cardioclust.report.recording.facts import COLUMNS, Facts
+from cardioclust.report.recording.facts import COLUMNS, RecordSummary
 
 FOLDER = "records"
 
@@ -23,9 +23,9 @@ class RecordEntry(NamedTuple):
     """Its row of `records.csv`."""
     headlines: list[dict[str, Any]]
 
-    def facts(self) -> Facts:
+    def facts(self) -> RecordSummary:
         """Load the record's view from disk, and return all that its page needs."""
-        return Facts(self.dataset, self.simulated, read_view(self.stem), self.glances)
+        return RecordSummary(self.dataset, self.simulated, read_view(self.stem), self.glances)
 
 
 def write_record_tables(
@@ -41,7 +41,7 @@ def write_record_tables(
         glances = {
             c["study"]: c["glances"][record] for c in record_cohorts if record in c["glances"]
         }
-        facts = Facts(
+        facts = RecordSummary(
             dataset, any(c["simulated"] for c in record_cohorts), read_view(stem), glances
         )
         page = "report.html" if len(stored) == 1 else f"{FOLDER}/{dataset}/{stem.name}.html"

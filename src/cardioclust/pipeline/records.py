@@ -28,7 +28,7 @@ from cardioclust.studies.results import RecordResult
 from cardioclust.studies.spec import Study, StudySettings
 
 if TYPE_CHECKING:
-    from cardioclust.ecg.examination import Examination
+    from cardioclust.ecg.analysis import RecordAnalysis
 
 UNEXPECTED = "unexpected "
 """The prefix of a cause that comes from an exception other than InputError."""
@@ -65,14 +65,14 @@ def analyse_recording(
     recording: Recording,
     settings: StudySettings,
     seed: int,
-    examination: "Examination | None" = None,
+    analysis: "RecordAnalysis | None" = None,
 ) -> RecordResult[Any]:
     """Run one study's per-record analysis, with a seed derived from the recording's name."""
     if recording.kind not in study.kinds:
         raise InputError(f"{study.name} takes {' or '.join(study.kinds)}, not {recording.kind}")
     analyse_record = import_function(f"cardioclust.studies.{study.name}.record:analyse_record")
     record_seed = seed_for(seed, recording.name)
-    result: RecordResult[Any] = analyse_record(recording, settings, record_seed, examination)
+    result: RecordResult[Any] = analyse_record(recording, settings, record_seed, analysis)
     return result
 
 
@@ -113,12 +113,12 @@ def _analyse_and_view(
     A failure that is no single study's becomes the cause of `read`.
     """
     job = jobs[0]
-    examination = _examination(recording, job["seed"])
+    analysis = _record_analysis(recording, job["seed"])
     if job["together"]:
         jobs = [each for each in jobs if load_study(each["study"]).fits(recording.kind)]
     if not jobs:
         read.cause = f"no study of this run takes {recording.kind}"
-    outcomes = {each["study"]: _outcome(each, recording, examination, read) for each in jobs}
+    outcomes = {each["study"]: _outcome(each, recording, analysis, read) for each in jobs}
     results = [outcome.result for outcome in outcomes.values() if outcome.result]
     if not results:
         return outcomes
@@ -129,11 +129,11 @@ def _analyse_and_view(
         if outcome.cause and not outcome.cause.startswith(UNEXPECTED)
     }
     outcomes = {study: outcome for study, outcome in outcomes.items() if study not in unfit}
-    if job["viewer"] and examination:
+    if job["viewer"] and analysis:
         from cardioclust.pipeline.record_views import write_view
 
         with _noting_failure(read, job["strict"]):
-            stem = write_view(examination, outcomes, unfit, job["viewer"] == "with signal", views)
+            stem = write_view(analysis, outcomes, unfit, job["viewer"] == "with signal", views)
             index["views"][read.sample.record] = stem
     for result in results:
         result.for_page = None
@@ -149,26 +149,26 @@ def _saving_work(recording: Recording, job: BatchJob) -> AbstractContextManager[
     return saving_work_in(Path(SAVED_WORK, job["dataset"], file_name(recording.name), version))
 
 
-def _examination(recording: Recording, seed: int) -> "Examination | None":
+def _record_analysis(recording: Recording, seed: int) -> "RecordAnalysis | None":
     if isinstance(recording, PatientTable):
         return None
     # Imported here, so that a table does not pay for beat detection.
-    from cardioclust.ecg.examination import Examination
+    from cardioclust.ecg.analysis import RecordAnalysis
 
-    return Examination(recording, seed_for(seed, recording.name))
+    return RecordAnalysis(recording, seed_for(seed, recording.name))
 
 
 def _outcome(
-    job: BatchJob, recording: Recording, examination: "Examination | None", read: RecordOutcome
+    job: BatchJob, recording: Recording, analysis: "RecordAnalysis | None", read: RecordOutcome
 ) -> RecordOutcome:
     study, outcome = load_study(job["study"]), replace(read)
     with _noting_failure(outcome, job["strict"]):
         if read.sample.annotations and recording.kind == "ecg" and study.kinds[0] == "rr":
             # It takes the annotator's own labels with the beats, and needs no signal.
-            recording, examination = read_sample(read.sample, study.kinds), None
+            recording, analysis = read_sample(read.sample, study.kinds), None
             outcome.notes = recording.notes
         settings = study.settings(**job["settings"])
-        outcome.result = analyse_recording(study, recording, settings, job["seed"], examination)
+        outcome.result = analyse_recording(study, recording, settings, job["seed"], analysis)
     return outcome
 
 

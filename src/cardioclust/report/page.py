@@ -9,7 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from cardioclust.core.errors import WARNING
-from cardioclust.evaluation.scoreboard.table import HEADINGS, Row, shown_rows
+from cardioclust.evaluation.scoreboard.table import HEADINGS, Row, display_rows
 from cardioclust.io.physionet.catalogue import DATABASES
 from cardioclust.report.overview import paper_row, verdict_rows, verdict_words
 from cardioclust.report.recording.facts import COLUMNS
@@ -63,7 +63,7 @@ def render_report(
         "sections": sections,
         "skipped": skipped,
         "only_users_data": only_users_data,
-        "board": list(shown_rows(board)),
+        "board": list(display_rows(board)),
         "board_jobs": {row["job"]: row for row in board}.values(),
         "board_headings": HEADINGS,
         "rows": rows,

@@ -8,7 +8,7 @@ from scipy.interpolate import CubicSpline
 
 from cardioclust.core.arrays import Bools, Floats, Ints, Strings
 from cardioclust.core.errors import InputError
-from cardioclust.rr.faults import FEWEST_INTERVALS, LONGEST_RR_S, SHORTEST_RR_S, interval_faults
+from cardioclust.rr.faults import LONGEST_RR_S, MIN_INTERVALS, SHORTEST_RR_S, interval_faults
 
 LONGEST_REPAIR_S = 6.0
 """A longer run of faulty intervals becomes a gap, and is not interpolated."""
@@ -115,9 +115,9 @@ def _valid_intervals(time_s: Floats, faults: Strings) -> Bools:
     valid: Bools = (faults == "") & np.isfinite(time_s)
     latest = np.maximum.accumulate(np.where(valid, time_s, -np.inf))
     valid[1:] &= time_s[1:] > latest[:-1]
-    if len(valid) < FEWEST_INTERVALS:
+    if len(valid) < MIN_INTERVALS:
         raise InputError(f"too short: it has only {len(valid)} intervals")
-    if valid.sum() < FEWEST_INTERVALS:
+    if valid.sum() < MIN_INTERVALS:
         raise InputError(
             f"only {valid.sum()} of {len(valid)} intervals look like heartbeats"
             f" ({SHORTEST_RR_S:g} to {LONGEST_RR_S:g} s, in a steady rhythm)"

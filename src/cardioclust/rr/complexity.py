@@ -6,9 +6,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from cardioclust.core.arrays import Floats, Ints
 from cardioclust.core.compiled import compiled, compiled_fast
 
-FEWEST_ENTROPY_BEATS = 100
+MIN_ENTROPY_BEATS = 100
 """The fewest intervals from which an entropy is given."""
-FEWEST_BOXES = 4
+MIN_BOXES = 4
 """The fewest boxes of each size that DFA needs."""
 APEN_BLOCK_BEATS = 1000
 """Approximate entropy grows with the length of a series, so Kubios takes it in such blocks."""
@@ -16,7 +16,7 @@ ENTROPY_TOLERANCE_SD = 0.2
 """The tolerance r of both entropies, in standard deviations of the intervals."""
 
 
-def unbroken(rr_ms: Floats, length: int) -> Floats:
+def gapless_windows(rr_ms: Floats, length: int) -> Floats:
     """Return every run of `length` successive intervals without NaN, one a row."""
     runs = sliding_window_view(np.append(rr_ms, np.full(length, np.nan)), length)
     return np.asarray(runs[~np.isnan(runs).any(axis=1)])
@@ -27,11 +27,11 @@ def sample_entropy(rr_ms: Floats, tolerance: float) -> float:
 
     `tolerance` is r, in ms. The result is NaN with too few intervals, or if no templates match.
     """
-    templates = unbroken(rr_ms, 3).astype(np.float32)
+    templates = gapless_windows(rr_ms, 3).astype(np.float32)
     first, second, third = np.ascontiguousarray(templates[np.argsort(templates[:, 0])].T)
     ends = np.searchsorted(first, first + np.float32(tolerance), "right")
     two, three = _count_matches(second, third, ends, np.float32(tolerance))
-    return np.log(two / three) if three and len(first) + 2 >= FEWEST_ENTROPY_BEATS else np.nan
+    return np.log(two / three) if three and len(first) + 2 >= MIN_ENTROPY_BEATS else np.nan
 
 
 @compiled_fast
@@ -58,8 +58,8 @@ def approximate_entropy(rr_ms: Floats) -> float:
     size = min(APEN_BLOCK_BEATS, len(rr_ms))
     values = []
     for block in rr_ms[: len(rr_ms) // size * size].reshape(-1, size):
-        pairs, triples = unbroken(block, 2), unbroken(block, 3)
-        if len(triples) + 2 >= FEWEST_ENTROPY_BEATS:
+        pairs, triples = gapless_windows(block, 2), gapless_windows(block, 3)
+        if len(triples) + 2 >= MIN_ENTROPY_BEATS:
             limit = ENTROPY_TOLERANCE_SD * np.nanstd(block, ddof=1)
             two, three = (_log_shares(templates.T.copy(), limit) for templates in (pairs, triples))
             values.append(two - three)
@@ -109,6 +109,6 @@ def _mean_fluctuations(intervals: Floats, sizes: Ints) -> Floats:
     means = np.full(len(sizes), np.nan)
     for index in range(len(sizes)):
         squares = box_fluctuations(intervals, sizes[index])
-        if np.sum(squares > 1e-9) >= FEWEST_BOXES:
+        if np.sum(squares > 1e-9) >= MIN_BOXES:
             means[index] = np.nanmean(squares)
     return means

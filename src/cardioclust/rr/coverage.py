@@ -41,7 +41,7 @@ def seconds_in_boxes(rr_ms: Floats, size: int) -> float:
     return float(np.nansum(boxes.sum(axis=1)) / 1000)
 
 
-def too_little(coverage: float, min_coverage: float = MIN_COVERAGE) -> str:
+def low_coverage_message(coverage: float, min_coverage: float = MIN_COVERAGE) -> str:
     """Return the message for a measure that is withheld for low coverage.
 
     The share is rounded down, to stay under the limit.

@@ -17,7 +17,7 @@ ECTOPIC = "ectopic"
 PACED = "paced or unclassifiable"
 SHORTEST_RR_S = 0.24
 LONGEST_RR_S = 3.0
-FEWEST_INTERVALS = 4
+MIN_INTERVALS = 4
 """The fewest intervals in which faults are looked for, or that can be cleaned."""
 MIN_ECTOPIC_DEVIATION = 0.04
 """A beat that is nearer to its time than this share of an interval is never called ectopic."""
@@ -31,7 +31,7 @@ SHORTER_HALF = 0.6
 """The shorter of those two is under this share of the local interval."""
 
 
-def possible(rr_s: Floats) -> Bools:
+def is_plausible(rr_s: Floats) -> Bools:
     """Return whether each interval, in seconds, is in the physiological range."""
     return (rr_s >= SHORTEST_RR_S) & (rr_s <= LONGEST_RR_S)
 
@@ -50,16 +50,16 @@ def interval_faults(
         return faults
     labels = np.full(len(rr_s), "") if labels is None else labels
     before = np.append("N", labels[:-1])
-    usable = possible(rr_s)
+    usable = is_plausible(rr_s)
     if cleaning == "ectopic":
         unknown = ~np.isin(labels, tuple("NSVF")) | ~np.isin(before, tuple("NSVF"))
-        if unknown.any() and usable.sum() >= FEWEST_INTERVALS:
+        if unknown.any() and usable.sum() >= MIN_INTERVALS:
             ectopic = shipped_networks().ectopic_log_odds(rr_s[usable]) > 0
             ectopic &= _deviates(rr_s[usable])
             faults[np.flatnonzero(usable)[ectopic & unknown[usable]]] = ECTOPIC
         faults[np.isin(labels, tuple("SVF")) | np.isin(before, tuple("SVF"))] = ECTOPIC
     faults[~usable] = OUT_OF_RANGE
-    if (measured := rr_s > 0).sum() >= FEWEST_INTERVALS:
+    if (measured := rr_s > 0).sum() >= MIN_INTERVALS:
         missed, extra = _missed_and_extra(rr_s[measured])
         faults[np.flatnonzero(measured)[missed & usable[measured]]] = MISSED
         faults[np.flatnonzero(measured)[extra]] = EXTRA

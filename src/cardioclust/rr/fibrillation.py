@@ -7,12 +7,12 @@ from scipy.ndimage import uniform_filter1d
 from cardioclust.core.arrays import Bools, Floats, Strings
 from cardioclust.methods.filters import runs
 from cardioclust.methods.two_state import posterior_log_odds
-from cardioclust.rr.faults import possible
+from cardioclust.rr.faults import is_plausible
 from cardioclust.rr.networks import shipped_networks
 
 AF = "af"
 NOISE = "noise"
-FEWEST_INTERVALS = 10
+MIN_INTERVALS = 10
 """AF is not looked for in fewer usable intervals."""
 SHORTEST_S = 30.0
 """The shortest AF episode, by convention."""
@@ -39,14 +39,14 @@ LONGEST_GAP_S = 30.0
 """A longer gap in the beats ends an episode."""
 
 
-def irregular_rhythm(rr_s: Floats, time_s: Floats | None = None) -> Strings:
+def detect_af(rr_s: Floats, time_s: Floats | None = None) -> Strings:
     """Detect AF from RR intervals in seconds; return `AF`, `NOISE` or "" for each.
 
     `time_s`, when each interval ends, reveals dropouts.
     """
     rhythm = np.full(len(rr_s), "", "U5")
-    usable = possible(rr_s)
-    if usable.sum() < FEWEST_INTERVALS:
+    usable = is_plausible(rr_s)
+    if usable.sum() < MIN_INTERVALS:
         return rhythm
     usable_s = rr_s[usable]
     log_odds = shipped_networks().af_log_odds(usable_s) - LOG_ODDS_OFFSET
@@ -70,7 +70,7 @@ def af_events(time_s: Floats, rr_s: Floats, in_af: Bools) -> pd.DataFrame:
 
     The arguments are each interval's end and length in seconds, and whether it is in AF.
     """
-    indices = np.flatnonzero(in_af & possible(rr_s))
+    indices = np.flatnonzero(in_af & is_plausible(rr_s))
     starts_s, ends_s = (time_s - rr_s)[indices], time_s[indices]
     after_other_rhythm = np.diff(np.cumsum(~in_af)[indices], prepend=-1) > 0
     after_gap = starts_s - np.roll(ends_s, 1) > LONGEST_GAP_S

@@ -6,7 +6,7 @@ import pandas as pd
 from cardioclust.core.arrays import Floats
 from cardioclust.core.units import MINUTE_S
 
-FEWEST_SECONDS = 30
+MIN_SECONDS = 30
 """A minute with fewer seconds of intervals has no heart rate."""
 
 
@@ -16,7 +16,7 @@ def rates_by_minute(ends_s: Floats, rr_s: Floats) -> pd.Series:
     `rr_s` are the intervals and `ends_s` their ends, both in seconds.
     """
     minutes = pd.Series(rr_s).groupby(ends_s // MINUTE_S * MINUTE_S).agg(["size", "sum"])
-    return (60 * minutes["size"] / minutes["sum"])[minutes["sum"] >= FEWEST_SECONDS]
+    return (60 * minutes["size"] / minutes["sum"])[minutes["sum"] >= MIN_SECONDS]
 
 
 def heart_rates(ends_s: Floats, rr_s: Floats) -> dict[str, float]:

@@ -13,12 +13,12 @@ from cardioclust.core.units import HOUR_S
 from cardioclust.methods.filters import fill_gaps
 from cardioclust.rr.complexity import (
     ENTROPY_TOLERANCE_SD,
-    FEWEST_BOXES,
-    FEWEST_ENTROPY_BEATS,
+    MIN_BOXES,
+    MIN_ENTROPY_BEATS,
     approximate_entropy,
     dfa_exponent,
+    gapless_windows,
     sample_entropy,
-    unbroken,
 )
 from cardioclust.rr.coverage import COVERAGE_OF, GAP_RATIO, seconds_in_boxes, seconds_in_runs
 from cardioclust.rr.geometric import stress_index, tinn, triangular_index
@@ -44,11 +44,11 @@ EPOCH_S = 300
 """The length of the epochs of SDANN and the SDNN index."""
 MIN_EPOCH_SHARE = 0.5
 """An epoch counts if measured intervals fill this share of it."""
-FEWEST_MEASURED = 10
+MIN_MEASURED = 10
 """A span with fewer normal intervals has no measure."""
 EDGES_S = 4
 """A span that is cut to length loses up to an interval at either end."""
-FEWEST_SECONDS = {
+MIN_SECONDS = {
     **dict.fromkeys(("hf_ms2", "hf_ar_ms2", "hf_peak_hz"), 60 - EDGES_S),
     **dict.fromkeys(("lf_ms2", "lf_ar_ms2", "lf_peak_hz"), 120 - EDGES_S),
     **dict.fromkeys(("lf_nu", "hf_nu", "lf_hf"), 120 - EDGES_S),
@@ -66,7 +66,7 @@ LONGEST_MEDIAN_S = 10
 
 
 @dataclass(frozen=True)
-class Measured:
+class HrvMeasures:
     """The HRV measures of one span, and the share of the span that they come from."""
 
     values: dict[str, float]
@@ -112,15 +112,15 @@ def hrv_measures(rr_s: ArrayLike, **options: Any) -> dict[str, float]:
     require(len(known) > 1, "rr_s needs at least two intervals besides NaN")
     in_seconds = np.median(known) < 1000 * LONGEST_MEDIAN_S
     require(in_seconds, "rr_s must be seconds: divide ms by 1000, or take np.diff of beat times")
-    possible = known.min() > 0 and known.max() <= 1000 * HOUR_S
-    require(possible, "rr_s holds 0 or less, or over an hour: make those NaN, which is a gap")
+    is_plausible = known.min() > 0 and known.max() <= 1000 * HOUR_S
+    require(is_plausible, "rr_s holds 0 or less, or over an hour: make those NaN, which is a gap")
     time_s = np.cumsum(fill_gaps(rr_ms)) / 1000
-    return measures_of(time_s, rr_ms, parse_options(MeasureSettings, options), time_s[-1]).values
+    return compute_hrv(time_s, rr_ms, parse_options(MeasureSettings, options), time_s[-1]).values
 
 
-def measures_of(
+def compute_hrv(
     time_s: Floats, rr_ms: Floats, settings: MeasureSettings, span_s: float
-) -> Measured:
+) -> HrvMeasures:
     """Compute the HRV measures of two or more intervals, from a span that lasts `span_s`.
 
     `time_s` is when each interval ends. A repaired interval is NaN, and a jump in time is a gap.
@@ -149,16 +149,16 @@ def measures_of(
     withheld = too_short_for(duration_s, len(rr_ms), settings)
     withheld |= {name for name in MEASURES if coverage[COVERAGE_OF[name]] < settings.min_coverage}
     values |= dict.fromkeys(withheld, np.nan)
-    return Measured({name: float(values.get(name, np.nan)) for name in MEASURES}, coverage)
+    return HrvMeasures({name: float(values.get(name, np.nan)) for name in MEASURES}, coverage)
 
 
 def too_short_for(duration_s: float, intervals: int, settings: MeasureSettings) -> set[str]:
     """Return the names of the measures that need a longer span or more intervals."""
     of_distribution = ("sampen", "apen", "triangular_index", "tinn_ms", "stress_index")
-    fewest = dict.fromkeys(of_distribution, FEWEST_ENTROPY_BEATS)
-    fewest["dfa_alpha1"] = FEWEST_BOXES * settings.dfa_short_beats[1]
-    fewest["dfa_alpha2"] = FEWEST_BOXES * settings.dfa_long_beats[1]
-    by_time = {name for name, seconds in FEWEST_SECONDS.items() if duration_s < seconds}
+    fewest = dict.fromkeys(of_distribution, MIN_ENTROPY_BEATS)
+    fewest["dfa_alpha1"] = MIN_BOXES * settings.dfa_short_beats[1]
+    fewest["dfa_alpha2"] = MIN_BOXES * settings.dfa_long_beats[1]
+    by_time = {name for name, seconds in MIN_SECONDS.items() if duration_s < seconds}
     return by_time | {name for name, count in fewest.items() if intervals < count}
 
 
@@ -184,7 +184,7 @@ def _beat_to_beat_measures(
     mean = np.nanmean(rr_ms)
     sdnn = np.nanstd(detrended_ms, ddof=1)
     with_gaps_ms = with_breaks(time_s, detrended_ms, rr_ms)
-    pairs = unbroken(with_gaps_ms, 2)
+    pairs = gapless_windows(with_gaps_ms, 2)
     differences, sums = (pairs @ [[-1, 1], [1, 1]]).T if len(pairs) > 1 else np.full((2, 2), np.nan)
     stress_rr_ms = rr_ms - trend_of(time_s, rr_ms, STRESS_SMOOTHNESS) + mean
     return {

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from cardioclust.core.arrays import Floats, Strings
-from cardioclust.rr.complexity import unbroken
+from cardioclust.rr.complexity import gapless_windows
 
 INTERVALS_BEFORE = 2
 """Sinus intervals that are needed before the ventricular beat."""
@@ -18,11 +18,11 @@ SINUS_RANGE_MS = (300, 2000)
 """The range in which those sinus intervals must lie."""
 LARGEST_JUMP_MS = 200
 """The largest difference between two successive ones."""
-FEWEST_VENTRICULAR = 5
+MIN_VENTRICULAR = 5
 """The fewest usable ventricular beats from which turbulence is given."""
 LARGEST_SLOWING = 0.05
 """An anchor interval is longer than the one before it by at most this share."""
-FEWEST_ANCHORS = 100
+MIN_ANCHORS = 100
 """The fewest anchors from which the deceleration capacity is given."""
 
 
@@ -45,7 +45,7 @@ def turbulence(rr_ms: Floats, labels: Strings) -> tuple[float, float]:
     for sinus in (before, after):
         usable &= ((sinus >= SINUS_RANGE_MS[0]) & (sinus <= SINUS_RANGE_MS[1])).all(axis=1)
         usable &= (np.abs(np.diff(sinus)) <= LARGEST_JUMP_MS).all(axis=1)
-    if usable.sum() < FEWEST_VENTRICULAR:
+    if usable.sum() < MIN_VENTRICULAR:
         return np.nan, np.nan
     onset = np.mean(after[usable, :INTERVALS_BEFORE].mean(axis=1) / reference_ms[usable] - 1)
     windows = sliding_window_view(after[usable].mean(axis=0), SLOPE_INTERVALS)
@@ -57,9 +57,9 @@ def deceleration_capacity(rr_ms: Floats) -> float:
 
     `rr_ms` are NN intervals, with NaN wherever the series is broken.
     """
-    around = unbroken(rr_ms, 4)
+    around = gapless_windows(rr_ms, 4)
     slowing = around[:, 2] / around[:, 1] - 1
     anchored = around[(slowing > 1e-9) & (slowing <= LARGEST_SLOWING)]
-    if len(anchored) < FEWEST_ANCHORS:
+    if len(anchored) < MIN_ANCHORS:
         return np.nan
     return float(anchored.mean(axis=0) @ [-1, -1, 1, 1] / 4)

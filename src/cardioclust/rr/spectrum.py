@@ -12,7 +12,7 @@ from scipy.linalg import solveh_banded
 from scipy.signal import lombscargle, periodogram
 
 from cardioclust.core.arrays import Bools, Floats
-from cardioclust.rr.complexity import unbroken
+from cardioclust.rr.complexity import gapless_windows
 from cardioclust.rr.coverage import GAP_RATIO
 
 LONGEST_TREND_BEATS = 150_000
@@ -21,7 +21,7 @@ TREND_MARGIN_BEATS = 5000
 """Each half reaches this far into the other."""
 RESAMPLING_HZ = 4.0
 """The rate at which the intervals are resampled evenly."""
-LEAST_MEASURED = 0.8
+MIN_MEASURED = 0.8
 """A window counts only if that share of it is neither a gap nor repaired."""
 AR_ORDER = 16
 """The order of the autoregressive model at 4 Hz, after Boardman et al. 2002."""
@@ -55,7 +55,7 @@ def mean_spectrum(
     size = min(full, len(grid_s))
     step = max(int(size * (1 - overlap)), 1)
     windows, shares = (sliding_window_view(series, size)[::step] for series in (even, measured))
-    if not (usable := shares.mean(axis=1) >= LEAST_MEASURED).any():
+    if not (usable := shares.mean(axis=1) >= MIN_MEASURED).any():
         return None
     starts = step * np.flatnonzero(usable)
     if estimator == "welch":
@@ -92,7 +92,7 @@ def autoregressive_powers(time_s: Floats, rr_ms: Floats, edges_hz: list[float]) 
     """
     grid_s, even = _resampled(time_s, rr_ms)
     even[~_is_measured(grid_s, time_s, rr_ms)] = np.nan
-    runs = unbroken(even - np.nanmean(even), AR_ORDER + 1)
+    runs = gapless_windows(even - np.nanmean(even), AR_ORDER + 1)
     if len(runs) <= 2 * AR_ORDER:
         return np.full(len(edges_hz) - 1, np.nan)
     products = runs.T @ runs

@@ -13,7 +13,7 @@ from cardioclust.core.seeds import seed_for
 from cardioclust.io.read import read_sample
 from cardioclust.io.sample import Sample
 from cardioclust.methods.network import fit_network
-from cardioclust.rr.faults import possible
+from cardioclust.rr.faults import is_plausible
 from cardioclust.rr.features import interval_features, rhythm_features
 from cardioclust.rr.networks import RrNetworks
 
@@ -51,11 +51,11 @@ def _labelled_intervals(marks: Annotations) -> tuple[Floats, Bools, Bools]:
     in_af = np.append(False, rhythms.note == "(AFIB")[rhythm_of_beat]
     normal = beats.labels == "N"
     rr_s = np.diff(beats.time_s)
-    kept = possible(rr_s)
+    kept = is_plausible(rr_s)
     return rr_s[kept], (normal[1:] & normal[:-1])[kept], in_af[1:][kept]
 
 
-def rows_of(sample: Sample) -> tuple[list[Rows], list[Rows]]:
+def training_rows(sample: Sample) -> tuple[list[Rows], list[Rows]]:
     """Return a record's training rows for the ectopy network, and those for the AF network."""
     marks = read_sample(sample).reference.annotations[sample.annotations]
     rng = np.random.default_rng(seed_for(0, sample.record))
@@ -71,7 +71,7 @@ def rows_of(sample: Sample) -> tuple[list[Rows], list[Rows]]:
 
 
 def fit_networks(records: Iterable[tuple[list[Rows], list[Rows]]]) -> RrNetworks:
-    """Fit both networks to the `rows_of` several records."""
+    """Fit both networks to the `training_rows` several records."""
     of_ectopy, of_af = zip(*records, strict=True)
 
     def joined(by_record: Iterable[list[Rows]]) -> list[Any]:
@@ -107,7 +107,7 @@ def _with_simulated_faults(
     place = np.searchsorted(beats_s, faulty_beats_s).clip(max=len(rr_s))
     unmoved = beats_s[place] == faulty_beats_s
     is_nn = unmoved[1:] & unmoved[:-1] & (np.diff(place) == 1) & normal[chosen][place[1:] - 1]
-    kept = possible(np.diff(faulty_beats_s))
+    kept = is_plausible(np.diff(faulty_beats_s))
     return np.diff(faulty_beats_s)[kept], is_nn[kept]
 
 

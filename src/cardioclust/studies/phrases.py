@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-MOST_NAMED = 3
+MAX_NAMED = 3
 """How many names a sentence lists before it only counts the rest."""
 LABEL_NAMES = {
     "N": "normal",
@@ -21,8 +21,8 @@ def counted(count: float, noun: str) -> str:
 
 def first_few(names: Sequence[str]) -> str:
     """List the first names and count the rest, such as `a, b, c and 4 more`."""
-    more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
-    return ", ".join(names[:MOST_NAMED]) + more
+    more = f" and {len(names) - MAX_NAMED} more" if len(names) > MAX_NAMED else ""
+    return ", ".join(names[:MAX_NAMED]) + more
 
 
 def listed(names: Sequence[str]) -> str:

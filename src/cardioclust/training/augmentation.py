@@ -17,7 +17,7 @@ FRAME_CENTRES = slice(FRAME_SAMPLES // 2, None, FRAME_SAMPLES)
 """Takes the sample at the centre of each frame."""
 UNREADABLE_LEVEL = 0.33
 """Noise with this standard deviation, in QRS heights, makes a lead as likely unreadable as not."""
-LEAST_NOISE_ALONE = 0.09
+MIN_NOISE_ALONE = 0.09
 """A lead with no heart in it is noisy above this level. Below it, it may show a standstill."""
 
 
@@ -112,7 +112,7 @@ def add_noise(
         added = size * (level * burst)[FRAME_CENTRES]
         lead += np.float32(size) * wave * burst * excerpt.inside.repeat(FRAME_SAMPLES)
         # With no heart, a lull between two jolts is noise too.
-        alone = np.maximum(added, size / 2) / LEAST_NOISE_ALONE
+        alone = np.maximum(added, size / 2) / MIN_NOISE_ALONE
         ratio = np.where(lead_replaced[index], alone, added / UNREADABLE_LEVEL)
         hidden[index] = expit(5 * np.log(ratio + 1e-3))
         if replaced and rng.random() < 0.3:

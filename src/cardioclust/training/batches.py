@@ -7,7 +7,7 @@ import numpy as np
 
 from cardioclust.core.arrays import Floats
 from cardioclust.ecg.classes import BEAT_FRAMES, RHYTHM_FRAMES, Beat, Rhythm
-from cardioclust.ecg.network import compressed
+from cardioclust.ecg.network import compress_amplitude
 from cardioclust.training.augmentation import Excerpt, add_noise, change_leads, cut_excerpt
 from cardioclust.training.labelled import ANY_BEAT, VERDICT_S, LabelledEcg, one_of
 from cardioclust.training.noise import NoiseBank
@@ -76,7 +76,7 @@ class Batches:
         for name in ("signal", "lead_noise"):
             by_excerpt = [getattr(excerpt, name) for excerpt, _ in drawn]
             batch[name] = np.concatenate(by_excerpt, dtype=np.float32)
-        return batch | {"signal": compressed(batch["signal"])}
+        return batch | {"signal": compress_amplitude(batch["signal"])}
 
     def _excerpt(self, count: int, rng: np.random.Generator) -> tuple[Excerpt, str]:
         pool = self.pools[np.searchsorted(self.chances[:-1], rng.random())]

@@ -11,13 +11,13 @@ from cardioclust.training.labelled import one_of
 from cardioclust.training.losses import binary_loss, class_losses
 from cardioclust.training.networks import ContextNetwork
 from cardioclust.training.optimiser import optimise
-from cardioclust.training.sequences import FEWEST_BEATS, Sequence
+from cardioclust.training.sequences import MIN_BEATS, Sequence
 
 BATCH_BEATS = 4096
 """The most beats in one batch."""
-MOST_SEQUENCES = 200
+MAX_SEQUENCES = 200
 """The most sequences in one batch."""
-LENGTHS = {FEWEST_BEATS: 0.1, 28: 0.3, 128: 0.6}
+LENGTHS = {MIN_BEATS: 0.1, 28: 0.3, 128: 0.6}
 """The lengths in beats of a batch's sequences, and how often each is drawn. Strips are short."""
 DATABASE_WEIGHTS = {"mitdb": 24, "svdb": 28, "qtdb": 4, "simulated": 18, "handheld-training": 24}
 """How often each database is drawn from, where its records are long enough."""
@@ -47,7 +47,7 @@ def fit_context(sequences: list[Sequence], steps: int, seed: int) -> ContextNetw
         rng = np.random.default_rng([seed, step])
         length = min(int(rng.choice(list(LENGTHS), p=list(LENGTHS.values()))), sizes.max())
         chances = weights * (sizes >= length)
-        count = min(BATCH_BEATS // length, MOST_SEQUENCES)
+        count = min(BATCH_BEATS // length, MAX_SEQUENCES)
         drawn = rng.choice(len(sequences), count, p=chances / chances.sum())
         starts = rng.integers(sizes[drawn] - length + 1)
 

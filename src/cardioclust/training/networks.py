@@ -83,7 +83,7 @@ class WaveformNetwork(nn.Module):
     def forward(
         self, signal: Tensor, groups: tuple[tuple[int, int], ...] | None = None
     ) -> tuple[Tensor, Tensor, Tensor]:
-        """Return logits for (leads, samples) at 128 Hz, as `ecg.network.compressed` gives them.
+        """Return logits for (leads, samples) at 128 Hz, after `compress_amplitude`.
 
         The leads are those of one ECG, or of a batch with `groups` of (leads, ECGs). The outputs:
         ECGs by (a beat, then each `Beat`) by 16 a second; ECGs by (noise, then each `Rhythm`) by 4

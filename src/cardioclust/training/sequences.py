@@ -6,10 +6,10 @@ import numpy as np
 
 from cardioclust.core.arrays import Floats, Ints
 from cardioclust.ecg.classes import ARTEFACT, RHYTHM_FRAMES, Beat, Rhythm
-from cardioclust.ecg.context import COMPLEX, Evidence, context_features
+from cardioclust.ecg.context import COMPLEX, BeatLogits, context_features
+from cardioclust.ecg.detection import detect
 from cardioclust.ecg.network import Network
-from cardioclust.ecg.prepare import FS, Prepared, usual_height
-from cardioclust.ecg.scan import scan
+from cardioclust.ecg.prepare import FS, Prepared, qrs_amplitude
 from cardioclust.evaluation.metrics import match_events
 from cardioclust.evaluation.timeline import MATCH_S
 from cardioclust.training.augmentation import Excerpt, add_noise, change_leads, cut_excerpt
@@ -21,7 +21,7 @@ EXCERPT_S = 450
 COPIES = 10
 """The number of sequences made from each record that is longer than `LONG_RECORD_S`."""
 LONG_RECORD_S = 400
-FEWEST_BEATS = 8
+MIN_BEATS = 8
 """A sequence of fewer detections is dropped."""
 BIAS_SD = {Beat.S: 1.0, Beat.V: 1.6, Beat.F: 0.6, Beat.PACED: 1.8}
 """How far the logit of each class is shifted, at random, for all beats of one shape."""
@@ -67,7 +67,7 @@ def sequences_of(
 def _as_prepared(signal: Floats) -> Prepared:
     """Wrap a filtered signal, (leads, samples) of whole seconds at `FS`, as a `Prepared` ECG."""
     peak = np.abs(signal).reshape(len(signal), -1, FS).max(axis=2).T
-    scale = np.column_stack([usual_height(lead) for lead in peak.T])
+    scale = np.column_stack([qrs_amplitude(lead) for lead in peak.T])
     with_gaps = np.where(peak.repeat(FS, axis=0) > 0, signal.T, np.nan).astype(np.float32)
     return Prepared(with_gaps, FS, (peak == 0).astype(np.int8), peak, 0 * peak, 0 * peak, scale)
 
@@ -75,15 +75,15 @@ def _as_prepared(signal: Floats) -> Prepared:
 def _sequence(
     record: LabelledEcg, excerpt: Excerpt, network: Network, rng: np.random.Generator
 ) -> Sequence | None:
-    scanned = scan(_as_prepared(excerpt.signal), network)
-    beats_s = scanned.beats_s
-    if len(beats_s) < FEWEST_BEATS:
+    detection = detect(_as_prepared(excerpt.signal), network)
+    beats_s = detection.beats_s
+    if len(beats_s) < MIN_BEATS:
         return None
-    waves, _ = scanned.cut(beats_s)
-    evidence = _biased(scanned.evidence_at(beats_s), waves, rng)
+    waves, _ = detection.cut(beats_s)
+    beat_logits = _biased(detection.logits_at(beats_s), waves, rng)
     frames = (beats_s * RHYTHM_FRAMES).astype(int)
     # Where beats are not marked, only a doubtful detection may be taken for an artefact.
-    unmarked = excerpt.beat_class[frames] | np.where(evidence.peak < 0, one_of(ARTEFACT), 0)
+    unmarked = excerpt.beat_class[frames] | np.where(beat_logits.peak < 0, one_of(ARTEFACT), 0)
     labels = np.where(excerpt.marked[frames], one_of(ARTEFACT), unmarked).astype(np.uint8)
     marked, matched = match_events(excerpt.beats_s, beats_s, MATCH_S)
     labels[matched] = excerpt.beat_labels[marked]
@@ -91,23 +91,23 @@ def _sequence(
     if record.verdict == "ventricular":
         # The verdict does not say which beats are VT, but the first network has learned that.
         before_alarm = beats_s > len(excerpt.marked) / RHYTHM_FRAMES - VERDICT_S
-        in_vt = before_alarm & (rhythm == ANY_RHYTHM) & (scanned.tracks.ventricular[frames] > 0.5)
+        in_vt = before_alarm & (rhythm == ANY_RHYTHM) & (detection.tracks.ventricular[frames] > 0.5)
         labels[in_vt], rhythm[in_vt] = one_of(Beat.V), one_of(Rhythm.VT)
-    return Sequence(record.database, context_features(waves, beats_s, evidence), labels, rhythm)
+    return Sequence(record.database, context_features(waves, beats_s, beat_logits), labels, rhythm)
 
 
-def _biased(evidence: Evidence, waves: Floats, rng: np.random.Generator) -> Evidence:
+def _biased(beat_logits: BeatLogits, waves: Floats, rng: np.random.Generator) -> BeatLogits:
     """Add errors to the logits like those on a new person, alike for all beats of one shape.
 
     The waveform network errs too seldom on its own training records to teach how to mend it.
     """
     shapes = np.nan_to_num(waves[:, :, COMPLEX]).reshape(len(waves), -1)
     shapes /= np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-20
-    classes = evidence.classes.copy()
-    rhythms = evidence.rhythms.copy()
+    classes = beat_logits.classes.copy()
+    rhythms = beat_logits.rhythms.copy()
     strength = rng.exponential()
     for beat, spread in BIAS_SD.items():
         bias = shapes @ rng.normal(size=shapes.shape[1]) + rng.normal(0, 0.5)
         classes[:, beat] += min(strength, 2.5) * spread * bias
     rhythms[:, Rhythm.AF] += rng.normal(0, AF_BIAS_SD)
-    return replace(evidence, classes=classes, rhythms=rhythms)
+    return replace(beat_logits, classes=classes, rhythms=rhythms)

@@ -5,7 +5,7 @@ import pytest
 
 import cardioclust
 from cardioclust.ecg.synthetic import NORMAL, Wave, draw_beats, ecg_noise
-from cardioclust.rr.fibrillation import irregular_rhythm
+from cardioclust.rr.fibrillation import detect_af
 from cardioclust.studies.followup.features.hrv_table import hrv_table
 from cardioclust.studies.hrv.simulation import autoregressive
 
@@ -78,12 +78,12 @@ def test_a_record_that_is_all_af_says_so_beside_one_that_is_not(intervals):
     ids=["bigeminy", "trigeminy", "atrial bigeminy", "slow deep breathing", "deep breathing"],
 )
 def test_patterns_are_not_af(pattern):
-    assert not np.count_nonzero(irregular_rhythm(sinus(1000) * np.resize(pattern, 1000)))
+    assert not np.count_nonzero(detect_af(sinus(1000) * np.resize(pattern, 1000)))
 
 
 def test_a_loose_strap_is_noise():
     loose = 0.25 + np.random.default_rng(0).exponential(0.15, 1000)
-    assert set(irregular_rhythm(np.r_[sinus(500), loose])[550:]) == {"noise"}
+    assert set(detect_af(np.r_[sinus(500), loose])[550:]) == {"noise"}
 
 
 @pytest.mark.parametrize(("p_mv", "kinds"), [(0, ["af"]), (0.12, [])])
@@ -102,4 +102,4 @@ def test_in_an_ecg_steady_p_waves_overrule_the_intervals(p_mv, kinds):
 
 def test_a_straps_dropouts_in_a_healthy_man_are_no_fibrillation(real_data):
     day = cardioclust.read(real_data / "mmash/user01.csv.gz")
-    assert "af" not in irregular_rhythm(day.rr_s, day.time_s)
+    assert "af" not in detect_af(day.rr_s, day.time_s)

@@ -94,7 +94,7 @@ def test_all_27_parameters_against_their_plain_definitions(windows):
 @pytest.mark.parametrize(("fs", "up", "down"), [(250, 1, 2), (360, 25, 72), (128, 125, 128)])
 def test_blocks_join_as_if_the_whole_lead_had_been_resampled(fs, up, down, monkeypatch):
     monkeypatch.setattr(windowing, "BLOCK_WINDOWS", 11)
-    monkeypatch.setattr(windowing, "hum_of", lambda lead, fs: 0 * lead)
+    monkeypatch.setattr(windowing, "estimate_hum", lambda lead, fs: 0 * lead)
     lead = np.random.default_rng(0).normal(size=45 * fs)
     joined = np.vstack(
         [windowing.frames(b, 128) for b in windowing.over_blocks(lambda block: block, lead, fs, "")]

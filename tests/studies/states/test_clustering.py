@@ -56,6 +56,6 @@ def test_a_ramp_is_one_episode_and_a_staircase_several():
 @given(st.integers(0, 2**31))
 def test_under_great_doubt_the_merges_are_wards(seed):
     points = np.random.default_rng(seed).normal(size=(12, 2))
-    levels, peer = agglomerate(points, np.ones(12), doubt=1e9), linkage(points, "ward")
+    levels, peer = agglomerate(points, np.ones(12), shrinkage=1e9), linkage(points, "ward")
     for k, level in levels.items():
         assert adjusted_rand_score(fcluster(peer, k, "maxclust"), level.labels) == 1

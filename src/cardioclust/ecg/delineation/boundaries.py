@@ -105,10 +105,10 @@ def delineate(signal: ArrayLike, fs: float, beats_s: ArrayLike | None = None) ->
     inside = r_s.ndim == 1 and (np.diff(np.r_[0, r_s, len(leads) / fs]) >= 0).all()
     require(inside, "beats_s must be rising times within the signal, in seconds and not samples")
     lead = leads[:, first_live_lead(leads)]
-    return boundaries_of(prepare(lead, fs, r_s), lead, fs)
+    return wave_boundaries(prepare(lead, fs, r_s), lead, fs)
 
 
-def boundaries_of(prepared: PreparedLead, lead: Floats, fs: float) -> pd.DataFrame:
+def wave_boundaries(prepared: PreparedLead, lead: Floats, fs: float) -> pd.DataFrame:
     """Return `r_s`, `qrs_onset_s` and `t_end_s` of each beat, in seconds; NaN if not found.
 
     `lead` is the signal that `prepared` was made from, of shape (samples,) at `fs` Hz, with its

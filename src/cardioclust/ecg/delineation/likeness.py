@@ -19,7 +19,7 @@ RHYTHM_BEATS = 31
 """The window of the running median of the change in RR interval."""
 
 
-def beat_likeness(lead: PreparedLead) -> Floats:
+def beat_correlation(lead: PreparedLead) -> Floats:
     """Return the median correlation of each QRS complex with its neighbours.
 
     Slopes are correlated, since they ignore baseline drift.
@@ -31,14 +31,14 @@ def in_noise(likeness: Floats, rr_s: Floats) -> Bools:
     """Return whether each beat lies in a burst of noise.
 
     Such beats would spoil the windows that only touch the burst. `likeness` is from
-    `beat_likeness`, and `rr_s` has one interval a beat, in seconds.
+    `beat_correlation`, and `rr_s` has one interval a beat, in seconds.
     """
     change = np.abs(np.diff(rr_s, prepend=np.nan)) / np.maximum(rr_s, 1e-3)
     irregularity = median_filter(np.nan_to_num(change, nan=1.0), RHYTHM_BEATS, mode="mirror")
-    return ~beats_are_real(median_filter(likeness, CORRELATION_BEATS, mode="mirror"), irregularity)
+    return ~is_good_quality(median_filter(likeness, CORRELATION_BEATS, mode="mirror"), irregularity)
 
 
-def beats_are_real(likeness: Floats, irregularity: Floats) -> Bools:
+def is_good_quality(likeness: Floats, irregularity: Floats) -> Bools:
     """Return True where beats are clearly alike, or faintly alike and in a steady rhythm.
 
     `irregularity` is the usual change from one interval to the next, as a share of the interval.

@@ -38,12 +38,12 @@ def over_parts(
 def sample_of(waves: Floats, rows: Ints) -> Floats:
     """Return `waves[rows]`, or evenly spaced runs of them if there are over `PART_BEATS`."""
     if len(rows) <= PART_BEATS:
-        return gathered(waves, rows)
+        return take_rows(waves, rows)
     firsts = np.linspace(0, len(rows) - RUN_BEATS, PART_BEATS // RUN_BEATS).astype(int)
-    return gathered(waves, rows[(firsts[:, None] + np.arange(RUN_BEATS)).ravel()])
+    return take_rows(waves, rows[(firsts[:, None] + np.arange(RUN_BEATS)).ravel()])
 
 
-def gathered(waves: Floats, rows: Ints) -> Floats:
+def take_rows(waves: Floats, rows: Ints) -> Floats:
     """Return `waves[rows]`, without keeping all the pages between those rows in memory."""
     taken = np.empty((len(rows), *waves.shape[1:]), waves.dtype)
     part = rows // PART_BEATS

@@ -22,12 +22,12 @@ RULE = MergeRule(
     always_within=0.22,
     never_beyond=0.35,
     spreads=1.55,
-    doubt=3.0,
+    shrinkage=3.0,
     episode_mixing=0.28,
     episode_within=0.8,
     trait_scales=(0.22, 0.15),
-    twin_traits=0.25,
-    twin_allowance=1.5,
+    similar_traits=0.25,
+    similar_allowance=1.5,
 )
 COMMON_SHARE = 0.1
 """A shape with this share of the beats, and `MIN_COMMON_BEATS`, is split by timing."""
@@ -41,7 +41,7 @@ NOISY_ROUGHNESS = 2.5
 
 
 @dataclass(frozen=True)
-class SortedBeats:
+class BeatClusters:
     """The cluster, shape and timing of the beats, with one entry a beat."""
 
     cluster: Ints
@@ -58,7 +58,7 @@ class SortedBeats:
     """Of a rare shape in a burst of noise. All such beats share one cluster."""
 
 
-def sort_beats(waves: Floats, beats_s: Floats, max_clusters: int, seed: int) -> SortedBeats:
+def cluster_beats(waves: Floats, beats_s: Floats, max_clusters: int, seed: int) -> BeatClusters:
     """Cluster the beats by shape and timing, into at most `max_clusters` clusters.
 
     `waves` (beats by leads by samples) and `beats_s` (seconds) are those of `cut_beats`.
@@ -90,13 +90,13 @@ def sort_beats(waves: Floats, beats_s: Floats, max_clusters: int, seed: int) -> 
         merged = merge_clusters(readable_points, fine, traits, RULE, max_shapes)
         roughness = np.nan_to_num(curvature / (row_medians(curvature.T) + 1e-20))
         artefact[readable] = _is_artefact(merged, roughness[readable].max(axis=1))
-        shape[readable] = by_size(np.where(artefact[readable], -1, merged))
+        shape[readable] = renumber_by_size(np.where(artefact[readable], -1, merged))
         split = _split_by_timing(shape[readable], timing[readable], max_clusters)
-        cluster[readable] = by_size(split)
-    return SortedBeats(cluster, shape, timing, ratio, points, artefact)
+        cluster[readable] = renumber_by_size(split)
+    return BeatClusters(cluster, shape, timing, ratio, points, artefact)
 
 
-def by_size(labels: Ints) -> Ints:
+def renumber_by_size(labels: Ints) -> Ints:
     """Renumber labels from 1 by falling cluster size, and by first appearance among equals."""
     _, first, inverse, sizes = np.unique_all(labels)
     return np.asarray(np.argsort(np.lexsort((first, -sizes)))[inverse] + 1)

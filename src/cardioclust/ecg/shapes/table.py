@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.core.arrays import Ints
-from cardioclust.ecg.reader import Reading
-from cardioclust.ecg.shapes.sorting import SortedBeats
+from cardioclust.ecg.reader import AnnotatedEcg
+from cardioclust.ecg.shapes.sorting import BeatClusters
 from cardioclust.ecg.shapes.timing import Timing
 
 COLUMNS = [
@@ -14,12 +14,12 @@ COLUMNS = [
 ]
 
 
-def cluster_table(reading: Reading) -> pd.DataFrame:
+def cluster_table(annotated: AnnotatedEcg) -> pd.DataFrame:
     """Return one row a cluster, with its size, timing, typical beat and commonest label.
 
     `confidence` is the mean over its beats, in which those of another label count as 0.
     """
-    beats, clusters = reading.beats, reading.clusters
+    beats, clusters = annotated.beats, annotated.clusters
     rows = []
     for number in np.unique(clusters.cluster[clusters.cluster > 0]):
         members = np.flatnonzero(clusters.cluster == number)
@@ -44,7 +44,7 @@ def cluster_table(reading: Reading) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def _description(clusters: SortedBeats, members: Ints) -> str:
+def _description(clusters: BeatClusters, members: Ints) -> str:
     """Describe in words the shape and timing of most beats of a cluster."""
     if clusters.artefact[members].mean() > 0.5:
         return "rare shapes in noise"
@@ -53,11 +53,3 @@ def _description(clusters: SortedBeats, members: Ints) -> str:
         if np.mean(clusters.timing[members] == timing) > 0.5:
             return f"{shape}, {timing.name.lower()}"
     return shape
-
-
-def thinned(rows: Ints, most: int) -> Ints:
-    """Return at most `most` of the rows, drawn at random with a fixed seed.
-
-    Taking every n-th beat could miss one half of a bigeminy.
-    """
-    return rows if len(rows) <= most else np.random.default_rng(0).choice(rows, most, replace=False)

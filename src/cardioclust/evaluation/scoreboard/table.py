@@ -77,7 +77,7 @@ def figures(score: Mapping[str, Any], measure: str) -> Row:
     return {name: _number(score.get(name), name, measure) for name in FIGURES}
 
 
-def shown_rows(rows: list[Row]) -> Iterator[list[str]]:
+def display_rows(rows: list[Row]) -> Iterator[list[str]]:
     """Yield the cells to show under `HEADINGS`.
 
     Only a job's first row names it, and a job without values has no further rows.

@@ -17,7 +17,7 @@ from cardioclust.io.tabular.headings import MILLIVOLTS, SECONDS, unit_in
 
 _RATE_TOLERANCE = 0.01
 """The rate of a time column may differ from the stated rate by this share."""
-_MOST_LOST_PER_SAMPLE = 100
+_MAX_LOST_PER_SAMPLE = 100
 """Gaps are refused if they lack this many times more samples than the file holds."""
 _ALWAYS_KEPT_GAP_S = HOUR_S
 """Gaps up to this total length are accepted however short the signal is."""
@@ -58,7 +58,7 @@ def read_ecg_columns(
 
 def _with_gaps(signal: Floats, after_gaps: Ints, lost: Ints, fs: float) -> Floats:
     """Insert `lost` rows of NaN before each of the rows `after_gaps`."""
-    if lost.sum() > max(_MOST_LOST_PER_SAMPLE * len(signal), _ALWAYS_KEPT_GAP_S * fs):
+    if lost.sum() > max(_MAX_LOST_PER_SAMPLE * len(signal), _ALWAYS_KEPT_GAP_S * fs):
         raise InputError(
             f"its times jump by {lost.max() / fs / HOUR_S:,.1f} hours after sample "
             f"{after_gaps[lost.argmax()]:,}, but it holds only {len(signal) / fs:,.0f} s of signal."

@@ -10,12 +10,12 @@ import numpy as np
 
 from cardioclust.core.arrays import Floats, block_means
 
-_FEWEST_VALUES = 100
+_MIN_VALUES = 100
 _QRS_RATE_HZ = 125
 """A faster signal is also judged after averaging it down to about this rate."""
 _WINDOW_STEPS = 300
 """Spikiness is measured in windows of this many steps."""
-_MOST_CLIPPED_STEPS = 8
+_MAX_CLIPPED_STEPS = 8
 """Up to this many of the largest steps are clipped as outliers."""
 
 
@@ -50,7 +50,7 @@ def maybe_ecg(values: Floats, fs: float) -> bool:
 
     The rate alone proves nothing, since it may be meant for other files of the folder.
     """
-    if len(values) < _FEWEST_VALUES or surely_ecg(values):
+    if len(values) < _MIN_VALUES or surely_ecg(values):
         return True
     raw = _step_statistics(values, 1)
     averaged = _step_statistics(values, max(1, round(fs / _QRS_RATE_HZ)))
@@ -69,11 +69,11 @@ def _exceeds(steps: _StepStatistics | None, **floors: float) -> bool:
 def _step_statistics(values: Floats, block_size: int) -> _StepStatistics | None:
     """Measure the steps between block means; None if the series is too short or flat."""
     finite = values[np.isfinite(values)].astype(float)
-    if len(finite) // block_size < _FEWEST_VALUES:
+    if len(finite) // block_size < _MIN_VALUES:
         return None
     steps = np.diff(block_means(finite, block_size))
     # One wild sample would otherwise hold most of the energy.
-    limit = np.sort(np.abs(steps))[-min(_MOST_CLIPPED_STEPS, len(steps) // 100) - 1]
+    limit = np.sort(np.abs(steps))[-min(_MAX_CLIPPED_STEPS, len(steps) // 100) - 1]
     steps = steps.clip(-limit, limit)
     energy = steps**2
     if not energy.any():

@@ -26,7 +26,7 @@ from cardioclust.io.tabular.headings import (
     unit_in,
 )
 
-_MOST_NEGATIVE_SHARE = 0.02
+_MAX_NEGATIVE_SHARE = 0.02
 """Intervals may hold a few negative error codes."""
 
 
@@ -125,7 +125,7 @@ def _kind(
         raise InputError(HEART_RATE_LOG)
     if role is Role.RR and len(chosen) == 1:
         return "rr"
-    positive = np.mean(values < 0) < _MOST_NEGATIVE_SHARE
+    positive = np.mean(values < 0) < _MAX_NEGATIVE_SHARE
     if len(chosen) > 1 or not positive or unit_in(column.name, MILLIVOLTS):
         return "ecg"
     # A title such as `ECG study` above a single column proves nothing.

@@ -5,7 +5,7 @@ import numpy as np
 from cardioclust.core.arrays import Floats, Ints
 from cardioclust.io.channels.late_stamps import split_lag
 
-_FEWEST_PACKETS = 6
+_MIN_PACKETS = 6
 _SAME_SIZE_SHARE = 0.9
 """At least this share of the packets must have the median size."""
 _CATCH_UP_PACKETS = 8
@@ -24,11 +24,11 @@ def packet_starts(times: Floats) -> Ints | None:
     The other rows of a packet repeat its stamp or have none.
     """
     known = np.flatnonzero(np.isfinite(times))
-    if len(known) < _FEWEST_PACKETS:
+    if len(known) < _MIN_PACKETS:
         return None
     starts = known[np.r_[True, np.diff(times[known]) != 0]]
     sizes = np.diff(starts)
-    if len(starts) < _FEWEST_PACKETS or (size := np.median(sizes)) < 2:
+    if len(starts) < _MIN_PACKETS or (size := np.median(sizes)) < 2:
         return None
     return starts if np.mean(sizes == size) >= _SAME_SIZE_SHARE else None
 

@@ -6,17 +6,17 @@ from cardioclust.core.arrays import Floats, block_means, evenly_spaced
 
 _FFT_LENGTH = 64
 """The length of the segments whose spectra measure roughness."""
-_FEWEST_SEGMENTS = 3
+_MIN_SEGMENTS = 3
 _SMOOTH_POWER_RATIO = 0.0025
 """The power at high frequencies over that at low ones. RR intervals always have more."""
-_FEWEST_DISTINCT_STEPS = 60
+_MIN_DISTINCT_STEPS = 60
 """A series with fewer distinct steps is never taken as interpolated."""
 _EQUAL_STEP_TOLERANCE = 0.03
 """Two successive steps are equal if they differ by less than this share."""
 _INTERPOLATED_SHARE = 0.3
 """A series is interpolated if more than this share of its steps equal the one before."""
 _EXCERPT_S = 5
-_MOST_EXCERPTS = 24
+_MAX_EXCERPTS = 24
 """A lead is judged by up to this many excerpts."""
 _QRS_BAND_HZ = (8, 24)
 _PULSE_HZ = (0.6, 2.6)
@@ -27,7 +27,7 @@ _PULSE_AUTOCORRELATION = 0.6
 """A pulse wave's autocorrelation exceeds this at the lag of one beat."""
 _QRS_KURTOSIS = 4.2
 """An excerpt with QRS complexes exceeds this in their band. Gaussian noise has 3."""
-_FEWEST_LEVELS = 20
+_MIN_LEVELS = 20
 """A channel with fewer distinct values, such as a trigger, is no ECG."""
 
 
@@ -53,7 +53,7 @@ def _is_interpolated(values: Floats) -> bool:
     A coarse clock repeats steps too, but has few distinct ones.
     """
     steps = np.diff(values)
-    if len(np.unique(steps.round(6))) < _FEWEST_DISTINCT_STEPS:
+    if len(np.unique(steps.round(6))) < _MIN_DISTINCT_STEPS:
         return False
     repeats = np.abs(np.diff(steps)) < _EQUAL_STEP_TOLERANCE * np.abs(steps[1:])
     return bool(repeats.mean() > _INTERPOLATED_SHARE)
@@ -65,7 +65,7 @@ def _roughness(values: Floats) -> float:
     Both are medians over frequencies, so that a strong, slow rhythm of breathing counts for little.
     """
     segments = values[: len(values) // _FFT_LENGTH * _FFT_LENGTH].reshape(-1, _FFT_LENGTH)
-    if len(segments) < _FEWEST_SEGMENTS:
+    if len(segments) < _MIN_SEGMENTS:
         return np.inf
     power = np.median(_power_spectra(_detrended(segments)), axis=0)
     slow, fast = np.median(power[2:9]), np.median(power[20:])
@@ -107,8 +107,8 @@ def median_amplitude(lead: Floats, fs: float) -> float:
 def shows_heartbeats(lead: Floats, fs: float) -> bool:
     """Return whether over a third of a lead's excerpts have spikes in the QRS band."""
     excerpts = _excerpts(lead, fs)
-    levels = np.unique(lead[: round(_MOST_EXCERPTS * _EXCERPT_S * fs)])
-    if not len(excerpts) or len(levels) < _FEWEST_LEVELS:
+    levels = np.unique(lead[: round(_MAX_EXCERPTS * _EXCERPT_S * fs)])
+    if not len(excerpts) or len(levels) < _MIN_LEVELS:
         return False
     hz = np.fft.rfftfreq(excerpts.shape[1], 1 / fs)
     gain = np.exp(-(((hz - np.mean(_QRS_BAND_HZ)) / _QRS_BAND_HZ[0]) ** 2))
@@ -120,7 +120,7 @@ def shows_heartbeats(lead: Floats, fs: float) -> bool:
 def _excerpts(lead: Floats, fs: float) -> Floats:
     """Return detrended excerpts from all over a lead, without those that are flat or have gaps."""
     size = min(round(_EXCERPT_S * fs), len(lead))
-    firsts = evenly_spaced(len(lead) // size, _MOST_EXCERPTS) * size
+    firsts = evenly_spaced(len(lead) // size, _MAX_EXCERPTS) * size
     excerpts = np.array([lead[first : first + size] for first in firsts], float)
     excerpts = excerpts[np.isfinite(excerpts).all(axis=1)]
     return _detrended(excerpts[np.ptp(excerpts, axis=1) > 0])

@@ -13,7 +13,7 @@ from cardioclust.io.channels.sample_times import known_steps
 from cardioclust.io.channels.source import Column, Source
 from cardioclust.io.tabular.headings import Role, role_of
 
-_FEWEST_STEPS = 5
+_MIN_STEPS = 5
 _FALLING_SHARE = 0.95
 """Rows are listed newest first if at least this share of the time steps is negative."""
 _SHUFFLED_SHARE = 0.2
@@ -30,7 +30,7 @@ def falling_column(source: Source) -> int | None:
         steps = known_steps(source.columns[j].head)
         # The rows of a packet may share a stamp, but row numbers never repeat.
         moves = np.count_nonzero(steps) if clocks else len(steps)
-        if np.sum(steps < 0) >= max(_FEWEST_STEPS, _FALLING_SHARE * moves):
+        if np.sum(steps < 0) >= max(_MIN_STEPS, _FALLING_SHARE * moves):
             return j
     return None
 

@@ -13,7 +13,7 @@ from cardioclust.io.channels.intervals import build_intervals
 from cardioclust.io.limits import MAX_DOCUMENT_BYTES, check_bytes
 from cardioclust.io.sample import Sample
 
-_MOST_BEATS_A_STAMP = 30
+_MAX_BEATS_A_STAMP = 30
 """With more beats than this to a stamp, the `hrv` messages were written apart from the rest."""
 
 
@@ -50,7 +50,7 @@ class _HrvMessages:
 
     def clock_s(self) -> Floats:
         """Return a time for each interval: its stamp, or if stamps are few, the running sum."""
-        if len(set(self._next_stamps_s)) * _MOST_BEATS_A_STAMP < len(self.rr_s):
+        if len(set(self._next_stamps_s)) * _MAX_BEATS_A_STAMP < len(self.rr_s):
             return np.asarray(np.cumsum(self.rr_s) + self._paused_s)
         return np.array(self._next_stamps_s + [np.nan] * len(self.rr_s))[: len(self.rr_s)]
 

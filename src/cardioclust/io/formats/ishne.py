@@ -16,7 +16,7 @@ from cardioclust.io.sample import Sample
 from cardioclust.io.tabular.dates import clock_time
 
 _FIXED_HEADER_BYTES = 522
-_MOST_LEADS = 12
+_MAX_LEADS = 12
 _LEAD_FAULT = -32768
 """The sample value that marks a lead fault. It is read as NaN."""
 _LEADS = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
@@ -33,7 +33,7 @@ def read(path: Path, sample: Sample, kinds: tuple[str, ...]) -> Recording:
     *clock, lead_count = struct.unpack_from("<4h", header, 150)
     codes, nanovolts = (struct.unpack_from("<12h", header, at) for at in (158, 206))
     (fs,) = struct.unpack_from("<h", header, 272)
-    if not 0 < lead_count <= _MOST_LEADS or offset < _FIXED_HEADER_BYTES:
+    if not 0 < lead_count <= _MAX_LEADS or offset < _FIXED_HEADER_BYTES:
         raise InputError("the ISHNE header is damaged")
     length = (path.stat().st_size - offset) // (2 * lead_count)
     # Writers differ in whether they count one lead's samples or those of all.

@@ -34,9 +34,9 @@ _LEAD_NAME_VARIABLES = (
     "sig_name",
     "names",
 )
-_FEWEST_SAMPLES = 10
+_MIN_SAMPLES = 10
 """A shorter array is not taken for a signal."""
-_MOST_CHANNELS = 512
+_MAX_CHANNELS = 512
 _HEAD_VALUES = 20_000
 """This many first values are used to judge what a column holds."""
 
@@ -73,7 +73,7 @@ def _source(variables: dict[str, Any]) -> Source:
         if array.dtype.kind not in "iuf" or array.ndim not in (1, 2):
             continue
         leads = np.atleast_2d(array.T if len(array) == max(array.shape) else array)
-        if leads.shape[1] >= _FEWEST_SAMPLES and 0 < len(leads) <= _MOST_CHANNELS:
+        if leads.shape[1] >= _MIN_SAMPLES and 0 < len(leads) <= _MAX_CHANNELS:
             names += _lead_names(name.rpartition(".")[2], len(leads), by_key)
             vectors += list(leads)
     if not vectors:

@@ -30,7 +30,7 @@ from cardioclust.io.tabular.text import tidy
 from cardioclust.io.tabular.visit_times import TimeAxis, read_times
 from cardioclust.io.tabular.wide import wide_columns
 
-_MOST_TEXT_SHARE = 0.05
+_MAX_TEXT_SHARE = 0.05
 """A column with a larger share of text among its filled cells is no measurement."""
 _FEWER_REPEATS_FACTOR = 10
 """A column of groups tells patients apart if it leaves this many times fewer repeated rows."""
@@ -172,7 +172,7 @@ def _variables(
         name = names[j]
         column[np.isinf(column)] = np.nan
         filled = int((~np.isnan(column)).sum())
-        if not filled or text_counts[j] > max(1, _MOST_TEXT_SHARE * filled):
+        if not filled or text_counts[j] > max(1, _MAX_TEXT_SHARE * filled):
             if sample.variables:
                 fault = "holds text" if text_counts[j] else "is empty"
                 raise InputError(f"the column '{name}' {fault}")

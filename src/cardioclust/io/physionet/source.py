@@ -18,7 +18,7 @@ from cardioclust.io.physionet.catalogue import Database
 CONNECTIONS = 2
 PAUSES_S = (0.5, 1, 2, 4, 8, 15, 30, 60, 60, 60, 60)
 """The pause before each retry, five minutes in all. A source that never answers gets one retry."""
-MOST_BAD_COPIES = 5
+MAX_BAD_COPIES = 5
 """So many bad copies end the retries, as waiting mends no wrong checksum."""
 LONGEST_WAIT_S = 600
 """If a server asks for a longer wait, the download stops with an error."""
@@ -143,7 +143,7 @@ class Source:
             except BadCopyError as error:
                 cause = str(error)
                 bad_copies += 1
-                if bad_copies >= MOST_BAD_COPIES:
+                if bad_copies >= MAX_BAD_COPIES:
                     break
             except requests.exceptions.ChunkedEncodingError:
                 cause = "the transfer was cut off"

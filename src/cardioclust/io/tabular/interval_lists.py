@@ -17,7 +17,7 @@ from cardioclust.io.tabular.text import open_text, padded
 
 INTERVAL_RANGES = ((200, 4000), (0.2, 4))
 """What one item of a list can be, in ms or in s."""
-_LEAST_FITTING_SHARE = 0.9
+_MIN_FITTING_SHARE = 0.9
 """At least this share of the listed items must lie in one of `INTERVAL_RANGES`."""
 _ALWAYS_PAIRED_SHARE = 0.8
 """A comma can be a decimal mark only if this share of the rows looks like `844,880`."""
@@ -109,7 +109,7 @@ def _list_separator(cells: list[str]) -> str:
             sum(value is not None and low <= value <= high for value in values)
             for low, high in INTERVAL_RANGES
         )
-        are_intervals = fitting >= _LEAST_FITTING_SHARE * len(values)
+        are_intervals = fitting >= _MIN_FITTING_SHARE * len(values)
         if are_intervals and not _are_decimals(not_plain, len(cells)):
             return separator
     return ""

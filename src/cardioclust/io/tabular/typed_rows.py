@@ -11,11 +11,11 @@ from cardioclust.io.tabular.layout import Layout, is_value
 from cardioclust.io.tabular.numbers import to_number
 from cardioclust.io.tabular.text import key
 
-_MOST_TYPES = 20
+_MAX_TYPES = 20
 """A column with more distinct texts does not mark types of rows."""
-_LEAST_CHANGE_SHARE = 0.02
+_MIN_CHANGE_SHARE = 0.02
 """Unless a type is named as a signal, the type must change in this share of the rows."""
-_LEAST_SIZE_RATIO = 3
+_MIN_SIZE_RATIO = 3
 """The median values of such types must also differ by more than this factor."""
 _SIGNALS = (Role.RR, Role.ECG, Role.HEART_RATE)
 
@@ -43,19 +43,19 @@ def keep_one_row_type(layout: Layout, channel: str) -> Layout | None:
 def _holds_types(layout: Layout, j: int) -> bool:
     cells = layout.columns[j]
     types = set(cells) - {""}
-    if not 1 < len(types) <= _MOST_TYPES:
+    if not 1 < len(types) <= _MAX_TYPES:
         return False
     if any(is_value(row_type) or len(row_type) < 2 for row_type in types):
         return False
     if any(role_of(row_type) in _SIGNALS for row_type in types):
         return True
     changes = sum(a != b for a, b in pairwise(cells))
-    if changes < _LEAST_CHANGE_SHARE * len(cells) or min(map(cells.count, types)) < 3:
+    if changes < _MIN_CHANGE_SHARE * len(cells) or min(map(cells.count, types)) < 3:
         return False
     numbers = [to_number(cell) for cell in layout.columns[-1]]
     sizes = [
         median(abs(x or 0) for x, cell in zip(numbers, cells, strict=True) if cell == row_type)
         for row_type in types
     ]
-    unlike_sizes = max(sizes) > _LEAST_SIZE_RATIO * min(sizes) > 0
+    unlike_sizes = max(sizes) > _MIN_SIZE_RATIO * min(sizes) > 0
     return unlike_sizes and role_of(layout.names[-1]) is Role.UNKNOWN

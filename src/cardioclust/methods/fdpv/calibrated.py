@@ -25,7 +25,7 @@ WINDOWS = (1, 2, 4, 8, 16)
 """The windows of the filtered derivative, as multiples of the shortest segment."""
 ROUNDS = 4
 """How many times the segments and the noise are estimated in turn."""
-MOST_SINUSOIDS = 3
+MAX_SINUSOIDS = 3
 """The most periodic components that are subtracted from the series."""
 BLENDED_SAMPLES = 1
 """A sample beside a change is a blend of both sides, and must not make a segment of its own."""
@@ -83,7 +83,7 @@ def _best_model(
 ) -> _Segmentation:
     """Segment the series, after subtracting sinusoids that explain it better than segments do."""
     model = _estimate(times, values, shortest, penalty, floor)
-    for _ in range(MOST_SINUSOIDS):
+    for _ in range(MAX_SINUSOIDS):
         sinusoid = noise.strongest_sinusoid(times, values)
         if sinusoid is None:
             break

@@ -18,7 +18,7 @@ FALSE_CHANGES = 0.01
 """The false changes to expect in a whole series without any, where `p_value` is not given."""
 DEFAULT_WINDOW = {"calibrated": 30, "paper": 300}
 """In samples, by method."""
-FEWEST_SAMPLES = {"calibrated": 4, "paper": 2}
+MIN_SAMPLES = {"calibrated": 4, "paper": 2}
 """The shortest window, by method."""
 WINDOWS_A_SERIES = 10
 """The default window shrinks so that the series holds at least this many."""
@@ -96,9 +96,9 @@ class FDpV(BaseEstimator):
         present = np.flatnonzero(~np.isnan(series))
         paper = self.method == "paper"
         default_window = min(DEFAULT_WINDOW[self.method], len(present) // WINDOWS_A_SERIES)
-        default_window = max(default_window, FEWEST_SAMPLES[self.method])
+        default_window = max(default_window, MIN_SAMPLES[self.method])
         window = default_window if self.window is None else self.window
-        check_number("window", window, FEWEST_SAMPLES[self.method], kind=Integral)
+        check_number("window", window, MIN_SAMPLES[self.method], kind=Integral)
         needed = shortest_series(self.method, window)
         cause = f"x has {len(present)} values besides NaN, and a window of {window} needs {needed}"
         require(len(present) >= needed, cause)

@@ -19,7 +19,7 @@ SPECTRUM_LENGTH = 40
 """The length of the pieces whose spectra are averaged, in shortest segments."""
 CHANCE_SCATTER = 4.0
 """The variance that chance gives the log of a local variance, times the number of its samples."""
-FEWEST_CYCLES = 8
+MIN_CYCLES = 8
 """The fewest cycles that a sinusoid must make in the series."""
 LINE_PROMINENCE = 30.0
 """A sinusoid's power must be this many times the median of the spectrum around it."""
@@ -109,15 +109,15 @@ def strongest_sinusoid(times: Floats, values: Floats) -> Floats | None:
     """
     span = int(times[-1]) + 1
     padding = 4
-    if span < 16 * FEWEST_CYCLES:
+    if span < 16 * MIN_CYCLES:
         return None
     series = np.zeros(span)
     series[times.astype(int)] = values - values.mean()
     size = fft.next_fast_len(padding * span, real=True)
     power = np.abs(fft.rfft(series, size)) ** 2 + 1e-300
-    around = ndimage.median_filter(power[::padding], 4 * FEWEST_CYCLES + 1, mode="mirror")
+    around = ndimage.median_filter(power[::padding], 4 * MIN_CYCLES + 1, mode="mirror")
     prominent = power > LINE_PROMINENCE * np.repeat(around, padding)[: len(power)]
-    prominent[: padding * FEWEST_CYCLES] = prominent[-1] = False
+    prominent[: padding * MIN_CYCLES] = prominent[-1] = False
     if not prominent.any():
         return None
     peak = int(np.argmax(power * prominent))

@@ -11,7 +11,7 @@ from cardioclust.methods.smca.correspondence import Correspondence
 
 SAMPLES_PER_WINDOW = 7
 """The default spacing of the windows, in sampling intervals."""
-FEWEST_WINDOWS = 4
+MIN_WINDOWS = 4
 """The default spacing shrinks so that the median record spans this many windows."""
 
 
@@ -76,7 +76,7 @@ def usual_window(series: Ragged, natural: float) -> float:
     interval, spans = series.usual_interval(), series.ends - series.starts
     if not spans.any():
         return interval
-    longest = float(np.median(spans[spans > 0])) / FEWEST_WINDOWS
+    longest = float(np.median(spans[spans > 0])) / MIN_WINDOWS
     if interval <= natural <= longest:
         return natural
     return interval * float(np.clip(longest // interval, 1, SAMPLES_PER_WINDOW))

@@ -8,7 +8,7 @@ from cardioclust.evaluation.folds import patient_folds
 from cardioclust.evaluation.shipped_models import fitted_models, person_of
 from cardioclust.io.sample import Sample
 from cardioclust.rr.networks import RrNetworks
-from cardioclust.rr.training import fit_networks, rows_of
+from cardioclust.rr.training import fit_networks, training_rows
 
 FOLDS = 3
 """The scored people are split into this many folds. The others are in every fit."""
@@ -32,7 +32,9 @@ def interval_refits(
     if not people or len(everyone) < 2:
         return {}
     fold_of = dict(zip(people, patient_folds(people, FOLDS, 0).tolist(), strict=True))
-    rows = list(in_pieces(rows_of, [sample for _, sample in fitted_on], "preparing the refits"))
+    rows = list(
+        in_pieces(training_rows, [sample for _, sample in fitted_on], "preparing the refits")
+    )
     folds = [fold_of.get(person) for person, _ in fitted_on]
 
     def fit_without(fold: int) -> RrNetworks:

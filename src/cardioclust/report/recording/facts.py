@@ -6,7 +6,7 @@ from math import inf
 from typing import Any
 
 from cardioclust.ecg.runs import RUN_BEATS
-from cardioclust.rr.coverage import COVERAGE_OF, MIN_COVERAGE, too_little
+from cardioclust.rr.coverage import COVERAGE_OF, MIN_COVERAGE, low_coverage_message
 from cardioclust.studies.phrases import counted, duration
 
 Event = dict[str, Any]
@@ -69,7 +69,7 @@ RATE_COLUMNS = ("mean_hr_bpm", "lowest_hr_bpm", "highest_hr_bpm")
 
 
 @dataclass(frozen=True)
-class Facts:
+class RecordSummary:
     """The results of one recording, from which its page, printout and table row are made."""
 
     dataset: str
@@ -120,12 +120,12 @@ class Facts:
         """By column of `records.csv`, why its number is not given."""
         reasons: dict[str, str] = {}
         if self.timed_share < MIN_COVERAGE:
-            reasons |= dict.fromkeys(RATE_COLUMNS, too_little(self.timed_share))
+            reasons |= dict.fromkeys(RATE_COLUMNS, low_coverage_message(self.timed_share))
         if self.readable_share < MIN_COVERAGE:
             # What was found stays, as a lower bound. A zero or a share would speak for the rest.
             for column, value in self._findings().items():
                 if not value or column.endswith("_percent"):
-                    reasons[column] = too_little(self.readable_share)
+                    reasons[column] = low_coverage_message(self.readable_share)
         for measure in ("sdnn_ms", "rmssd_ms"):
             if self.variability.get(measure) is None:
                 reasons[measure] = self._reason_withheld(measure)
@@ -140,7 +140,7 @@ class Facts:
         if self.variability.get("sdnn_ms") is None and reason.startswith(("atrial", "pacing")):
             return reason
         if coverage < needed and self.coverage_of("sdnn_ms") > 0:
-            return too_little(coverage, needed)
+            return low_coverage_message(coverage, needed)
         return reason
 
     @cached_property

@@ -4,7 +4,7 @@ from typing import Any
 
 from cardioclust.io.discovery import phases_file
 from cardioclust.io.output.safe_text import file_name
-from cardioclust.report.recording.facts import EVENT_NAMES, GRAVE, TRIPLET, Facts
+from cardioclust.report.recording.facts import EVENT_NAMES, GRAVE, TRIPLET, RecordSummary
 from cardioclust.report.recording.headlines import headline_view
 from cardioclust.report.recording.tiles import PAGE_LABEL_NAMES, tiles_of
 from cardioclust.report.recording.wording import EVENT_RULES, HOURLY, markers_of
@@ -35,7 +35,9 @@ DRAWING_HEIGHT = 64
 """The height of a cluster's drawing, in SVG units."""
 
 
-def page_of(facts: Facts, signal_folder: str, headlines: list[dict[str, Any]]) -> dict[str, Any]:
+def page_context(
+    facts: RecordSummary, signal_folder: str, headlines: list[dict[str, Any]]
+) -> dict[str, Any]:
     """Return the values for the template of a recording's page.
 
     `signal_folder` is the address of the signal's files, relative to the page. `headlines` are the

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from cardioclust.core.arrays import Floats
 from cardioclust.io.output.atomic import atomic_path
-from cardioclust.report.recording.facts import EVENT_NAMES, Facts
+from cardioclust.report.recording.facts import EVENT_NAMES, RecordSummary
 from cardioclust.report.recording.tiles import tiles_of
 from cardioclust.report.recording.wording import (
     EVENT_RULES,
@@ -79,7 +79,7 @@ class _Sheets:
         return self.pages[-1].add_axes((*(corner / PAGE_MM), *((width_mm, height_mm) / PAGE_MM)))
 
 
-def write_printout(facts: Facts, path: Path) -> None:
+def write_printout(facts: RecordSummary, path: Path) -> None:
     """Write a recording's printout as a PDF, without a creation date."""
     undated = {"CreationDate": None}
     with figure_style(), atomic_path(path) as partial, PdfPages(partial, metadata=undated) as file:
@@ -87,7 +87,7 @@ def write_printout(facts: Facts, path: Path) -> None:
             file.savefig(page)
 
 
-def printout_pages(facts: Facts) -> list[Figure]:
+def printout_pages(facts: RecordSummary) -> list[Figure]:
     """Draw the printout's A4 pages: summary, trends and, for an ECG, hours and strips."""
     caution = f"Simulated data. {CAUTION}" if facts.simulated else CAUTION
     sheets = _Sheets(f"{facts.view['record'][:40]}. {caution}")
@@ -103,7 +103,7 @@ def printout_pages(facts: Facts) -> list[Figure]:
     return sheets.pages
 
 
-def _summary(sheets: _Sheets, facts: Facts) -> None:
+def _summary(sheets: _Sheets, facts: RecordSummary) -> None:
     tiles = tiles_of(facts)
     for row in (tiles[:4], tiles[4:]):
         texts = [
@@ -131,7 +131,7 @@ def _summary(sheets: _Sheets, facts: Facts) -> None:
         sheets.text(62, top_mm + 3.2, EVENT_RULES[kind], size=6, color="#58626d")
 
 
-def _trends(sheets: _Sheets, facts: Facts) -> None:
+def _trends(sheets: _Sheets, facts: RecordSummary) -> None:
     minutes, duration_s = facts.view["minutes"], facts.view["duration_s"]
     if len(minutes["start_s"]) < 2:
         return
@@ -152,7 +152,7 @@ def _trends(sheets: _Sheets, facts: Facts) -> None:
     ectopy.legend(loc="upper right", ncols=2, borderpad=0)
 
 
-def _hours(sheets: _Sheets, facts: Facts) -> None:
+def _hours(sheets: _Sheets, facts: RecordSummary) -> None:
     rights_mm = np.linspace(36, WIDTH_MM, len(HOURLY))
     sheets.heading("By hour", 7 + LINE_MM * min(len(facts.view["hours"]), 24))
     top_mm = sheets.reserve(7)
@@ -167,7 +167,7 @@ def _hours(sheets: _Sheets, facts: Facts) -> None:
                 sheets.text(x_mm, top_mm, f"{value:.0f}", size=7, ha="right")
 
 
-def _strip(sheets: _Sheets, facts: Facts, strip: dict[str, Any]) -> None:
+def _strip(sheets: _Sheets, facts: RecordSummary, strip: dict[str, Any]) -> None:
     leads = [np.frombuffer(base64.b64decode(lead), "<f4") for lead in strip["leads"]]
     gains = _gains(leads, facts.view["unit"])
     height_mm = LANE_MM * len(leads)
@@ -200,7 +200,7 @@ def _gains(leads: list[Floats], unit: str) -> list[float]:
     return [10 / 2**halvings if unit == "mV" else 0.8 * LANE_MM / size for size in sizes]
 
 
-def _title(facts: Facts, strip: dict[str, Any]) -> str:
+def _title(facts: RecordSummary, strip: dict[str, Any]) -> str:
     what, at_s = strip["what"], strip["at_s"]
     if what in TITLES:
         text = TITLES[what]

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cardioclust.core.units import MINUTE_S
-from cardioclust.report.recording.facts import TRIPLET, Facts, length_s
-from cardioclust.rr.coverage import MIN_COVERAGE, too_little
+from cardioclust.report.recording.facts import TRIPLET, RecordSummary, length_s
+from cardioclust.rr.coverage import MIN_COVERAGE, low_coverage_message
 from cardioclust.studies.phrases import LABEL_NAMES, counted, duration
 
 PAGE_LABEL_NAMES = LABEL_NAMES | {"E": "out of step", "D": "doubtful"}
@@ -33,7 +33,7 @@ class Tile(NamedTuple):
     flagged: bool = False
 
 
-def tiles_of(facts: Facts) -> list[Tile]:
+def tiles_of(facts: RecordSummary) -> list[Tile]:
     """Return the tiles at the top of a recording's page, in order."""
     if facts.readable_s < 1:
         nothing = Tile("nothing", "Findings", Link("None can be given"), flagged=True)
@@ -45,7 +45,7 @@ def tiles_of(facts: Facts) -> list[Tile]:
     ]
 
 
-def _longest(facts: Facts, kind: str, text: str) -> Link:
+def _longest(facts: RecordSummary, kind: str, text: str) -> Link:
     """Return a link to the longest event of a kind, or plain text if there is none."""
     events = facts.of_kind(kind)
     return Link(text, f"event:{kind}", events[0]["start_s"]) if events else Link(text)
@@ -58,7 +58,7 @@ def _percent(fraction: float) -> str:
     return f"{fraction:.0%}" if fraction in (0, 1) else f"{fraction:.1%}"
 
 
-def _whole(facts: Facts, text: str) -> Link:
+def _whole(facts: RecordSummary, text: str) -> Link:
     return Link(text, at=0, span=facts.view["duration_s"])
 
 
@@ -70,14 +70,14 @@ def _withheld(key: str, name: str, reason: str) -> Tile:
     return Tile(key, name, Link("Not measured"), [Link(reason[0].upper() + reason[1:])])
 
 
-def _recording(facts: Facts) -> Tile:
+def _recording(facts: RecordSummary) -> Tile:
     seconds = facts.view["duration_s"]
     readable = _longest(facts, "unreadable", f"{_percent(facts.readable_share)} readable")
     flagged = facts.readable_s < seconds / 2
     return Tile("recording", "Recording", _whole(facts, duration(seconds)), [readable], flagged)
 
 
-def _heart_rate(facts: Facts) -> Tile:
+def _heart_rate(facts: RecordSummary) -> Tile:
     numbers = facts.view["numbers"]
     if numbers["mean_hr_bpm"] is None:
         return _withheld("rate", "Heart rate", "no beats could be timed")._replace(flagged=True)
@@ -92,7 +92,7 @@ def _heart_rate(facts: Facts) -> Tile:
     return Tile("rate", "Heart rate", value, [*extremes, _source(facts.timed_share)])
 
 
-def _beats(facts: Facts) -> Tile:
+def _beats(facts: RecordSummary) -> Tile:
     counts = facts.view["counts"]
     sought = "VS" if facts.has_classes else "E"
     all_paced = counts["Q"] == facts.view.get("paced_beats")
@@ -108,16 +108,16 @@ def _beats(facts: Facts) -> Tile:
     return Tile("beats", "Beats", _whole(facts, f"{facts.beats:,}"), lines)
 
 
-def _none_found(facts: Facts, key: str, name: str) -> Tile:
+def _none_found(facts: RecordSummary, key: str, name: str) -> Tile:
     if facts.readable_share < MIN_COVERAGE:
-        return _withheld(key, name, too_little(facts.readable_share))
+        return _withheld(key, name, low_coverage_message(facts.readable_share))
     searched = (
         f"in {duration(facts.readable_s)} of readable time ({_percent(facts.readable_share)})"
     )
     return Tile(key, name, Link("None found"), [Link(searched)])
 
 
-def _atrial(facts: Facts) -> Tile:
+def _atrial(facts: RecordSummary) -> Tile:
     name = "Atrial fibrillation"
     if not (episodes := facts.of_kind("af")):
         return _none_found(facts, "af", name)
@@ -128,7 +128,7 @@ def _atrial(facts: Facts) -> Tile:
     return Tile("af", name, _longest(facts, "af", text), lines, flagged=True)
 
 
-def _pause(facts: Facts) -> Tile:
+def _pause(facts: RecordSummary) -> Tile:
     if pauses := facts.of_kind("pause"):
         lines = [Link(f"{counted(len(pauses), 'pause')} of 2 s or more", "event:pause")]
         # The size ends in the cause, in brackets, if the pause has one.
@@ -147,7 +147,7 @@ def _pause(facts: Facts) -> Tile:
     return Tile("pause", "Longest time between beats", value, lines)
 
 
-def _ventricular(facts: Facts) -> Tile:
+def _ventricular(facts: RecordSummary) -> Tile:
     name = "Ventricular tachycardia (VT) or fibrillation (VF)"
     lines = []
     if runs := facts.of_kind("v_run"):
@@ -171,7 +171,7 @@ def _ventricular(facts: Facts) -> Tile:
     return Tile("vt", name, value, lines, any(episode["grave"] for episode in episodes))
 
 
-def _variability(facts: Facts, measure: str, name: str) -> Tile:
+def _variability(facts: RecordSummary, measure: str, name: str) -> Tile:
     key = measure.removesuffix("_ms")
     if (value := facts.variability.get(measure)) is None:
         return _withheld(key, name, facts.withheld[measure])

@@ -14,7 +14,7 @@ from cardioclust.ecg.patterns import (
     SLOW_BPM,
 )
 from cardioclust.ecg.runs import RUN_BEATS
-from cardioclust.report.recording.facts import GRAVE, RISK_MARKERS, Facts
+from cardioclust.report.recording.facts import GRAVE, RISK_MARKERS, RecordSummary
 from cardioclust.rr.fibrillation import SHORTEST_S
 from cardioclust.studies.phrases import counted
 
@@ -57,7 +57,7 @@ HOURLY = {
 """Columns of the hourly table. Seconds are shown as minutes."""
 
 
-def markers_of(facts: Facts) -> list[tuple[str, str]]:
+def markers_of(facts: RecordSummary) -> list[tuple[str, str]]:
     """Return the name and formatted value of each risk marker; none if not one was measured."""
     values = {name: facts.row[key] for key, name in RISK_MARKERS.items()}
     if set(values.values()) == {None}:
@@ -71,7 +71,7 @@ def _marker_text(value: float | None) -> str:
     return f"{value:.1f}" if abs(value) < 100 else f"{value:.0f}"
 
 
-def time_text(facts: Facts, time_s: float) -> str:
+def time_text(facts: RecordSummary, time_s: float) -> str:
     """Format a time as clock time if the file gives one, and else as time since the start."""
     clock_s, duration_s = facts.view["clock_s"], facts.view["duration_s"]
     minutes, seconds = divmod(int(time_s + (clock_s or 0) + 1e-6), 60)
@@ -83,7 +83,7 @@ def time_text(facts: Facts, time_s: float) -> str:
     return f"{day}{hours % 24:02}:{minutes:02}:{seconds:02}"
 
 
-def review_text(facts: Facts) -> str:
+def review_text(facts: RecordSummary) -> str:
     """Say what a person has reviewed, from the run's corrections."""
     kinds = Counter(map(_kind_of, facts.view["corrections"]))
     text = "Nothing has been reviewed by a person."

@@ -9,8 +9,8 @@ from cardioclust.ecg import episodes, patterns, runs
 from cardioclust.ecg.burden import burden_table
 from cardioclust.ecg.events import ASYSTOLE_OR_LEAD_OFF, SHORTEST_PAUSE_S
 from cardioclust.ecg.qt import COLUMNS, median_qt, steady_qt
-from cardioclust.ecg.queue import Question, answered, review_queue
-from cardioclust.ecg.reader import Reading
+from cardioclust.ecg.queue import Question, corrections_for, review_queue
+from cardioclust.ecg.reader import AnnotatedEcg
 from cardioclust.ecg.review import SAME_BEAT_S
 from cardioclust.report.view.packing import label_codes, packed, plain
 from cardioclust.report.view.strips import strips_of
@@ -36,39 +36,39 @@ LIMITS = {
 
 
 def holter_view(
-    reading: Reading, numbers: dict[str, Any], fiducials: pd.DataFrame | None
+    annotated: AnnotatedEcg, numbers: dict[str, Any], fiducials: pd.DataFrame | None
 ) -> dict[str, Any]:
     """Return an ECG's uncorrected beats, review queue, hourly table and strips, for its page.
 
     `numbers` are the record's summary numbers so far. They are returned with QT and QTc added,
     which are None without `fiducials`.
     """
-    spans = burden_table(reading)
+    spans = burden_table(annotated)
     spans[COLUMNS] = np.nan
     if fiducials is not None:
-        qt = steady_qt(reading, fiducials)
+        qt = steady_qt(annotated, fiducials)
         spans[COLUMNS] = [median_qt(qt, span.start_s, span.end_s) for span in spans.itertuples()]
-    beats, spans_by_kind = reading.uncorrected.beats, vars(reading.uncorrected.episodes)
-    unreadable = reading.events.query("kind == 'unreadable'")
+    beats, spans_by_kind = annotated.uncorrected.beats, vars(annotated.uncorrected.episodes)
+    unreadable = annotated.events.query("kind == 'unreadable'")
     return {
         "beats": {
             "time_s": packed(beats.time_s, "<f8"),
             "label": packed(label_codes(beats.label), "u1"),
-            "cluster": packed(reading.uncorrected.cluster, "u1"),
+            "cluster": packed(annotated.uncorrected.cluster, "u1"),
             "paced": packed(beats.paced, "u1"),
             "unsure": packed(beats.is_uncertain, "u1"),
         },
         "reading": {
             "episodes": {kind: times_s.tolist() for kind, times_s in spans_by_kind.items()},
-            "hidden_s": packed(reading.excluded_peaks_s, "<f8"),
+            "hidden_s": packed(annotated.excluded_peaks_s, "<f8"),
             "causes": unreadable[["start_s", "cause"]].to_numpy().tolist(),
             "limits": LIMITS,
         },
-        "queue": [_question(question) for question in review_queue(reading)],
+        "queue": [_question(question) for question in review_queue(annotated)],
         "numbers": numbers | plain(spans[COLUMNS].head(1))[0],
         "hours": plain(spans[1:]),
         "qt_by_hour": plain(spans[COLUMNS][1:]),
-        "strips": strips_of(reading, numbers),
+        "strips": strips_of(annotated, numbers),
     }
 
 
@@ -77,6 +77,6 @@ def _question(question: Question) -> dict[str, Any]:
     if not question.event:
         times_s = question.beats_s.round(3).tolist()
         return {"label": question.label, "second": question.second, "beats_s": times_s}
-    answers = {name: answered(question, name == "accept") for name in ("accept", "reject")}
+    answers = {name: corrections_for(question, name == "accept") for name in ("accept", "reject")}
     event = {key: getattr(question, key) for key in ("event", "start_s", "end_s", "is_listed")}
     return event | {name: plain(pd.DataFrame(rows)) for name, rows in answers.items()}

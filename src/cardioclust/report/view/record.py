@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cardioclust.core.arrays import Floats, Strings
+from cardioclust.core.arrays import Floats, Strings, random_subset
 from cardioclust.core.errors import InputError
 from cardioclust.core.recordings import Ecg
 from cardioclust.core.units import HOUR_S, MINUTE_S
+from cardioclust.ecg.analysis import RecordAnalysis
 from cardioclust.ecg.corrections import correction_rows
-from cardioclust.ecg.events import UNREADABLE, joined_events
-from cardioclust.ecg.examination import Examination
+from cardioclust.ecg.events import UNREADABLE, concat_events
 from cardioclust.ecg.intervals import LabelledIntervals, gap_events
-from cardioclust.ecg.reader import Reading
+from cardioclust.ecg.reader import AnnotatedEcg
 from cardioclust.ecg.shapes.cutting import QRS
-from cardioclust.ecg.shapes.parts import gathered, sample_of
-from cardioclust.ecg.shapes.table import cluster_table, thinned
+from cardioclust.ecg.shapes.parts import sample_of, take_rows
+from cardioclust.ecg.shapes.table import cluster_table
 from cardioclust.methods.windows import row_medians
 from cardioclust.report.view.holter import holter_view
 from cardioclust.report.view.packing import PAGE_LABELS, label_codes, packed, plain
@@ -27,7 +27,7 @@ from cardioclust.rr.coverage import GAP_RATIO
 from cardioclust.rr.faults import ECTOPIC, EXTRA, SHORTEST_RR_S
 from cardioclust.rr.fibrillation import NOISE
 from cardioclust.rr.heart_rate import heart_rates, rates_by_minute
-from cardioclust.rr.measures import measures_of, with_breaks
+from cardioclust.rr.measures import compute_hrv, with_breaks
 from cardioclust.rr.risk_markers import deceleration_capacity, turbulence
 from cardioclust.rr.settings import MeasureSettings
 
@@ -37,8 +37,8 @@ TEMPLATE_LEADS = 2
 """The most leads in which that wave is drawn."""
 
 
-def view_of(
-    examination: Examination, hrv_events: pd.DataFrame | None, fiducials: pd.DataFrame | None
+def record_view(
+    analysis: RecordAnalysis, hrv_events: pd.DataFrame | None, fiducials: pd.DataFrame | None
 ) -> dict[str, Any]:
     """Return a record's beats, events, clusters and main numbers, as JSON values for its page.
 
@@ -46,7 +46,7 @@ def view_of(
     did not run. Without the first, SDNN and RMSSD are computed here; without the second there is no
     QT.
     """
-    recording = examination.recording
+    recording = analysis.recording
     start, phases = recording.start, recording.reference.phases
     phase_rows = [] if phases is None else phases[["phase", "start_s", "end_s"]].to_dict("records")
     view = {
@@ -60,34 +60,34 @@ def view_of(
         "phases": phase_rows,
     }
     if isinstance(recording, Ecg):
-        reading = examination.first_reading or examination.reading
-        view |= _of_ecg(reading)
+        annotated = analysis.first_annotated or analysis.annotated
+        view |= _of_ecg(annotated)
         # The fiducials are those of the default reading's beats.
-        fiducials = fiducials if reading is examination.reading else None
-        view |= holter_view(reading, view["numbers"], fiducials)
+        fiducials = fiducials if annotated is analysis.annotated else None
+        view |= holter_view(annotated, view["numbers"], fiducials)
     else:
-        view |= _of_intervals(examination.labelled_intervals, hrv_events)
+        view |= _of_intervals(analysis.labelled_intervals, hrv_events)
     with suppress(InputError):
-        view["numbers"] |= _risk_markers(examination.labelled_intervals)
+        view["numbers"] |= _risk_markers(analysis.labelled_intervals)
     if hrv_events is None:
         with suppress(InputError):
-            view["variability"] = _variability(examination.labelled_intervals)
+            view["variability"] = _variability(analysis.labelled_intervals)
     return view
 
 
-def _of_ecg(reading: Reading) -> dict[str, Any]:
-    ecg, beats = reading.ecg, reading.beats
+def _of_ecg(annotated: AnnotatedEcg) -> dict[str, Any]:
+    ecg, beats = annotated.ecg, annotated.beats
     rr_s = np.full(len(beats.time_s), np.nan)
-    valid = reading.valid_rr
-    rr_s[np.flatnonzero(beats.is_beat)[1:][valid]] = np.diff(reading.beats_s)[valid]
-    heights = _heights(reading)
-    return _common(beats.time_s, rr_s, beats.label, reading.events) | {
+    valid = annotated.valid_rr
+    rr_s[np.flatnonzero(beats.is_beat)[1:][valid]] = np.diff(annotated.beats_s)[valid]
+    heights = _heights(annotated)
+    return _common(beats.time_s, rr_s, beats.label, annotated.events) | {
         "paced_beats": int(beats.paced.sum()),
         "checksum": ecg.checksum,
         "leads": ecg.leads,
         "unit": ecg.unit,
         "heights": plain(pd.Series(heights), digits=12),
-        "clusters": _clusters(reading, heights),
+        "clusters": _clusters(annotated, heights),
     }
 
 
@@ -97,7 +97,7 @@ def _of_intervals(labelled: LabelledIntervals, events: pd.DataFrame | None) -> d
         events = labelled.tables["events"]
         with suppress(InputError):
             if clean := labelled.cleaned()[1]:
-                events = joined_events(events, gap_events(clean, events))
+                events = concat_events(events, gap_events(clean, events))
     ectopic = faults == ECTOPIC
     # An early beat spoils the interval that it ends and the next, and counts once.
     early = ectopic & (given.rr_s < np.append(given.rr_s[1:], np.inf))
@@ -147,22 +147,22 @@ def _common(time_s: Floats, rr_s: Floats, label: Strings, events: pd.DataFrame) 
     }
 
 
-def _heights(reading: Reading) -> Floats:
+def _heights(annotated: AnnotatedEcg) -> Floats:
     """Return the median peak-to-peak QRS amplitude of each lead; NaN in one that shows none."""
-    waves = sample_of(reading.waves, np.arange(len(reading.waves)))
+    waves = sample_of(annotated.waves, np.arange(len(annotated.waves)))
     if not len(waves):
         return np.full(waves.shape[1], np.nan)
     return row_medians(np.ptp(waves[:, :, QRS], axis=2).T)
 
 
-def _clusters(reading: Reading, heights: Floats) -> list[dict[str, Any]]:
+def _clusters(annotated: AnnotatedEcg, heights: Floats) -> list[dict[str, Any]]:
     """Return each cluster's row with its median wave, in hundredths of the median QRS height."""
     leads = np.flatnonzero(heights > 0)[:TEMPLATE_LEADS]
-    table = cluster_table(reading)[["cluster", "description", "beats", "example_s", "label"]]
+    table = cluster_table(annotated)[["cluster", "description", "beats", "example_s", "label"]]
     rows: list[dict[str, Any]] = plain(table)
     for row in rows:
-        members = np.flatnonzero(reading.clusters.cluster == row["cluster"])
-        waves = gathered(reading.waves, thinned(members, TEMPLATE_BEATS))[:, leads]
+        members = np.flatnonzero(annotated.clusters.cluster == row["cluster"])
+        waves = take_rows(annotated.waves, random_subset(members, TEMPLATE_BEATS))[:, leads]
         template = 100 * row_medians(waves.transpose(1, 2, 0)) / heights[leads, None]
         row["waves"] = np.nan_to_num(template).round().astype(int).tolist()
     return rows
@@ -173,7 +173,7 @@ def _variability(labelled: LabelledIntervals) -> dict[str, Any]:
     if clean is None:
         return {"reason": labelled.other_rhythm()}
     rr_ms = 1000 * clean.measured_rr_s()
-    hrv = measures_of(clean.time_s, rr_ms, MeasureSettings(), labelled.intervals.duration_s)
+    hrv = compute_hrv(clean.time_s, rr_ms, MeasureSettings(), labelled.intervals.duration_s)
     columns = ["sdnn_ms", "rmssd_ms", "coverage", "coverage_pairs"]
     return dict(plain(pd.DataFrame([hrv.values | hrv.coverage])[columns])[0])
 

@@ -8,7 +8,7 @@ from cardioclust.report.view.packing import packed
 from cardioclust.rr import faults
 from cardioclust.rr.cleaning import LONGEST_REPAIR_S, CleanIntervals
 from cardioclust.rr.features import LEVEL_BEATS
-from cardioclust.rr.measures import FEWEST_MEASURED, FEWEST_SECONDS, NN50_MS
+from cardioclust.rr.measures import MIN_MEASURED, MIN_SECONDS, NN50_MS
 from cardioclust.rr.settings import MeasureSettings
 
 LIMITS = {
@@ -20,8 +20,8 @@ LIMITS = {
     "missed_step": faults.MISSED_STEP,
     "halves_within": faults.HALVES_WITHIN,
     "shorter_half": faults.SHORTER_HALF,
-    "fewest_intervals": FEWEST_MEASURED,
-    "fewest_s": FEWEST_SECONDS,
+    "fewest_intervals": MIN_MEASURED,
+    "fewest_s": MIN_SECONDS,
     "nn50_ms": NN50_MS,
 }
 

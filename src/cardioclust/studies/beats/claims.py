@@ -13,10 +13,10 @@ from cardioclust.studies.results import Claim
 
 SE_SP_TOLERANCE = 0.1
 """A difference in sensitivity or specificity of up to this counts as none."""
-FEWEST_STRIPS = 10
+MIN_STRIPS = 10
 """How many normal strips, and how many ectopic ones, it takes to test a claim."""
 SIGNIFICANCE_LEVEL = 0.05
-UNLABELLED = f"fewer than {FEWEST_STRIPS} unpaced strips are known to be normal, or to be ectopic"
+UNLABELLED = f"fewer than {MIN_STRIPS} unpaced strips are known to be normal, or to be ectopic"
 
 
 def claims(scored: pd.DataFrame | None, effect: pd.DataFrame, convention: str) -> list[Claim]:
@@ -29,7 +29,7 @@ def claims(scored: pd.DataFrame | None, effect: pd.DataFrame, convention: str) -
     rows = None
     if scored is not None:
         rows = paper_rows(scored).sort_index(key=lambda names: names != convention, kind="stable")
-        enough = min((rows.tp + rows.fn).min(), (rows.fp + rows.tn).min()) >= FEWEST_STRIPS
+        enough = min((rows.tp + rows.fn).min(), (rows.fp + rows.tn).min()) >= MIN_STRIPS
         rows = rows if enough else None
     published = published_results()
     stated, counted = published.loc["as stated"], published.loc["as counted"]

@@ -5,15 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cardioclust.core.arrays import Floats, Ints
+from cardioclust.core.arrays import Floats, Ints, random_subset
 from cardioclust.core.large_arrays import row_blocks
 from cardioclust.core.recordings import Ecg
-from cardioclust.ecg.gaps import bridged
-from cardioclust.ecg.reader import Reading
+from cardioclust.ecg.gaps import interpolate_gaps
+from cardioclust.ecg.reader import AnnotatedEcg
 from cardioclust.ecg.shapes.cutting import sample_at
-from cardioclust.ecg.shapes.parts import gathered
-from cardioclust.ecg.shapes.sorting import by_size
-from cardioclust.ecg.shapes.table import thinned
+from cardioclust.ecg.shapes.parts import take_rows
+from cardioclust.ecg.shapes.sorting import renumber_by_size
 from cardioclust.methods.kmeans import CONVENTIONS
 from cardioclust.methods.silhouette import silhouette_rows
 from cardioclust.studies.beats.features import filtered_strips
@@ -24,7 +23,7 @@ from cardioclust.studies.results import Cohort, Results
 SHOWN_LEADS = 2
 EXAMPLE_OFFSETS_S = np.arange(-250, 251) * 0.008
 """The times at which the ECG around an example beat is sampled: ±2 s at 125 Hz."""
-MOST_TEMPLATE_BEATS = 2000
+MAX_TEMPLATE_BEATS = 2000
 """The percentiles of a cluster's waveform are taken from at most this many beats."""
 
 
@@ -41,13 +40,15 @@ class Templates:
     """The first shown lead at `EXAMPLE_OFFSETS_S` around each cluster's most typical beat."""
 
 
-def templates(reading: Reading, clusters: pd.DataFrame) -> Templates:
+def templates(annotated: AnnotatedEcg, clusters: pd.DataFrame) -> Templates:
     """Compute each cluster's waveform percentiles, and cut out the ECG around its example beat."""
-    ecg, waves, cluster = reading.ecg, reading.waves, reading.clusters.cluster
+    ecg, waves, cluster = annotated.ecg, annotated.waves, annotated.clusters.cluster
     leads = _shown_leads(ecg, waves)
-    members = (thinned(np.flatnonzero(cluster == n), MOST_TEMPLATE_BEATS) for n in clusters.cluster)
-    quantiles = np.array([_quantiles(gathered(waves, rows)[:, leads]) for rows in members])
-    examples = [_example_trace(reading, leads[0], time_s) for time_s in clusters.example_s]
+    members = (
+        random_subset(np.flatnonzero(cluster == n), MAX_TEMPLATE_BEATS) for n in clusters.cluster
+    )
+    quantiles = np.array([_quantiles(take_rows(waves, rows)[:, leads]) for rows in members])
+    examples = [_example_trace(annotated, leads[0], time_s) for time_s in clusters.example_s]
     names = [ecg.leads[lead] for lead in leads]
     return Templates(names, ecg.unit, ecg.duration_s, quantiles, np.array(examples, np.float32))
 
@@ -67,11 +68,11 @@ def _quantiles(waves: Floats) -> Floats:
     return np.take_along_axis(np.sort(waves, axis=0), ranks, axis=0)
 
 
-def _example_trace(reading: Reading, lead: int, time_s: float) -> Floats:
-    ecg = reading.ecg
+def _example_trace(annotated: AnnotatedEcg, lead: int, time_s: float) -> Floats:
+    ecg = annotated.ecg
     first = max(0, int((time_s + EXAMPLE_OFFSETS_S[0]) * ecg.fs))
     end = int((time_s + EXAMPLE_OFFSETS_S[-1]) * ecg.fs) + 2
-    signal, bad = bridged(reading.signal[first:end][:, [lead]], ecg.fs)
+    signal, bad = interpolate_gaps(annotated.signal[first:end][:, [lead]], ecg.fs)
     signal[bad] = np.nan
     at_s = np.array([time_s - first / ecg.fs])
     example = sample_at(signal, ecg.fs, at_s, EXAMPLE_OFFSETS_S)[0, 0]
@@ -96,15 +97,15 @@ class ExampleStrip:
 
 
 def example_strip(
-    reading: Reading, strips: pd.DataFrame, settings: BeatsSettings, seed: int
+    annotated: AnnotatedEcg, strips: pd.DataFrame, settings: BeatsSettings, seed: int
 ) -> ExampleStrip | None:
     """Return the strip of the highest silhouette, abnormal if any is; None if there is none."""
     judged = strips[(strips.method == "paper") & strips.silhouette.notna()]
     if judged.empty:
         return None
     best = judged.loc[(judged.silhouette + 2 * judged.abnormal).idxmax()]
-    strip = next(filtered_strips(reading, np.array([best.start_s])))
-    clustered = cluster_strip_by_paper(strip, reading.beats.time_s, settings, seed)
+    strip = next(filtered_strips(annotated, np.array([best.start_s])))
+    clustered = cluster_strip_by_paper(strip, annotated.beats.time_s, settings, seed)
     if clustered is None or len(clustered.scores) < max(1, best.k - 1):
         return None
     partitions, k = clustered.partitions, int(best.k)
@@ -117,7 +118,7 @@ def example_strip(
         strip.signal[lead].astype(np.float32),
         clustered.peaks,
         clustered.cycles[:, lead].astype(np.float32),
-        by_size(partitions.labels[k - 2]) if k > 1 else np.ones(len(clustered.peaks), int),
+        renumber_by_size(partitions.labels[k - 2]) if k > 1 else np.ones(len(clustered.peaks), int),
         settings.silhouette_threshold,
         silhouette_rows("paper", dict(enumerate(means.tolist(), start=2)), k),
     )

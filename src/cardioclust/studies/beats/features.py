@@ -9,14 +9,14 @@ import numpy as np
 
 from cardioclust.core.arrays import Floats
 from cardioclust.core.parallel import in_pieces
-from cardioclust.ecg.gaps import bridged, unusable
-from cardioclust.ecg.reader import Reading
+from cardioclust.ecg.gaps import flat_or_missing, interpolate_gaps
+from cardioclust.ecg.reader import AnnotatedEcg
 from cardioclust.methods.filters import band_pass, resample
 
 STRIP_S = 10.0
 RATE_HZ = 250.0
 """All strips are brought to one rate, since the paper's spectral features grow with it."""
-MOST_MISSING_SHARE = 0.05
+MAX_MISSING_SHARE = 0.05
 """A lead with more of a strip missing or bad is left out: a bridged beat looks abnormal."""
 STRIPS_PER_PIECE = 60
 """How many strips are filtered at once."""
@@ -47,7 +47,7 @@ def strip_starts(duration_s: float) -> Floats:
 
 
 def filtered_strips(
-    reading: Reading, starts_s: Floats, with_signal: bool = True
+    annotated: AnnotatedEcg, starts_s: Floats, with_signal: bool = True
 ) -> Iterator[Strip]:
     """Yield the consecutive strips that start at `starts_s`, resampled and band-passed.
 
@@ -55,25 +55,25 @@ def filtered_strips(
     say which leads are usable, which is all that the improved method needs.
     """
     pieces = np.split(starts_s, range(STRIPS_PER_PIECE, len(starts_s), STRIPS_PER_PIECE))
-    cut = partial(_strips, reading, with_signal=with_signal)
+    cut = partial(_strips, annotated, with_signal=with_signal)
     return chain.from_iterable(in_pieces(cut, pieces, "screening strips"))
 
 
-def _strips(reading: Reading, starts_s: Floats, with_signal: bool) -> list[Strip]:
-    fs, names = reading.ecg.fs, reading.ecg.leads
+def _strips(annotated: AnnotatedEcg, starts_s: Floats, with_signal: bool) -> list[Strip]:
+    fs, names = annotated.ecg.fs, annotated.ecg.leads
     origin = max(0, round((starts_s[0] - MARGIN_S) * fs))
-    piece = reading.signal[origin : round((starts_s[-1] + STRIP_S + MARGIN_S) * fs)]
+    piece = annotated.signal[origin : round((starts_s[-1] + STRIP_S + MARGIN_S) * fs)]
     if with_signal:
-        leads, bad = bridged(piece, fs)
+        leads, bad = interpolate_gaps(piece, fs)
         leads, rate = resample(leads.T, fs, RATE_HZ)
         leads = band_pass(leads, rate, *BAND_HZ).T.astype(np.float32, order="C")
     else:
         leads, rate = np.empty((len(names), 0)), fs
-        bad = np.array([unusable(lead, fs) for lead in piece.T])
+        bad = np.array([flat_or_missing(lead, fs) for lead in piece.T])
     strips = []
     for start_s in starts_s.tolist():
         edges_s = start_s - origin / fs + np.array([0, STRIP_S])
         original, resampled = (slice(*np.round(edges_s * hz).astype(int)) for hz in (fs, rate))
-        usable = np.flatnonzero(bad[:, original].mean(axis=1) <= MOST_MISSING_SHARE)
+        usable = np.flatnonzero(bad[:, original].mean(axis=1) <= MAX_MISSING_SHARE)
         strips.append(Strip(start_s, rate, leads[usable, resampled], [names[i] for i in usable]))
     return strips

@@ -22,7 +22,7 @@ CYCLE_MARGIN_S = 0.01
 """A cycle reaches to either side by half the shortest RR interval, less this."""
 # A strip is abnormal at a mean silhouette of 0.9, or of 0.8 with no beat under 0.75.
 MEAN_SILHOUETTE_ALLOWANCE = 0.1
-LEAST_SILHOUETTE_ALLOWANCE = 0.15
+MIN_SILHOUETTE_ALLOWANCE = 0.15
 RULE_SCORES = [f"rule_{name.replace('-', '_')}" for name in CONVENTIONS]
 
 
@@ -49,7 +49,7 @@ class ClusteredStrip:
 
 def rule_score(mean: Floats, least: Floats) -> Floats:
     """Return the highest threshold at which a mean and a least silhouette meet the paper's rule."""
-    lenient = np.minimum(mean + MEAN_SILHOUETTE_ALLOWANCE, least + LEAST_SILHOUETTE_ALLOWANCE)
+    lenient = np.minimum(mean + MEAN_SILHOUETTE_ALLOWANCE, least + MIN_SILHOUETTE_ALLOWANCE)
     score: Floats = np.maximum(mean, lenient)
     return score
 

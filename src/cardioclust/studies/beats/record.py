@@ -7,9 +7,9 @@ import pandas as pd
 
 from cardioclust.core.arrays import Floats
 from cardioclust.core.recordings import Annotations, Ecg
+from cardioclust.ecg.analysis import RecordAnalysis
 from cardioclust.ecg.burden import burden_table
-from cardioclust.ecg.examination import Examination
-from cardioclust.ecg.reader import Reading, annotate, require_readable
+from cardioclust.ecg.reader import AnnotatedEcg, annotate, require_readable
 from cardioclust.ecg.runs import COUPLET, S_RUN, V_RUN
 from cardioclust.ecg.shapes.table import cluster_table
 from cardioclust.studies.beats.details import RecordDetails, example_strip, templates
@@ -28,32 +28,34 @@ SCORES = [*RULE_SCORES, "prematurity", "shape_change", "shortest_interval"]
 
 
 def analyse_record(
-    recording: Ecg, settings: BeatsSettings, seed: int, examination: Examination | None = None
+    recording: Ecg, settings: BeatsSettings, seed: int, analysis: RecordAnalysis | None = None
 ) -> RecordResult[RecordDetails]:
     """Screen an ECG's strips, cluster and label its beats, and score them against any reference."""
-    examination = examination or Examination(recording, seed)
-    require_readable(examination.scan, allow_noise=True)
+    analysis = analysis or RecordAnalysis(recording, seed)
+    require_readable(analysis.detection, allow_noise=True)
     marks = truth.reference_marks(recording.reference)
-    positions = _beat_positions(examination, marks, settings)
+    positions = _beat_positions(analysis, marks, settings)
     main_source = next(iter(positions))
     strip_labels = truth.strip_truth(recording.reference, strip_starts(recording.duration_s))
     scored: dict[str, list[pd.DataFrame]] = {}
     for name, given_s in positions.items():
         if name == main_source:
-            reading = examination.reading_at(given_s, settings.max_clusters)
+            annotated = analysis.annotated_at(given_s, settings.max_clusters)
         else:
             # Corrections name the clusters of the main positions.
             uncorrected = replace(recording, corrections=None)
-            reading = annotate(uncorrected, examination.scan, seed, given_s, settings.max_clusters)
-        strips, scores = screen_strips(reading, settings, seed)
+            annotated = annotate(
+                uncorrected, analysis.detection, seed, given_s, settings.max_clusters
+            )
+        strips, scores = screen_strips(annotated, settings, seed)
         tables = {"strip_scores": pd.concat([scores, strip_labels], axis=1)}
         if name == main_source:
-            result = _record_result(reading, main_source, strips, settings, seed)
+            result = _record_result(annotated, main_source, strips, settings, seed)
         if marks is not None:
-            tables |= against_reference(marks, reading, seed)
+            tables |= against_reference(marks, annotated, seed)
             if name == "detected":
-                detection = _score_detection(marks, reading.beats_s, tables["strip_scores"])
-                result.tables["detection"] = detection
+                counts = _score_detection(marks, annotated.beats_s, tables["strip_scores"])
+                result.tables["detection"] = counts
         for table, rows in tables.items():
             scored.setdefault(table, []).append(rows.assign(positions=name))
     result.tables |= {name: pd.concat(parts, ignore_index=True) for name, parts in scored.items()}
@@ -61,17 +63,17 @@ def analyse_record(
 
 
 def _beat_positions(
-    examination: Examination, marks: Annotations | None, settings: BeatsSettings
+    analysis: RecordAnalysis, marks: Annotations | None, settings: BeatsSettings
 ) -> dict[str, Floats | None]:
     """Return the beat times by their source; None stands for detected beats.
 
     The first source gives the results, and a second is only scored for comparison.
     """
-    if examination.ecg.beats_s is not None and examination.given_s is not None:
+    if analysis.ecg.beats_s is not None and analysis.given_s is not None:
         # Each given beat keeps its row, even one that is repeated or lies outside the signal.
-        given = np.sort(examination.ecg.beats_s)
+        given = np.sort(analysis.ecg.beats_s)
         is_reference = marks is not None and np.array_equal(given, marks.beats().time_s)
-        given = examination.given_s if len(given) == len(examination.given_s) else given
+        given = analysis.given_s if len(given) == len(analysis.given_s) else given
         return {"reference" if is_reference else "given": given}
     if marks is not None and settings.positions == "reference":
         return {"reference": marks.beats().time_s, "detected": None}
@@ -79,17 +81,21 @@ def _beat_positions(
 
 
 def _record_result(
-    reading: Reading, positions: str, strips: pd.DataFrame, settings: BeatsSettings, seed: int
+    annotated: AnnotatedEcg,
+    positions: str,
+    strips: pd.DataFrame,
+    settings: BeatsSettings,
+    seed: int,
 ) -> RecordResult[RecordDetails]:
     """Build the record's tables of beats, clusters and events, and the details for its figures."""
-    ecg, beats, grouped = reading.ecg, reading.beats, reading.clusters
-    details = RecordDetails(positions, ecg.fs, ecg.duration_s, ecg.checksum, reading.events)
-    tables = reading.tables(COUPLET, V_RUN, S_RUN) | {"strips": strips}
-    tables["burden"] = burden_table(reading)
+    ecg, beats, grouped = annotated.ecg, annotated.beats, annotated.clusters
+    details = RecordDetails(positions, ecg.fs, ecg.duration_s, ecg.checksum, annotated.events)
+    tables = annotated.tables(COUPLET, V_RUN, S_RUN) | {"strips": strips}
+    tables["burden"] = burden_table(annotated)
     if not grouped.cluster.any():
         return RecordResult(details, tables)
-    clusters = cluster_table(reading)
-    example = example_strip(reading, strips, settings, seed)
+    clusters = cluster_table(annotated)
+    example = example_strip(annotated, strips, settings, seed)
     silhouettes = [record_silhouettes(grouped)]
     if example:
         silhouettes.insert(0, example.silhouettes.assign(start_s=example.start_s))
@@ -109,7 +115,7 @@ def _record_result(
     }
     details = replace(details, other_shapes=int((grouped.shape > 1).sum()), example=example)
     if settings.with_paper:
-        details = replace(details, templates=templates(reading, clusters))
+        details = replace(details, templates=templates(annotated, clusters))
     return RecordResult(details, tables)
 
 
@@ -122,12 +128,12 @@ def _score_detection(marks: Annotations, found_s: Floats, scores: pd.DataFrame) 
 
 
 def screen_strips(
-    reading: Reading, settings: BeatsSettings, seed: int
+    annotated: AnnotatedEcg, settings: BeatsSettings, seed: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Judge each strip by each method. Return `strips.csv`, and the scores before thresholding."""
-    beats_s, waves = reading.beats.time_s, reading.waves
-    verdicts, scores, starts_s = [], [], strip_starts(reading.ecg.duration_s)
-    strips = filtered_strips(reading, starts_s, with_signal=settings.with_paper)
+    beats_s, waves = annotated.beats.time_s, annotated.waves
+    verdicts, scores, starts_s = [], [], strip_starts(annotated.ecg.duration_s)
+    strips = filtered_strips(annotated, starts_s, with_signal=settings.with_paper)
     for strip in strips:
         first, end = np.searchsorted(beats_s, [strip.start_s, strip.start_s + STRIP_S]).tolist()
         row = {"start_s": strip.start_s, "beats": end - first}

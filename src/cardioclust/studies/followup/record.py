@@ -16,14 +16,14 @@ from cardioclust.studies.followup.settings import FITBIT_NOT_WORN, FollowupSetti
 from cardioclust.studies.results import RecordResult
 
 if TYPE_CHECKING:
-    from cardioclust.ecg.examination import Examination
+    from cardioclust.ecg.analysis import RecordAnalysis
 
 
 def analyse_record(
     recording: Recording,
     settings: FollowupSettings,
     seed: int,
-    examination: "Examination | None" = None,
+    analysis: "RecordAnalysis | None" = None,
 ) -> RecordResult[Panel]:
     """Turn one file into a panel: a table's rows, or the HRV epochs of a heartbeat recording."""
     if isinstance(recording, PatientTable):
@@ -31,7 +31,7 @@ def analyse_record(
     # Imported here, so that a table does not pay for beat detection.
     from cardioclust.studies.followup.features.hrv_table import hrv_table
 
-    panel = panel_of(hrv_table(recording, seed, examination), FollowupSettings())
+    panel = panel_of(hrv_table(recording, seed, analysis), FollowupSettings())
     return RecordResult(replace(panel, from_beats=True))
 
 

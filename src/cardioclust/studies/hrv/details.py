@@ -8,7 +8,7 @@ import pandas as pd
 
 from cardioclust.core.arrays import Floats
 from cardioclust.rr.cleaning import CleanIntervals
-from cardioclust.rr.complexity import unbroken
+from cardioclust.rr.complexity import gapless_windows
 from cardioclust.rr.gabor import Gabor
 from cardioclust.rr.measures import detrended, with_breaks
 from cardioclust.rr.settings import MeasureSettings
@@ -56,7 +56,7 @@ def variability_plot_data(
         rr_ms = 1000 * clean.measured_rr_s()
         duration_s = clean.time_s[-1] - clean.time_s[0] + np.nanmean(rr_ms) / 1000
         detrended_ms = detrended(clean.time_s, rr_ms, settings)
-        pairs_ms = unbroken(with_breaks(clean.time_s, detrended_ms, rr_ms), 2)
+        pairs_ms = gapless_windows(with_breaks(clean.time_s, detrended_ms, rr_ms), 2)
         spectrum = mean_spectrum(
             clean.time_s, detrended_ms, settings.window_s, settings.overlap, settings.spectrum
         )

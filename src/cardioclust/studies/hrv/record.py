@@ -6,12 +6,12 @@ import pandas as pd
 from cardioclust.core.arrays import Strings
 from cardioclust.core.errors import InputError
 from cardioclust.core.recordings import Ecg, Intervals
-from cardioclust.ecg.events import joined_events
-from cardioclust.ecg.examination import Examination
+from cardioclust.ecg.analysis import RecordAnalysis
+from cardioclust.ecg.events import concat_events
 from cardioclust.ecg.intervals import LabelledIntervals, gap_events
 from cardioclust.methods.silhouette import silhouette_rows
 from cardioclust.rr.cleaning import CleanIntervals
-from cardioclust.rr.faults import possible
+from cardioclust.rr.faults import is_plausible
 from cardioclust.rr.fibrillation import AF
 from cardioclust.rr.spans import span_measures
 from cardioclust.studies.hrv import scoring
@@ -45,10 +45,10 @@ def analyse_record(
     recording: Ecg | Intervals,
     settings: HrvSettings,
     seed: int,
-    examination: Examination | None = None,
+    analysis: RecordAnalysis | None = None,
 ) -> RecordResult[RecordDetails]:
     """Clean a recording's RR intervals, measure its HRV, and find and cluster its segments."""
-    labelled = (examination or Examination(recording, seed)).labelled_intervals
+    labelled = (analysis or RecordAnalysis(recording, seed)).labelled_intervals
     intervals = labelled.intervals
     if (measured_s := np.nansum(intervals.rr_s)) < SHORTEST_RECORD_S:
         raise InputError(
@@ -60,7 +60,7 @@ def analyse_record(
         "cleaning": _cleaning_table(labelled, faults, clean),
     }
     if clean and isinstance(recording, Intervals):
-        tables["events"] = joined_events(tables["events"], gap_events(clean, tables["events"]))
+        tables["events"] = concat_events(tables["events"], gap_events(clean, tables["events"]))
     series = corrected_series(intervals, faults, clean)
     tables |= {"intervals": series} if settings.write_intervals else {}
     start_hours = scoring.clock_hours(intervals.start) if intervals.start else None
@@ -152,7 +152,7 @@ def _cleaning_table(
         **(clean.faults if clean else dict.fromkeys(("ectopic", "missed", "extra"), 0)),
         "gaps": len(clean.gap_starts_s) if clean else 1,
         "gap_s": clean.gap_s if clean else labelled.intervals.duration_s,
-        "af_s": rr_s[(labelled.rhythm == AF) & possible(rr_s)].sum(),
+        "af_s": rr_s[(labelled.rhythm == AF) & is_plausible(rr_s)].sum(),
     }
     return pd.DataFrame([row])
 

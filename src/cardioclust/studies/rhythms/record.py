@@ -6,10 +6,10 @@ import pandas as pd
 from cardioclust.core.arrays import Bools, Floats
 from cardioclust.core.errors import InputError
 from cardioclust.core.recordings import Ecg
-from cardioclust.ecg.corrections import overruled_s, within
+from cardioclust.ecg.analysis import RecordAnalysis
+from cardioclust.ecg.corrections import cleared_vt_vf_spans, within
 from cardioclust.ecg.events import VF, VT
-from cardioclust.ecg.examination import Examination
-from cardioclust.ecg.reader import Reading, require_readable
+from cardioclust.ecg.reader import AnnotatedEcg, require_readable
 from cardioclust.ecg.reference import label_windows
 from cardioclust.studies.results import RecordResult
 from cardioclust.studies.rhythms.details import ExampleWindow, RecordDetails
@@ -28,7 +28,7 @@ UNREADABLE_SPIKINESS = 1e3
 
 
 def analyse_record(
-    recording: Ecg, settings: RhythmsSettings, seed: int, examination: Examination | None = None
+    recording: Ecg, settings: RhythmsSettings, seed: int, analysis: RecordAnalysis | None = None
 ) -> RecordResult[RecordDetails]:
     """Compute the features, readability and reference label of each window of one ECG.
 
@@ -41,16 +41,16 @@ def analyse_record(
     if count < FRAME_WINDOWS:
         needed = FRAME_WINDOWS * window_s
         raise InputError(f"too short: {recording.duration_s:.1f} s; rhythms needs {needed:.2f} s")
-    examination = examination or Examination(recording, seed)
-    require_readable(examination.scan, allow_noise=True)
-    reading, starts_s = examination.reading, np.arange(count) * window_s
-    reader_columns, good = _reader_columns(reading, starts_s, window_s)
-    tables = measure_leads(recording.signal, fs, good, settings.with_paper) | reading.tables()
-    tables["ventricular"] = reading.events[reading.events.kind.isin([VT, VF])]
+    analysis = analysis or RecordAnalysis(recording, seed)
+    require_readable(analysis.detection, allow_noise=True)
+    annotated, starts_s = analysis.annotated, np.arange(count) * window_s
+    reader_columns, good = _reader_columns(annotated, starts_s, window_s)
+    tables = measure_leads(recording.signal, fs, good, settings.with_paper) | annotated.tables()
+    tables["ventricular"] = annotated.events[annotated.events.kind.isin([VT, VF])]
     rows = tables["windows"] = tables["windows"].join(reader_columns).assign(start_s=starts_s)
     rows["repeat"] = tables["shape"].wave_2s_repeat.astype(np.float32)
     rows["kurtosis"] = np.exp(tables["shape"].wave_5s_kurtosis.astype(np.float32))
-    lead = reading.quality.best_lead()
+    lead = annotated.quality.best_lead()
     rows["amplitude_mv"] = rows.pop("amplitude") * (1 if recording.unit == "mV" else np.nan)
     marks = recording.reference.annotations
     reference = marks.get("atr", next(iter(marks.values()), None))
@@ -65,21 +65,21 @@ def analyse_record(
 
 
 def _reader_columns(
-    reading: Reading, starts_s: Floats, window_s: float
+    annotated: AnnotatedEcg, starts_s: Floats, window_s: float
 ) -> tuple[pd.DataFrame, Bools]:
     """Return the ECG reader's findings for each window, and the good leads: (windows, leads)."""
-    tracks, middles_s = reading.tracks, starts_s + window_s / 2
+    tracks, middles_s = annotated.tracks, starts_s + window_s / 2
     points_s = starts_s[:, None] + window_s * np.array([1, 3, 5, 7]) / 8
     frames = tracks.frame_of(points_s)
     readable = tracks.unreadable[frames].mean(axis=1) < 0.5
-    good = reading.quality.good[reading.quality.second_of(middles_s)] & readable[:, None]
-    in_event = reading.during(VT, points_s) | reading.during(VF, points_s)
+    good = annotated.quality.good[annotated.quality.second_of(middles_s)] & readable[:, None]
+    in_event = annotated.during(VT, points_s) | annotated.during(VF, points_s)
     columns = {
         "readable": readable,
         "still": readable & ~good.any(axis=1),
         "reader_score": tracks.ventricular[frames].mean(axis=1),
         "reader_call": in_event.mean(axis=1) >= 0.5,
-        "overruled": within(points_s, overruled_s(reading.ecg)).any(axis=1),
+        "overruled": within(points_s, cleared_vt_vf_spans(annotated.ecg)).any(axis=1),
     }
     return pd.DataFrame(columns), good
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from cardioclust.studies.results import Claim
 from cardioclust.studies.states.details import METHODS, RIVALS, TIMING_NAMES
-from cardioclust.studies.states.scoring.comparison import FEWEST_RECORDS_TO_TEST, ks_table
+from cardioclust.studies.states.scoring.comparison import MIN_RECORDS_TO_TEST, ks_table
 from cardioclust.studies.tables import Tables
 
 SIGNIFICANCE_LEVEL = 0.05
@@ -55,8 +55,8 @@ def judge(tables: Tables, simulated: bool) -> list[Claim]:
     claims += [_exercise_change_claim(phases, feature, simulated) for feature in EXERCISE_CHANGES]
     if not has_three_phases(phases):
         return [_untestable(claim, "not the paper's three phases") for claim in claims]
-    if htree.td2_s.count() < FEWEST_RECORDS_TO_TEST:
-        too_few = f"fewer than {FEWEST_RECORDS_TO_TEST} records"
+    if htree.td2_s.count() < MIN_RECORDS_TO_TEST:
+        too_few = f"fewer than {MIN_RECORDS_TO_TEST} records"
         return [_untestable(claim, too_few) for claim in claims]
     return claims
 

@@ -15,7 +15,7 @@ USUAL_EPISODE_S = 60.0
 """The shortest episode for which the onset threshold is made; a longer one lowers it."""
 ROWS_PER_EPISODE = 15
 """Windows overlap, so they are averaged down to about this many in a shortest episode."""
-MOST_THRESHOLD_HALVINGS = 6
+MAX_THRESHOLD_HALVINGS = 6
 """How often the onset threshold may be halved to give a wanted number of states."""
 SETTLED_SHARE = 0.5
 """The last share of an episode, over which its level is averaged."""
@@ -31,7 +31,7 @@ FIRST_SPLIT_FACTOR = 1.27
 """A record is one state unless some split reaches this multiple of the separation."""
 FURTHER_SPLIT_FACTOR = 0.75
 """Once a record has several states, this share of the separation is enough for one more."""
-MOST_STATES = 8
+MAX_STATES = 8
 """The most states that the method chooses by itself."""
 
 
@@ -86,7 +86,7 @@ def _episode_starts(series: Floats, shortest_s: float, settings: StatesSettings)
     rows = group_means(series, (np.arange(len(series)) + stride // 2) // stride)
     # Longer means fluctuate less, and a slow change has no sharp onset.
     threshold = settings.improved.change_penalty * min(USUAL_EPISODE_S / shortest_s, 1)
-    for halvings in range(MOST_THRESHOLD_HALVINGS + 1):
+    for halvings in range(MAX_THRESHOLD_HALVINGS + 1):
         starts = find_onsets(
             rows, round(shortest_s / row_s), threshold / 2**halvings, settings.window_s / row_s
         )
@@ -117,12 +117,10 @@ def _extrapolate_returns(levels: Floats) -> Floats:
 def _number_of_distinct_states(levels: dict[int, Level], separation: float) -> int:
     """Return the largest number of states at which all are far enough apart."""
     widest_split = max(
-        level.credible_distance(FIRST_SPLIT_SHRINKAGE_EPISODES) for level in levels.values()
+        level.shrunk_distance(FIRST_SPLIT_SHRINKAGE_EPISODES) for level in levels.values()
     )
     if widest_split < FIRST_SPLIT_FACTOR * separation:
         return 1
     least = FURTHER_SPLIT_FACTOR * separation
-    apart = (
-        k for k, level in levels.items() if level.credible_distance(SHRINKAGE_EPISODES) >= least
-    )
-    return max((k for k in apart if k <= MOST_STATES), default=1)
+    apart = (k for k, level in levels.items() if level.shrunk_distance(SHRINKAGE_EPISODES) >= least)
+    return max((k for k in apart if k <= MAX_STATES), default=1)

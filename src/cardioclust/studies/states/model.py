@@ -14,7 +14,7 @@ from cardioclust.studies.states.features.inputs import INPUTS, RR_INPUTS, known_
 from cardioclust.studies.states.improved import FoundStates, find_states, settled_levels
 from cardioclust.studies.states.settings import StatesSettings
 
-MOST_EXAMPLES_PER_STATE = 200
+MAX_EXAMPLES_PER_STATE = 200
 ARRAYS = ("centres", "examples", "example_states")
 BETWEEN_RECORDINGS_FACTOR = 2.5
 """A state differs more from one recording to the next than within one: by that many times."""
@@ -40,7 +40,7 @@ class StateModel:
         """Build the model from the states that were found in a record."""
         labels = found.states()
         members = [np.flatnonzero(labels == state) for state in range(found.chosen)]
-        kept = [rows[every_nth(len(rows), MOST_EXAMPLES_PER_STATE)] for rows in members]
+        kept = [rows[every_nth(len(rows), MAX_EXAMPLES_PER_STATE)] for rows in members]
         states = np.repeat(np.arange(1, len(kept) + 1), [len(rows) for rows in kept])
         episode_levels = settled_levels(found.logs, found.episode, step_s)
         centres = group_means(episode_levels[found.episode], labels)

@@ -13,7 +13,7 @@ from cardioclust.studies.states.settings import PaperOptions
 
 FEATURES = ("acf_resp_rate_per_min", "resp_depth_percent", "sdnn_ms", "qte_ms")
 """The four features of Schrumpf et al. 2018, as columns of `features.csv`."""
-MOST_BASELINE_WINDOWS = 3000
+MAX_BASELINE_WINDOWS = 3000
 """A binary tree needs all distances, so longer records are thinned for the baselines."""
 
 
@@ -67,6 +67,6 @@ def told_k_baselines(points: Floats, heart_bpm: Floats, k: int, seed: int) -> di
 
 def _thinned(points: Floats) -> tuple[Floats, Ints]:
     """Return an evenly spaced sample of the points, and each point's nearest row in that sample."""
-    stride = every_nth(len(points), MOST_BASELINE_WINDOWS).step
+    stride = every_nth(len(points), MAX_BASELINE_WINDOWS).step
     sample = points[::stride]
     return sample, ((np.arange(len(points)) + stride // 2) // stride).clip(max=len(sample) - 1)

@@ -1,6 +1,6 @@
 // Heart rates, and the table of an ECG's hours, as burden.csv gives them.
 
-const HOUR_S = 3600, FEWEST_SECONDS_A_MINUTE = 30;
+const HOUR_S = 3600, MIN_SECONDS_A_MINUTE = 30;
 
 /** From the intervals that end from `start` to just before `end`. */
 function heartRates(start, end) {
@@ -12,7 +12,7 @@ function heartRates(start, end) {
     minute.count++;
     minute.seconds += time[i] - time[i - 1];
   }
-  const whole = minutes.filter((minute) => minute.seconds >= FEWEST_SECONDS_A_MINUTE).map((minute) => ({ ...minute, bpm: 60 * minute.count / minute.seconds }));
+  const whole = minutes.filter((minute) => minute.seconds >= MIN_SECONDS_A_MINUTE).map((minute) => ({ ...minute, bpm: 60 * minute.count / minute.seconds }));
   const [slowest, fastest] = [1, -1].map((sign) => whole.reduce((best, minute) => (sign * minute.bpm < sign * best.bpm ? minute : best), whole[0]));
   const timed_s = sumOf(minutes.map((minute) => minute.seconds)), mean_hr_bpm = 60 * sumOf(minutes.map((minute) => minute.count)) / timed_s;
   return { slowest, fastest, timed_s, mean_hr_bpm, lowest_hr_bpm: slowest?.bpm, highest_hr_bpm: fastest?.bpm };

@@ -1,7 +1,7 @@
 // The spectrum and the trend of intervals, step for step as rr/spectrum.py takes them.
 // Times are in seconds and intervals in ms. A repaired interval is NaN.
 
-const RESAMPLING_HZ = 4, LEAST_MEASURED = 0.8;
+const RESAMPLING_HZ = 4, MIN_MEASURED = 0.8;
 
 function sumOf(values) {
   let sum = 0;
@@ -95,7 +95,7 @@ function meanSpectrum(time, rr, { window_s, overlap, spectrum }, highestHz) {
   const periodogram = hannPeriodogram(size, full, hz), density = new Float64Array(bins);
   let windows = 0;
   for (let at = 0; at + size <= grid.length; at += Math.max(Math.floor(size * (1 - overlap)), 1)) {
-    if (meanOf(measured.subarray(at, at + size)) < LEAST_MEASURED) continue;
+    if (meanOf(measured.subarray(at, at + size)) < MIN_MEASURED) continue;
     const ofWindow = spectrum === "welch"
       ? periodogram(even.slice(at, at + size).map((value) => value - level))
       : lombScargle(time, rr, grid[at], size / RESAMPLING_HZ, hz);

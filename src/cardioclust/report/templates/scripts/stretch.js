@@ -1,7 +1,7 @@
 // The panel with the variability of a chosen stretch, and the phases that the user adds.
 
 const PLOT = { height: 170, left: 44, bottom: 30, top: 16 };
-const MOST_DOTS = 4000;
+const MAX_DOTS = 4000;
 const phases = [...record.phases];
 let stretch = { start_s: 0, end_s: record.duration_s }, stretchFrame = 0;
 
@@ -84,7 +84,7 @@ function drawStretchSpectrum(spectrum) {
 function drawPoincare(pairs) {
   if (!pairs) return sayInPlot(part("poincare"), "Too few normal beats.");
   const { steps, sums } = pairs, dots = [];
-  for (let i = 0; i < steps.length; i += Math.ceil(steps.length / MOST_DOTS)) dots.push([(sums[i] - steps[i]) / 2, (sums[i] + steps[i]) / 2]);
+  for (let i = 0; i < steps.length; i += Math.ceil(steps.length / MAX_DOTS)) dots.push([(sums[i] - steps[i]) / 2, (sums[i] + steps[i]) / 2]);
   const all = dots.flat();
   const ticks = ticksOver(Math.min(...all) - 5, Math.max(...all) + 5);
   const [pen, x, y] = plotFrame(part("poincare"), ticks, ticks, "RR (ms)", "Next RR (ms)");

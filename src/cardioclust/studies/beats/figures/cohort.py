@@ -26,7 +26,7 @@ VARIANTS = {
     "singleton-1-squared": ("paper, lone beat 1, squared", ORANGE),
     FIXED: ("improved", BLUE),
 }
-MOST_NAMED_RECORDS = 60
+MAX_NAMED_RECORDS = 60
 MIN_STRIPS = 10
 
 
@@ -121,7 +121,7 @@ def _agreement(agreement: pd.DataFrame, positions: str) -> Plot:
 
 
 def _name_records(ax: Axes, names: list[str]) -> None:
-    if len(names) <= MOST_NAMED_RECORDS:
+    if len(names) <= MAX_NAMED_RECORDS:
         crowded = len(names) * max(map(len, names)) > 80
         shortened = [name[-20:] for name in names]
         ax.set_xticks(range(len(names)), shortened, rotation=90 if crowded else 0)

@@ -21,7 +21,7 @@ from cardioclust.studies.plotting import (
 )
 
 SHORTEST_S = 60
-MOST_TIME_BINS = 96
+MAX_TIME_BINS = 96
 COLOURS = {"V": RED, "S": BLUE}
 ROWS = {
     V_RUN: ("V run", RED),
@@ -41,7 +41,7 @@ def ectopy_figure(results: BeatsResults, record: str) -> Iterator[Plot]:
     events = results.rows("events", record)
     unreadable = events[events.kind == UNREADABLE]
     unit, unit_s = time_unit(duration_s)
-    edges_s = np.linspace(0, duration_s, min(MOST_TIME_BINS, int(duration_s // 10)) + 1)
+    edges_s = np.linspace(0, duration_s, min(MAX_TIME_BINS, int(duration_s // 10)) + 1)
     edges, bins = edges_s / unit_s, range(len(edges_s) - 1)
     figure, (rate, counts, marks) = panels(3, height=4.3, sharex=True, height_ratios=[3, 3, 2])
 

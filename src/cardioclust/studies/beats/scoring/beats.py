@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.core.recordings import Annotations
-from cardioclust.ecg.reader import Reading
+from cardioclust.ecg.reader import AnnotatedEcg
 from cardioclust.evaluation.development import by_split
 from cardioclust.evaluation.metrics import Confusion, adjusted_rand, ratio
 from cardioclust.evaluation.timeline import from_beats
@@ -15,19 +15,19 @@ from cardioclust.studies.beats.scoring.truth import SUPRAVENTRICULAR, VENTRICULA
 from cardioclust.studies.tables import Tables
 
 CLASSES = {"ventricular": VENTRICULAR, "supraventricular": SUPRAVENTRICULAR}
-LEAST_MINORITY_SHARE = 0.01
+MIN_MINORITY_SHARE = 0.01
 """A record counts as mixed if this share of its beats is not of its commonest type.
 
 With almost one type only, the adjusted Rand index is near 0 unless every beat is right.
 """
 
 
-def against_reference(marks: Annotations, reading: Reading, seed: int) -> Tables:
+def against_reference(marks: Annotations, annotated: AnnotatedEcg, seed: int) -> Tables:
     """Compare a record's clusters, plain k-means at the same k, and labels with the reference."""
     from sklearn.cluster import KMeans
 
-    time_s = reading.beats.time_s
-    cluster, points = reading.clusters.cluster, reading.clusters.points
+    time_s = annotated.beats.time_s
+    cluster, points = annotated.clusters.cluster, annotated.clusters.points
     kmeans_cluster = np.ones(len(time_s), int)
     k = min(len(np.unique(cluster[cluster > 0])), len(np.unique(points, axis=0)))
     if k > 1:
@@ -37,7 +37,7 @@ def against_reference(marks: Annotations, reading: Reading, seed: int) -> Tables
     return {
         "cluster_types": types_by_cluster(marks, time_s, cluster),
         "kmeans": pd.DataFrame([{"kmeans_purity": kmeans_purity}]),
-        "label_counts": label_counts(marks, from_beats(time_s, reading.beats.label)),
+        "label_counts": label_counts(marks, from_beats(time_s, annotated.beats.label)),
     }
 
 
@@ -83,7 +83,7 @@ def agreement_summary(agreement: pd.DataFrame, development: frozenset[str]) -> p
     for split, records in by_split(agreement, agreement.record.isin(development)):
         for positions, part in records.groupby("positions"):
             kmeans_purity = part.get("kmeans_purity", part.purity * np.nan)
-            is_mixed = part.majority_baseline <= 1 - LEAST_MINORITY_SHARE
+            is_mixed = part.majority_baseline <= 1 - MIN_MINORITY_SHARE
             row = {
                 "split": split,
                 "positions": positions,

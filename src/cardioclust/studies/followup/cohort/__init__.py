@@ -127,7 +127,7 @@ def _score_unseen(
 def _score_turns(results: FollowupResults, panel: Panel, plane: Plane) -> None:
     """Add the AUC with which a trajectory's sharpest turn tells the records with an event."""
     event = follow_up(panel)[1]
-    if min(event.sum(), (~event).sum()) >= separation.FEWEST_PER_GROUP:
+    if min(event.sum(), (~event).sum()) >= separation.MIN_PER_GROUP:
         paths = plane.trajectories(plane.code(before_events(panel).series), "paper")
         area = auc_with_interval(event, separation.sharpest_turns(paths))
         results.tables["abrupt_turns"] = pd.DataFrame([area])

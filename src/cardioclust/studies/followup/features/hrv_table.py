@@ -11,7 +11,7 @@ from cardioclust.core.arrays import Floats
 from cardioclust.core.errors import InputError
 from cardioclust.core.recordings import Ecg, Intervals, PatientTable
 from cardioclust.core.units import HOUR_S
-from cardioclust.ecg.examination import Examination
+from cardioclust.ecg.analysis import RecordAnalysis
 from cardioclust.rr.cleaning import CleanIntervals, clean_intervals
 from cardioclust.rr.complexity import box_fluctuations
 from cardioclust.rr.faults import SHORTEST_RR_S
@@ -19,8 +19,8 @@ from cardioclust.rr.fibrillation import AF
 from cardioclust.rr.measures import EPOCH_S
 from cardioclust.rr.spans import span_measures
 
-FEWEST_EPOCHS = 3
-LEAST_COVERAGE = 0.5
+MIN_EPOCHS = 3
+MIN_COVERAGE = 0.5
 """The coverage, from 0 to 1, that an epoch needs to be usable."""
 DFA_BOXES = (4, 6, 8, 11, 16)
 """The box sizes of detrended fluctuation analysis (DFA), in beats."""
@@ -36,27 +36,27 @@ COMPENSATION_SHARE = 0.1
 
 
 def hrv_table(
-    recording: Ecg | Intervals, seed: int = 0, examination: Examination | None = None
+    recording: Ecg | Intervals, seed: int = 0, analysis: RecordAnalysis | None = None
 ) -> PatientTable:
     """Return the HRV of each usable five-minute epoch as a table, with time in hours.
 
-    Raises InputError if fewer than `FEWEST_EPOCHS` epochs are usable.
+    Raises InputError if fewer than `MIN_EPOCHS` epochs are usable.
     """
-    labelled = (examination or Examination(recording, seed)).labelled_intervals
+    labelled = (analysis or RecordAnalysis(recording, seed)).labelled_intervals
     intervals = labelled.intervals.where(labelled.rhythm == "")
     in_af = (labelled.rhythm == AF).mean()
-    if in_af > 0.5 and np.nansum(intervals.rr_s) < FEWEST_EPOCHS * EPOCH_S:
+    if in_af > 0.5 and np.nansum(intervals.rr_s) < MIN_EPOCHS * EPOCH_S:
         raise InputError(f"{in_af:.0%} of the beats are in atrial fibrillation, which has no HRV")
     given = labelled.intervals
     clean = clean_intervals(given.time_s, given.rr_s, faults=labelled.faults())
     epochs = int(clean.duration_s // EPOCH_S)
     starts_s = EPOCH_S * np.arange(epochs, dtype=float)
     measures = span_measures(clean, starts_s, starts_s + EPOCH_S)
-    usable = measures.coverage >= LEAST_COVERAGE
-    if usable.sum() < FEWEST_EPOCHS:
+    usable = measures.coverage >= MIN_COVERAGE
+    if usable.sum() < MIN_EPOCHS:
         raise InputError(
             f"too short for a trajectory: {usable.sum()} usable five-minute epochs, "
-            f"and {FEWEST_EPOCHS} are needed"
+            f"and {MIN_EPOCHS} are needed"
         )
     measures = measures.where(usable)
     premature = _around(_premature_percent(intervals, epochs), 1).mean(axis=1)

@@ -14,7 +14,7 @@ from cardioclust.studies.followup.details import DRAWN_PER_CLUSTER, FollowupResu
 from cardioclust.studies.followup.figures import parts
 from cardioclust.studies.plotting import Plot, blank_figure, legend_above, line_key, omit_letters
 
-MOST_PANELS = 20
+MAX_PANELS = 20
 TOP_IN = 1.8
 DESCRIPTIONS = {
     "paper": "the paper's method (DTW of the derivatives plus the distance of the means)",
@@ -26,7 +26,7 @@ def cluster_panels(results: FollowupResults, method: str) -> Plot:
     """Draw a method's dendrogram, silhouette curve and clusters of trajectories."""
     fitted, drawn = results.details.model.clusters[method], results.details.drawn[method]
     summary = results.tables["cluster_summary"]
-    summary = summary[summary.method == method].nlargest(MOST_PANELS, "records").sort_index()
+    summary = summary[summary.method == method].nlargest(MAX_PANELS, "records").sort_index()
     titles = {
         row.cluster: (f"Cluster {row.cluster}" if row.cluster else "No cluster")
         + f"\nn = {row.records}"

@@ -17,8 +17,8 @@ from cardioclust.studies.colours import GREY, INK, LIGHT_GREY, RED
 from cardioclust.studies.followup.details import FollowupResults
 from cardioclust.studies.plotting import line_key, marker_key
 
-MOST_LEAVES = 80
-MOST_BACKGROUND_PATHS = 150
+MAX_LEAVES = 80
+MAX_BACKGROUND_PATHS = 150
 STARTS = "A circle marks each start."
 
 
@@ -36,7 +36,7 @@ def draw_paths(
 
 def draw_background(axes: Axes, paths: Ragged) -> None:
     """Draw the reference cohort in grey, thinned if it is large."""
-    shown = evenly_spaced(len(paths), MOST_BACKGROUND_PATHS)
+    shown = evenly_spaced(len(paths), MAX_BACKGROUND_PATHS)
     draw_paths(axes, paths.take(shown), LIGHT_GREY, 0.5, size=0)
 
 
@@ -74,7 +74,7 @@ def draw_tree(axes: Axes, tree: Floats, k: int) -> None:
     axes.locator_params(axis="y", nbins=4)
     if not len(tree):
         return
-    layout = dendrogram(tree, MOST_LEAVES, "lastp", no_plot=True, no_labels=True)
+    layout = dendrogram(tree, MAX_LEAVES, "lastp", no_plot=True, no_labels=True)
     links = np.stack([layout["icoord"], layout["dcoord"]], axis=2)
     axes.add_collection(LineCollection(list(links), colors=INK, linewidths=0.6))
     if 1 < k <= len(tree):

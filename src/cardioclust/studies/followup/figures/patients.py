@@ -24,7 +24,7 @@ from cardioclust.studies.plotting import (
 )
 
 EVENT_PANELS = 3
-MOST_POINTS = 2000
+MAX_POINTS = 2000
 
 
 def events(results: FollowupResults) -> Plot:
@@ -122,7 +122,7 @@ def separation(results: FollowupResults) -> Plot:
     """Draw the records' held-out places on the plane, and ROC curves for the known groups."""
     positions, areas = results.tables["held_out"], results.tables["separation"].set_index("method")
     figure, (plane, curve) = panels(1, 2, height=3.0, width_ratios=[1.5, 1])
-    shown = positions.iloc[every_nth(len(positions), MOST_POINTS)]
+    shown = positions.iloc[every_nth(len(positions), MAX_POINTS)]
     size = 14 if len(shown) < 200 else 3
     for unwell, members in shown.groupby("unwell"):
         shade, marker = (RED, "^") if unwell else (BLUE, "o")

@@ -16,9 +16,9 @@ from cardioclust.studies.followup.report.axes import WORDS
 from cardioclust.studies.plotting import Plot, keys_of, legend_above, line_key, mosaic, panels
 
 LEVEL_STYLES = {"L": (BLUE, "v"), "M": (GREY, "s"), "H": (RED, "^")}
-MOST_LABELS = 40
-MOST_WINDOWS = 26
-MOST_TRAJECTORIES = 150
+MAX_LABELS = 40
+MAX_WINDOWS = 26
+MAX_TRAJECTORIES = 150
 
 
 def coding(results: FollowupResults) -> Plot:
@@ -29,7 +29,7 @@ def coding(results: FollowupResults) -> Plot:
     name, knots, window = model.variables[variable], model.plane.knots[variable], model.plane.window
     history = histories[record]
     series = Ragged(history.values[:, None], history.times, np.array([0, len(history.times)]))
-    series = series.until(MOST_WINDOWS * window)
+    series = series.until(MAX_WINDOWS * window)
     coded = code(series, knots[None], window).windows
     centres = coded.times * window
 
@@ -73,7 +73,7 @@ def modalities(results: FollowupResults) -> Plot:
         at_level = (table.level == level).to_numpy()
         sizes = 10 + 60 * weight[at_level] / max(weight.max(), 1e-12)
         axes.scatter(*points[at_level].T, sizes, shade, marker=marker, label=WORDS[level], zorder=2)
-    labelled = table.loc[weight[table.level != "M"].nlargest(MOST_LABELS).index]
+    labelled = table.loc[weight[table.level != "M"].nlargest(MAX_LABELS).index]
     _label_in_margins(axes, labelled, points)
     parts.as_plane(axes, parts.axis_names(results))
     legend_above(figure, *keys_of(axes))
@@ -88,7 +88,7 @@ def modalities(results: FollowupResults) -> Plot:
 def trajectories(results: FollowupResults) -> Plot:
     """Draw the records' trajectories on the plane, coloured by the paper's clusters."""
     drawn = results.details.drawn["paper"]
-    shown = evenly_spaced(len(drawn.labels), MOST_TRAJECTORIES)
+    shown = evenly_spaced(len(drawn.labels), MAX_TRAJECTORIES)
     figure, axes = panels(height=4.2)
     if results.details.settings.model:
         parts.draw_background(axes, results.details.model.clusters["paper"].members)

@@ -6,7 +6,7 @@ from cardioclust.studies.colours import BLUE, INK, ORANGE, SKY
 from cardioclust.studies.followup.claims import PUBLISHED_K, runs_of
 from cardioclust.studies.followup.details import FollowupResults
 from cardioclust.studies.followup.figures import parts
-from cardioclust.studies.followup.figures.clusters import MOST_PANELS, clustering_figure
+from cardioclust.studies.followup.figures.clusters import MAX_PANELS, clustering_figure
 from cardioclust.studies.plotting import (
     COLUMN_WIDTH_IN,
     Plot,
@@ -59,7 +59,7 @@ def noise_clusters(results: FollowupResults) -> Plot:
     """Draw the clusters of the 77 noisy trajectories of the paper's second test."""
     example = results.details.examples["noise_test"]
     found, paths = example.partitions["paper"], example.trajectories
-    sizes = np.bincount(found.labels)[1 : MOST_PANELS + 1]
+    sizes = np.bincount(found.labels)[1 : MAX_PANELS + 1]
     titles = {n: f"Cluster {n}\n{size} simulated" for n, size in enumerate(sizes, 1)}
     figure = clustering_figure(found, paths, paths, found.labels, titles, ("Axis 1", "Axis 2"))
     caption = (

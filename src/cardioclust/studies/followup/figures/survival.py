@@ -7,7 +7,7 @@ from cardioclust.studies.followup.details import FollowupResults
 from cardioclust.studies.followup.report.outcomes import length_of
 from cardioclust.studies.plotting import Plot, band_key, legend_below, marker_key, panels
 
-MOST_CLUSTERS_WITH_BANDS = 4
+MAX_CLUSTERS_WITH_BANDS = 4
 
 
 def survival(results: FollowupResults) -> Plot:
@@ -19,7 +19,7 @@ def survival(results: FollowupResults) -> Plot:
         for cluster, curve in curves[curves.method == test.method].groupby("cluster"):
             shade, label = line_colour(cluster), f"{cluster}: n = {curve.at_risk.iloc[0]}"
             ax.step(curve.time, curve.event_free, where="post", color=shade, label=label)
-            if curves.cluster[curves.method == test.method].max() <= MOST_CLUSTERS_WITH_BANDS:
+            if curves.cluster[curves.method == test.method].max() <= MAX_CLUSTERS_WITH_BANDS:
                 band = curve.event_free_low, curve.event_free_high
                 ax.fill_between(curve.time, *band, step="post", color=shade, alpha=0.15, lw=0)
             among = (members.method == test.method) & (members.cluster == cluster)

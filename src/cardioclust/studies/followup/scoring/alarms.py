@@ -12,7 +12,7 @@ from cardioclust.studies.tables import Tables
 
 SWEPT_THRESHOLDS = (1.0, 1.25, 1.5, 1.75, 2.0, 2.25, 2.5, 3.0, 3.5, 4.0)
 """The thresholds of `alarm_curve`, in SD."""
-MOST_NAMED = 3
+MAX_NAMED = 3
 """At most this many variables are named as the cause of an alarm."""
 MIN_NAMED_SHARE = 0.5
 """A variable is named if it contributes at least this share of what the leading one does."""
@@ -72,7 +72,7 @@ def alarm_tables(
 
 
 def _named(parts: Floats, variables: tuple[str, ...]) -> str:
-    order = np.argsort(-parts, kind="stable")[:MOST_NAMED]
+    order = np.argsort(-parts, kind="stable")[:MAX_NAMED]
     return "; ".join(
         variables[index] for index in order if parts[index] >= MIN_NAMED_SHARE * parts.max() > 0
     )

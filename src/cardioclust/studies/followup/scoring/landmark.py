@@ -15,11 +15,11 @@ from cardioclust.studies.followup.features.panel import Panel
 from cardioclust.studies.followup.model.fitting import fit_model, place
 from cardioclust.studies.followup.scoring import held_out
 from cardioclust.studies.followup.scoring.baselines import BEST_VARIABLE, best_variable
-from cardioclust.studies.followup.scoring.separation import FEWEST_PER_GROUP
+from cardioclust.studies.followup.scoring.separation import MIN_PER_GROUP
 from cardioclust.studies.followup.settings import FollowupSettings
 from cardioclust.studies.tables import Tables
 
-FEWEST_PATIENTS = 10
+MIN_PATIENTS = 10
 """The analysis needs this many patients at risk at the landmark."""
 MIN_TESTED_CLUSTER_SIZE = 5
 """A cluster of one or two early events would make any log-rank test look certain."""
@@ -38,7 +38,7 @@ def landmark_tables(
     after = ends - panel.series.starts - landmark
     at_risk = np.flatnonzero(after > 0)
     after, had_event, patients = after[at_risk], had_event[at_risk], patients.iloc[at_risk]
-    if patients.nunique() < FEWEST_PATIENTS or had_event.sum() < FEWEST_PER_GROUP:
+    if patients.nunique() < MIN_PATIENTS or had_event.sum() < MIN_PER_GROUP:
         return {}
     early = replace(panel.take(at_risk), series=panel.series.take(at_risk).until(landmark))
     k = min(settings.clusters or 0, len(at_risk)) or None
@@ -97,7 +97,7 @@ def _prediction(
     """Compute each score's AUC for an event `within` that time; earlier censorings are left out."""
     case = had_event & (after <= within)
     known = case | (after >= within)
-    if min(case.sum(), (known & ~case).sum()) < FEWEST_PER_GROUP:
+    if min(case.sum(), (known & ~case).sum()) < MIN_PER_GROUP:
         return {}
     last = pd.DataFrame(early.series.points).groupby(early.series.owner).last().to_numpy()
     places = held_out.places(early.series, folds, latest=True)[known]

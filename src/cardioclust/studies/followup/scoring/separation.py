@@ -13,7 +13,7 @@ from cardioclust.studies.followup.scoring.baselines import BEST_VARIABLE
 WELL_GROUPS = ("healthy", "stable", "control", "normal")
 """The names of groups that count as well. Any other group is unwell."""
 SCORES = {"paper": "unfavourable_paper", "improved": "unfavourable", BEST_VARIABLE: "best_variable"}
-FEWEST_PER_GROUP = 3
+MIN_PER_GROUP = 3
 """An AUC needs this many records on each side."""
 
 
@@ -27,7 +27,7 @@ def known_groups(panel: Panel, groups: pd.Series) -> pd.DataFrame | None:
     if not well.any() or (groups == "").any() or well.all():
         unwell = follow_up(panel)[1]
         names = np.where(unwell, "event", "no event")
-    if min(unwell.sum(), (~unwell).sum()) < FEWEST_PER_GROUP:
+    if min(unwell.sum(), (~unwell).sum()) < MIN_PER_GROUP:
         return None
     return pd.DataFrame({"record": panel.records, "group": names, "unwell": unwell.astype(int)})
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.core.arrays import Floats, Ints
-from cardioclust.studies.hrv.comparison.design import FEWEST_PEOPLE, Design, pairs_of
+from cardioclust.studies.hrv.comparison.design import MIN_PEOPLE, Design, pairs_of
 from cardioclust.studies.hrv.comparison.estimates import (
-    FEWEST_REPEATS,
+    MIN_REPEATS,
     CellModel,
     Estimate,
     paired,
@@ -180,13 +180,13 @@ def _group_contrasts(
 
 
 def _has_enough_people(values: Floats) -> np.ndarray:
-    return np.asarray(np.isfinite(values).sum(axis=0) >= FEWEST_PEOPLE)
+    return np.asarray(np.isfinite(values).sum(axis=0) >= MIN_PEOPLE)
 
 
 def _counted_once(values: Floats) -> Floats:
     """Where too few people repeat for a mixed model, each keeps their rarest condition alone."""
     known = np.isfinite(values)
-    if not values.size or known.sum() - known.any(axis=1).sum() >= FEWEST_REPEATS:
+    if not values.size or known.sum() - known.any(axis=1).sum() >= MIN_REPEATS:
         return values
     rarest = np.where(known, known.sum(axis=0), np.inf).argmin(axis=1)
     return np.where(np.arange(values.shape[1]) == rarest[:, None], values, np.nan)

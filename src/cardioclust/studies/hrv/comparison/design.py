@@ -12,9 +12,9 @@ from cardioclust.studies.phrases import first_few
 
 KEYS = ["patient", "group", "condition"]
 QUALITY = ["duration_s", "usable_percent", "repaired_percent"]
-FEWEST_PEOPLE = 3
+MIN_PEOPLE = 3
 """A group or a condition with fewer people is listed, but not compared."""
-MOST_IN_ALL_PAIRS = 6
+MAX_IN_ALL_PAIRS = 6
 """More groups or conditions than this are each compared with the first alone."""
 REFERENCE_NAMES = re.compile(
     r"(rest(ing)?|base(line)?|pre|before|supine|sitting|controls?|ctrl|healthy|placebo|sham)\b",
@@ -41,7 +41,7 @@ class Design:
 def pairs_of(levels: list[str]) -> list[tuple[int, int]]:
     """Return the indices of each pair of groups, or of conditions, that is compared."""
     pairs = list(combinations(range(len(levels)), 2))
-    return pairs if len(levels) <= MOST_IN_ALL_PAIRS else pairs[: len(levels) - 1]
+    return pairs if len(levels) <= MAX_IN_ALL_PAIRS else pairs[: len(levels) - 1]
 
 
 def study_spans(cohort: HrvCohort) -> pd.DataFrame:
@@ -73,13 +73,13 @@ def design_of(spans: pd.DataFrame, order: list[str]) -> Design:
     notes, levels = [], {}
     for column in ("group", "condition"):
         people = spans.groupby(column, sort=False).patient.nunique()
-        enough = people.index[(people >= FEWEST_PEOPLE) & (people.index != "")]
+        enough = people.index[(people >= MIN_PEOPLE) & (people.index != "")]
         levels[column] = _in_order(spans[spans[column].isin(enough)], column, order)
         if len(enough) < 2:
             levels[column] = []
         few = first_few([name for name in people.index if name and name not in enough])
         if few and len(people) > 1:
-            notes.append(f"Not compared, for having under {FEWEST_PEOPLE} people: {few}.")
+            notes.append(f"Not compared, for having under {MIN_PEOPLE} people: {few}.")
         if levels[column] and "" in people.index:
             records = first_few(list(spans.record[spans[column] == ""].unique()))
             notes.append(f"Not compared, for having no {column}: {records}.")

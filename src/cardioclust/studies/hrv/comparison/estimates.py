@@ -13,9 +13,9 @@ PAIRED = "paired t-test"
 WELCH = "Welch's t-test"
 MIXED = "mixed model"
 LINEAR = "linear model"
-LEAST_VARIANCE_RATIO = 1e-8
+MIN_VARIANCE_RATIO = 1e-8
 """A fit whose variance within people is under this share of that between them has diverged."""
-FEWEST_REPEATS = 3
+MIN_REPEATS = 3
 """With fewer people measured twice, variation within people cannot be told from that between."""
 
 
@@ -65,7 +65,7 @@ class CellModel:
         observed = (values[person, condition] - np.nanmean(values)) / self.unit
         cell = groups[person] * values.shape[1] + condition
         cells = np.eye((groups.max() + 1) * values.shape[1])[cell]
-        self.test = MIXED if len(person) - self.people >= FEWEST_REPEATS else LINEAR
+        self.test = MIXED if len(person) - self.people >= MIN_REPEATS else LINEAR
         self.between, self.within = _variances(observed, cells, person, self.test)
         same = np.equal.outer(person, person).astype(float)
         shrinking = self.between / (self.within + same.sum(axis=1) * self.between)
@@ -117,7 +117,7 @@ def _variances(observed: Floats, cells: Floats, person: Ints, test: str) -> tupl
     for method in (["bfgs", "nm"], ["nm"]):
         with warnings.catch_warnings(action="ignore"), suppress(np.linalg.LinAlgError):
             fit = MixedLM(observed, cells, person).fit(start, method=method)
-            if fit.scale > LEAST_VARIANCE_RATIO * fit.cov_re[0, 0]:
+            if fit.scale > MIN_VARIANCE_RATIO * fit.cov_re[0, 0]:
                 return float(fit.cov_re[0, 0]), float(fit.scale)
     # In a handful of people the likelihood can lack a maximum, and then the moments stand in.
     return float(correlation * ols.scale), float((1 - correlation) * ols.scale)

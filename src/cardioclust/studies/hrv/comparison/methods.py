@@ -6,7 +6,7 @@ import pandas as pd
 
 from cardioclust.rr.measures import MEASURES
 from cardioclust.rr.names import MEASURE_NAMES
-from cardioclust.rr.spectrum import AR_ORDER, LEAST_MEASURED
+from cardioclust.rr.spectrum import AR_ORDER, MIN_MEASURED
 from cardioclust.studies.hrv.comparison import estimates
 from cardioclust.studies.hrv.comparison.design import Design
 from cardioclust.studies.hrv.settings import HrvSettings
@@ -130,7 +130,7 @@ def _measure_sentences(spans: pd.DataFrame, settings: HrvSettings) -> list[str]:
         sentences += [
             f"Spectra are {spectrum} of up to {options.window_s:g} s"
             f" that overlap by {options.overlap:.0%}"
-            f" and are at least {LEAST_MEASURED:.0%} measured.",
+            f" and are at least {MIN_MEASURED:.0%} measured.",
             f"LF is {low:g} to {middle:g} Hz and HF is {middle:g} to {high:g} Hz; their power was"
             f" also taken from an autoregressive model of order {AR_ORDER}.",
         ]
@@ -151,7 +151,7 @@ def _statistics_sentences(comparisons: pd.DataFrame, spans: pd.DataFrame) -> lis
     if spans.duplicated(["patient", "condition"]).any():
         sentences.append("A person's repeated spans of one condition were averaged.")
     repeats = len(spans.drop_duplicates(["patient", "condition"])) - spans.patient.nunique()
-    if 0 < repeats < estimates.FEWEST_REPEATS:
+    if 0 < repeats < estimates.MIN_REPEATS:
         sentences.append(
             "Too few people had several conditions for a mixed model, so each of those was counted"
             " in their least common condition alone."

@@ -11,15 +11,15 @@ from cardioclust.core.arrays import Floats, Ints, every_nth, group_means
 from cardioclust.methods.silhouette import mean_silhouettes
 from cardioclust.studies.hrv.features.tracks import LEVEL_COLUMNS, VARIABLES
 
-MOST_CLUSTERS = 8
+MAX_CLUSTERS = 8
 """The largest k among which the silhouette chooses."""
 KMEANS_STARTS = 10
-MOST_SILHOUETTE_POINTS = 1000
+MAX_SILHOUETTE_POINTS = 1000
 """The silhouette costs the square of this, so records of many days are thinned evenly."""
 PROFILE = list(LEVEL_COLUMNS.values())
 # Scaling never goes below these spreads of log RR, log LF and log HF, or a series that is in fact
 # constant would have its noise blown up to a full dimension.
-LEAST_SPREADS = np.array([0.05, 0.4, 0.4])
+MIN_SPREADS = np.array([0.05, 0.4, 0.4])
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,10 @@ def log_profiles(segments: pd.DataFrame) -> Floats:
 
 
 def weighted_scale(logs: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """Return the weighted mean and SD of `log_profiles`; no SD is under `LEAST_SPREADS`."""
+    """Return the weighted mean and SD of `log_profiles`; no SD is under `MIN_SPREADS`."""
     centre = np.average(logs, axis=0, weights=weights)
     spread = np.sqrt(np.average((logs - centre) ** 2, axis=0, weights=weights))
-    return centre, np.maximum(spread, LEAST_SPREADS)
+    return centre, np.maximum(spread, MIN_SPREADS)
 
 
 def weighted_kmeans(points: Floats, weights: Floats, k: int, seed: int) -> Ints:
@@ -57,7 +57,7 @@ def ks_to_try(points: Floats, wanted: int) -> list[int]:
     distinct = len(np.unique(points.round(9), axis=0))
     if wanted or distinct <= 2:
         return [min(wanted or 2, distinct)]
-    return list(range(2, min(MOST_CLUSTERS, distinct - 1) + 1))
+    return list(range(2, min(MAX_CLUSTERS, distinct - 1) + 1))
 
 
 def principal_components(scaled: pd.DataFrame) -> tuple[Floats, pd.DataFrame]:
@@ -87,7 +87,7 @@ def best_clustering(
     `data` holds the variables of those `segments` that were clustered. `weights`, `points`, the PCA
     `scores` and each of the `partitions`, which are by k, have a row for each of its rows.
     """
-    sample = every_nth(len(points), MOST_SILHOUETTE_POINTS)
+    sample = every_nth(len(points), MAX_SILHOUETTE_POINTS)
     silhouettes = mean_silhouettes(points, partitions, sample, weights)
     best = max(silhouettes, key=lambda k: np.nan_to_num(silhouettes[k]))
     labels = np.unique(partitions[best], return_inverse=True)[1]

@@ -9,14 +9,14 @@ from cardioclust.core.arrays import Floats, Strings
 from cardioclust.core.recordings import Intervals
 from cardioclust.ecg.intervals import LabelledIntervals
 from cardioclust.rr.cleaning import CleanIntervals
-from cardioclust.rr.coverage import COVERAGE_COLUMNS, COVERAGE_OF, too_little
+from cardioclust.rr.coverage import COVERAGE_COLUMNS, COVERAGE_OF, low_coverage_message
 from cardioclust.rr.fibrillation import AF
 from cardioclust.rr.measures import (
     EPOCH_S,
-    FEWEST_MEASURED,
     MEASURES,
-    Measured,
-    measures_of,
+    MIN_MEASURED,
+    HrvMeasures,
+    compute_hrv,
     too_short_for,
 )
 from cardioclust.rr.settings import MeasureSettings
@@ -45,11 +45,11 @@ def measures_table(
         af_s = np.nansum(af_rr_s[slice(*np.searchsorted(af_ends_s, [start_s, end_s], "right"))])
         sinus = {"coverage": min(np.nansum(rr_ms[in_span]) / 1000 / length_s, 1)}
         no_coverage = dict.fromkeys(COVERAGE_COLUMNS, 0.0)
-        measured = Measured(dict.fromkeys(MEASURES, np.nan), no_coverage | sinus)
+        measured = HrvMeasures(dict.fromkeys(MEASURES, np.nan), no_coverage | sinus)
         rhythm = labelled.other_rhythm(start_s, end_s)
         reason = rhythm or "too few sinus beats"
-        if nn_count >= FEWEST_MEASURED:
-            measured = measures_of(time_s[in_span], rr_ms[in_span], settings, length_s)
+        if nn_count >= MIN_MEASURED:
+            measured = compute_hrv(time_s[in_span], rr_ms[in_span], settings, length_s)
             expected = int(length_s * 1000 / np.nanmean(rr_ms[in_span]))
             short = too_short_for(length_s, expected, settings)
             reason = _why_empty(measured, short, rhythm, span == EPOCH, settings.min_coverage)
@@ -71,11 +71,11 @@ def _spans(intervals: Intervals) -> Iterator[tuple[str, float, float]]:
 
 
 def _why_empty(
-    measured: Measured, short: set[str], rhythm: str, is_epoch: bool, min_coverage: float
+    measured: HrvMeasures, short: set[str], rhythm: str, is_epoch: bool, min_coverage: float
 ) -> str:
     """Say why measures are missing. `rhythm` names any rhythm of the span that is not sinus."""
     if measured.coverage["coverage"] < min_coverage:
-        reason = too_little(measured.coverage["coverage"], min_coverage)
+        reason = low_coverage_message(measured.coverage["coverage"], min_coverage)
         return f"{rhythm} leaves {reason}" if rhythm else reason
     causes: dict[str, list[str]] = {}
     for name, value in measured.values.items():
@@ -87,7 +87,7 @@ def _why_empty(
         elif measured.values["sdnn_ms"] < 1e-6:
             cause = "no variability"
         elif 0 < coverage < min_coverage:
-            cause = too_little(coverage, min_coverage)
+            cause = low_coverage_message(coverage, min_coverage)
         else:
             cause = f"too much {rhythm}" if rhythm else "too broken"
         causes.setdefault(cause, []).append(name)

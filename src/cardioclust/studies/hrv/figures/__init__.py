@@ -9,7 +9,7 @@ from cardioclust.studies.hrv.figures.variability import variability
 from cardioclust.studies.plotting import Plot
 from cardioclust.studies.spec import METHODS
 
-FEWEST_PLANE_SEGMENTS = 3
+MIN_PLANE_SEGMENTS = 3
 
 
 def cohort_figures(results: HrvResults) -> Iterator[Plot]:
@@ -38,7 +38,7 @@ def record_figures(results: HrvResults, name: str) -> Iterator[Plot]:
         yield record.timeline(results, name, "improved")
         yield record.timeline(results, name, "paper")
         counts = {m: (results.rows("segments", name, m).cluster > 0).sum() for m in METHODS}
-        if methods := [m for m in METHODS if counts[m] >= FEWEST_PLANE_SEGMENTS]:
+        if methods := [m for m in METHODS if counts[m] >= MIN_PLANE_SEGMENTS]:
             yield record.plane(results, name, methods)
         if counts["paper"] > 1:
             yield record.durations(results, name)

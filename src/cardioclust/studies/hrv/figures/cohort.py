@@ -21,10 +21,10 @@ from cardioclust.studies.plotting import (
 )
 from cardioclust.studies.spec import METHODS
 
-MOST_ROWS = 30
-MOST_GROUPS = 4
+MAX_ROWS = 30
+MAX_GROUPS = 4
 LABEL_CHARACTERS = 110
-MOST_BOUNDARIES = 6
+MAX_BOUNDARIES = 6
 ERROR_RANGE_S = 120
 
 
@@ -42,14 +42,14 @@ def shared_states(results: HrvResults) -> Plot:
         top = bottom + shares[state].to_numpy()
         ax.stairs(top, edges, baseline=bottom, fill=True, color=colour(state), lw=0)
         bottom = top
-    if len(shares) <= 4 * MOST_ROWS:
+    if len(shares) <= 4 * MAX_ROWS:
         ax.vlines(edges, 0, 100, "white", lw=0.6)
     for group in groups.unique():
         places = np.flatnonzero(groups == group)
         ax.text(places.mean(), 101.5, f"{group} ({len(places)})", ha="center", va="bottom")
         if places[0]:
             ax.axvline(places[0] - 0.5, color=INK, lw=1.5)
-    named = shares.index if len(shares) <= MOST_ROWS else []
+    named = shares.index if len(shares) <= MAX_ROWS else []
     crowded = len(named) * max(map(len, named), default=0) > LABEL_CHARACTERS
     ax.set_xticks(range(len(named)), named, rotation=90 if crowded else 0)
     ax.set(xlim=edges[[0, -1]], ylim=(0, 100), xlabel="Record", ylabel="Time (%)")
@@ -90,7 +90,7 @@ def transitions(results: HrvResults) -> Plot:
 
 def day_and_night(results: HrvResults) -> Plot:
     """Draw each record's clusters by clock time, one panel for each method."""
-    records = results.tables["day_night"].record.unique()[:MOST_ROWS]
+    records = results.tables["day_night"].record.unique()[:MAX_ROWS]
     segments = results.tables["segments"]
     segments = segments[segments.record.isin(records)]
     figure, axes = panels(1, 2, height=1.3 + 0.2 * len(records), sharey=True)
@@ -120,7 +120,7 @@ def day_and_night(results: HrvResults) -> Plot:
 def phase_errors(results: HrvResults) -> Plot:
     """Draw how far the nearest change point lies from each known change of phase."""
     boundaries = results.tables["phase_boundaries"]
-    names = sorted(boundaries.boundary.value_counts().index[:MOST_BOUNDARIES])
+    names = sorted(boundaries.boundary.value_counts().index[:MAX_BOUNDARIES])
     figure, ax = panels(height=1.2 + 0.55 * len(names))
     band = ax.axvspan(-PHASE_TOLERANCE_S, PHASE_TOLERANCE_S, color=LIGHT_GREY, alpha=0.6, lw=0)
     band.set_label(f"within ±{PHASE_TOLERANCE_S} s")
@@ -144,6 +144,6 @@ def phase_errors(results: HrvResults) -> Plot:
 
 def _groups(results: HrvResults, records: pd.Index) -> pd.Series:
     groups = results.details.groups[records]
-    if not 1 < groups.nunique() <= MOST_GROUPS:
+    if not 1 < groups.nunique() <= MAX_GROUPS:
         return pd.Series("all records", records)
     return groups.replace("", "no group")

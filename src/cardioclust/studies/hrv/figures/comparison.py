@@ -28,7 +28,7 @@ from cardioclust.studies.plotting import (
     panels,
 )
 
-MOST_PANELS = 6
+MAX_PANELS = 6
 PANEL_COLUMNS = 3
 LEGEND_HEIGHT_IN = 0.25
 LINE_STYLES = ("-", "--", ":", "-.")
@@ -38,7 +38,7 @@ TICKS_IN_A_DECADE = {1.2: (1, 1.5, 2, 3, 5, 7), 2.5: (1, 2, 5), 4: (1, 3), np.in
 
 def comparison_figures(results: HrvResults) -> Iterator[Plot]:
     """Draw each person's values, the estimated differences, and the mean spectra."""
-    if measures := list(results.tables["comparisons"].measure.unique()[:MOST_PANELS]):
+    if measures := list(results.tables["comparisons"].measure.unique()[:MAX_PANELS]):
         yield _people(results, measures)
         yield _differences(results.tables["comparisons"], measures)
     if len(results.tables["study_spectra"]):

@@ -20,15 +20,15 @@ RESAMPLING_HZ = 2
 """The rate at which the RR series is resampled for the band filters."""
 LONGEST_STEP_S = 10
 """The longest time between two samples of a track."""
-FEWEST_SAMPLES_PER_SEGMENT = 6
+MIN_SAMPLES_PER_SEGMENT = 6
 """A shortest segment holds at least this many samples of a track."""
 TIMING_REACH_S = 180
 """How far to either side of a change its exact beat is sought."""
 GAP_MARGIN_S = 3.0
 """The straight line across a gap has no power, and dims the filters for this long beside it."""
-LEAST_POWER_MS2 = 0.1
+MIN_POWER_MS2 = 0.1
 """Below this, power is the rounding of beat times."""
-LEAST_NOISE_SHARE = 0.5
+MIN_NOISE_SHARE = 0.5
 """The long-run variance of log power is taken as at least this share of Gaussian noise's."""
 NULL_FILLING_SHARE = 0.4
 """The share of the local median power that is added before changes are sought."""
@@ -97,8 +97,8 @@ def power_tracks(clean: CleanIntervals, settings: HrvSettings) -> dict[str, Trac
     tracks = {}
     for name, (low, high) in settings.bands_hz.items():
         power = band_power(even_ms, RESAMPLING_HZ, low, high)
-        series = np.log(_block_means(power, measured, step * RESAMPLING_HZ) + LEAST_POWER_MS2)
-        floor = LEAST_NOISE_SHARE / ((high - low) * step)
+        series = np.log(_block_means(power, measured, step * RESAMPLING_HZ) + MIN_POWER_MS2)
+        floor = MIN_NOISE_SHARE / ((high - low) * step)
         raised = _without_nulls(series, settings.improved)
         found = _detect_changes(raised, settings.improved, jump, floor)
         tracks[name] = _track(series, found, clean, settings.improved)
@@ -136,7 +136,7 @@ def long_gaps(clean: CleanIntervals, settings: ImprovedSettings) -> tuple[Floats
 
 def step_s(settings: ImprovedSettings) -> int:
     """Return the seconds between two samples of a track."""
-    return min(LONGEST_STEP_S, int(settings.shortest_segment_s / FEWEST_SAMPLES_PER_SEGMENT))
+    return min(LONGEST_STEP_S, int(settings.shortest_segment_s / MIN_SAMPLES_PER_SEGMENT))
 
 
 def _without_steps(clean: CleanIntervals, changes_s: Floats) -> CleanIntervals:

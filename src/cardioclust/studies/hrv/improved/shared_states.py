@@ -21,7 +21,7 @@ from cardioclust.studies.tables import Tables
 
 FOLDS = 5
 """Folds of patients for the held-out time in the least variable state."""
-FEWEST_IN_GROUP = 2
+MIN_IN_GROUP = 2
 """A group with fewer records is not compared."""
 NAMING_SD = (0.4, 1.2)
 """Beyond these standard deviations of the cohort, a state is called slow and very slow, etc."""
@@ -97,7 +97,7 @@ def state_tables(segments: pd.DataFrame, samples: pd.DataFrame, states: int, see
     }
     groups = samples.group[time_in.record.unique()].fillna("")
     sizes = groups[groups != ""].value_counts()
-    groups = groups[groups.isin(sizes.index[sizes >= FEWEST_IN_GROUP])]
+    groups = groups[groups.isin(sizes.index[sizes >= MIN_IN_GROUP])]
     if groups.nunique() > 1:
         measures = time_in.pivot(index="record", columns="state", values="share")
         measures = (100 * measures).rename(columns=lambda state: f"time in state {state} (%)")

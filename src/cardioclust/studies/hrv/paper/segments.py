@@ -24,7 +24,7 @@ from cardioclust.studies.hrv.features.tracks import (
 from cardioclust.studies.hrv.paper.wavelets import INTEGRATION_HZ, wavelets
 from cardioclust.studies.hrv.settings import HrvSettings, PaperSettings
 
-LEAST_ENERGY = 1e-6
+MIN_ENERGY = 1e-6
 """Keeps the logarithm finite for a paced heart; far below what 1 ms of rounding gives."""
 
 
@@ -34,9 +34,9 @@ def paper_tracks(intervals: Intervals, settings: HrvSettings) -> dict[str, Track
     RR is in ms, beat by beat. LF and HF are the natural logs of the Gabor energies, second by
     second.
     """
-    possible = (intervals.rr_s >= SHORTEST_RR_S) & (intervals.rr_s <= LONGEST_RR_S)
-    possible &= intervals.time_s >= np.maximum.accumulate(intervals.time_s)
-    time_s, rr_ms = intervals.time_s[possible], 1000 * intervals.rr_s[possible]
+    is_plausible = (intervals.rr_s >= SHORTEST_RR_S) & (intervals.rr_s <= LONGEST_RR_S)
+    is_plausible &= intervals.time_s >= np.maximum.accumulate(intervals.time_s)
+    time_s, rr_ms = intervals.time_s[is_plausible], 1000 * intervals.rr_s[is_plausible]
     tracks = {"rr": _with_changes(time_s, rr_ms, settings.paper)}
     grid_s = np.arange(0, time_s[-1], 1 / INTEGRATION_HZ)
     even = np.interp(grid_s, time_s, rr_ms - rr_ms.mean())
@@ -44,7 +44,7 @@ def paper_tracks(intervals: Intervals, settings: HrvSettings) -> dict[str, Track
     for name, wavelet in wavelets(settings).items():
         energy = wavelet.energy(even, INTEGRATION_HZ)[::INTEGRATION_HZ]
         usable = _clear_of_gaps(seconds, time_s, wavelet.reach_s)
-        logs = np.log(np.maximum(energy[usable], LEAST_ENERGY))
+        logs = np.log(np.maximum(energy[usable], MIN_ENERGY))
         tracks[name] = _with_changes(seconds[usable], logs, settings.paper)
     return tracks
 

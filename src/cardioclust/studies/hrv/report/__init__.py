@@ -7,7 +7,7 @@ from cardioclust.studies.hrv.claims import work_exponent
 from cardioclust.studies.hrv.details import CHANGE_TOLERANCE_S, PHASE_TOLERANCE_S, HrvResults
 from cardioclust.studies.hrv.report.tables import show_summaries
 from cardioclust.studies.hrv.scoring import f1_of
-from cardioclust.studies.phrases import MOST_NAMED, first_few
+from cardioclust.studies.phrases import MAX_NAMED, first_few
 from cardioclust.studies.spec import METHODS
 from cardioclust.studies.tables import Tables, finite_numbers
 from cardioclust.studies.wording import unreadable
@@ -105,7 +105,7 @@ def _known_changes_finding(scores: pd.DataFrame) -> str:
 
 def _phases_finding(boundaries: pd.DataFrame) -> str:
     found = boundaries.pivot_table("found", "boundary", "method", "sum")
-    cases = boundaries.boundary[boundaries.method == "improved"].value_counts()[:MOST_NAMED]
+    cases = boundaries.boundary[boundaries.method == "improved"].value_counts()[:MAX_NAMED]
     parts = [
         f"{name} in {found.improved[name]} of {count} cases"
         + (f" (paper's method: {found.paper[name]})" if "paper" in found else "")

@@ -14,7 +14,7 @@ Summary = tuple[pd.DataFrame, str]
 """A table and its caption."""
 EXAMPLE_ROWS = 8
 """The most rows printed of the cleaning table and of the paper's Table 1."""
-MOST_COLUMNS = 7
+MAX_COLUMNS = 7
 """The most records or phases that the table of measures shows side by side."""
 MAIN_NAMES = {name: MEASURE_NAMES[name] for name in MAIN_MEASURES}
 STANDARD_NAMES = MEASURE_NAMES | {"af_percent": "Atrial fibrillation (%)"}
@@ -59,10 +59,10 @@ def _measures(measures: pd.DataFrame) -> Summary:
         shown = measures[measures.span != EPOCH].set_index("span")
     values = shown[[*STANDARD_NAMES, *COVERAGE_NAMES]].astype(float)
     values[list(COVERAGE_NAMES)] *= 100
-    if len(values) > MOST_COLUMNS and len(records) > 1:
+    if len(values) > MAX_COLUMNS and len(records) > 1:
         quartiles = {0.25: "Lower quartile", 0.5: "Median", 0.75: "Upper quartile"}
         values = values.quantile(list(quartiles)).rename(index=quartiles)
-    values = values.head(MOST_COLUMNS).rename(columns=STANDARD_NAMES | COVERAGE_NAMES)
+    values = values.head(MAX_COLUMNS).rename(columns=STANDARD_NAMES | COVERAGE_NAMES)
     values.index = [
         f"{name} ({n + 1})" if n else name for name, n in values.groupby(level=0).cumcount().items()
     ]

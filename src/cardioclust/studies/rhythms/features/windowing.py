@@ -9,7 +9,7 @@ import numpy as np
 from cardioclust.core.arrays import Floats
 from cardioclust.core.parallel import Result, in_pieces
 from cardioclust.core.saved_work import saved
-from cardioclust.ecg.mains import hum_of
+from cardioclust.ecg.mains import estimate_hum
 from cardioclust.methods.filters import fill_gaps, resample
 
 FS = 125.0
@@ -73,7 +73,7 @@ def cut_block(lead: Floats, fs: float, first: int, count: int) -> Floats:
     period = max(start, 0) // up
     raw = lead[period * down : math.ceil(Fraction(stop * down, up))].astype(float)
     filled = fill_gaps(raw)
-    hum = hum_of(filled, fs)
+    hum = estimate_hum(filled, fs)
     # The resampler would turn an offset into ripple.
     resampled = resample(filled - filled.mean() - hum, fs, FS)[0]
     origin = period * up

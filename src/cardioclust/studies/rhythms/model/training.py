@@ -26,7 +26,7 @@ from cardioclust.studies.rhythms.settings import RhythmsSettings
 
 INNER_FOLDS = 4
 """The folds of the inner cross-validation that gives the detector's thresholds."""
-FEWEST_PATIENTS = 4
+MIN_PATIENTS = 4
 """Needed with VF/VT, and with other rhythms, to keep both in every inner fold of every fold."""
 
 
@@ -41,10 +41,10 @@ class PaperMaps:
 
 def require_labels(windows: Windows, name: str) -> None:
     """Raise InputError if too few patients have VF/VT, or other rhythms, to train on."""
-    if (found := windows.patients_of_rarer_side()) < FEWEST_PATIENTS:
+    if (found := windows.patients_of_rarer_side()) < MIN_PATIENTS:
         raise InputError(
-            f"cannot train on {name}: it needs {FEWEST_PATIENTS} patients with VF or VT marks in "
-            f"an .atr file and {FEWEST_PATIENTS} with other rhythms, and has {found} of one kind. "
+            f"cannot train on {name}: it needs {MIN_PATIENTS} patients with VF or VT marks in "
+            f"an .atr file and {MIN_PATIENTS} with other rhythms, and has {found} of one kind. "
             "Take it out of rhythms.train_on to score it with the shipped model."
         )
 
@@ -52,7 +52,7 @@ def require_labels(windows: Windows, name: str) -> None:
 def search_part(cohort: RhythmsCohort, settings: RhythmsSettings, part: int) -> pd.DataFrame:
     """Run one job's share of the map search; the table is empty if labels are too few."""
     windows = Windows.of(cohort) if cohort.records else None
-    if windows is None or windows.patients_of_rarer_side() < FEWEST_PATIENTS:
+    if windows is None or windows.patients_of_rarer_side() < MIN_PATIENTS:
         return pd.DataFrame()  # The cohort step says why.
     kept = search.kept_parameters(search.dropped_parameters(windows, settings, cohort.seed))
     experiments = search.experiments_of(windows, kept, cohort.seed, settings.engine)
@@ -128,7 +128,7 @@ def cross_datasets(
     for dataset in sorted(windows.rows.dataset.unique()):
         training = windows.where((windows.rows.dataset == dataset).to_numpy())
         unseen = ~windows.rows.patient.isin(training.rows.patient).to_numpy()
-        if unseen.any() and training.patients_of_rarer_side() >= FEWEST_PATIENTS:
+        if unseen.any() and training.patients_of_rarer_side() >= MIN_PATIENTS:
             model = fit_model(training, settings, seed_for(seed, "dataset", dataset))
             predictions[dataset] = model.apply(windows.where(unseen))
     return predictions

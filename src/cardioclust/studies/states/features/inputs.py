@@ -37,7 +37,7 @@ INPUTS = {
 }
 RR_INPUTS = ["heart_rate_bpm", "rr_step_ms"]
 ECG_INPUTS = ["resp_rate_per_min", "qte_ms"]
-LEAST_KNOWN_SHARE = 0.5
+MIN_KNOWN_SHARE = 0.5
 """The share of the readable windows that must have a feature."""
 CALM_QUANTILE = 0.25
 """The quantile of the fluctuation in the units: low, so that real changes do not raise it."""
@@ -50,7 +50,7 @@ ERRATIC_LOG_RATIO = 0.35
 def known_inputs(features: pd.DataFrame) -> list[str]:
     """Return the inputs that enough of the readable windows have a value for."""
     shares = features.loc[features.readable == 1, list(INPUTS)].notna().mean()
-    return [name for name in INPUTS if shares[name] >= LEAST_KNOWN_SHARE]
+    return [name for name in INPUTS if shares[name] >= MIN_KNOWN_SHARE]
 
 
 def chosen_inputs(features: pd.DataFrame, settings: StatesSettings) -> list[str]:

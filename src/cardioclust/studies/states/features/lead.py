@@ -11,8 +11,8 @@ from cardioclust.core.parallel import in_pieces
 from cardioclust.core.saved_work import saved
 from cardioclust.ecg.clean_signal import CleanSignal
 from cardioclust.ecg.delineation.averaging import MARGIN, prepare
-from cardioclust.ecg.delineation.boundaries import boundaries_of
-from cardioclust.ecg.delineation.likeness import beat_likeness
+from cardioclust.ecg.delineation.boundaries import wave_boundaries
+from cardioclust.ecg.delineation.likeness import beat_correlation
 from cardioclust.ecg.respiration import qrs_modulations
 
 PIECE_S = 3600
@@ -43,8 +43,8 @@ def measure_lead(lead: CleanSignal, beats_s: Floats) -> MeasuredLead:
     @saved
     def measure_piece(piece: Floats, first: int, near_s: Floats) -> pd.DataFrame:
         prepared = prepare(piece, fs, near_s - first / fs)
-        table = (boundaries_of(prepared, piece, fs) + first / fs).assign(r_s=near_s)
-        return table.assign(likeness=beat_likeness(prepared), **qrs_modulations(prepared))
+        table = (wave_boundaries(prepared, piece, fs) + first / fs).assign(r_s=near_s)
+        return table.assign(likeness=beat_correlation(prepared), **qrs_modulations(prepared))
 
     def measure(span_s: tuple[float, float]) -> pd.DataFrame | None:
         first, end = max(int((span_s[0] - MARGIN_S) * fs), 0), int((span_s[1] + MARGIN_S) * fs)

@@ -8,8 +8,8 @@ import pandas as pd
 from cardioclust.core.arrays import Bools, Floats
 from cardioclust.core.recordings import Ecg, Intervals
 from cardioclust.ecg import respiration
-from cardioclust.ecg.delineation.likeness import beats_are_real, in_noise
-from cardioclust.ecg.examination import Examination
+from cardioclust.ecg.analysis import RecordAnalysis
+from cardioclust.ecg.delineation.likeness import in_noise, is_good_quality
 from cardioclust.ecg.intervals import LabelledIntervals, best_lead
 from cardioclust.ecg.respiration import MODULATIONS
 from cardioclust.methods.windows import SlidingWindows
@@ -39,16 +39,16 @@ class Beats:
     """`events`, and for an ECG its `quality`."""
 
 
-def measure_beats(recording: Ecg | Intervals, examination: Examination | None = None) -> Beats:
+def measure_beats(recording: Ecg | Intervals, analysis: RecordAnalysis | None = None) -> Beats:
     """Return a recording's beats with their NN intervals and, for an ECG, their wave boundaries."""
-    examination = examination or Examination(recording, 0)
-    labelled = examination.labelled_intervals
+    analysis = analysis or RecordAnalysis(recording, 0)
+    labelled = analysis.labelled_intervals
     if isinstance(recording, Intervals):
         order = np.argsort(labelled.intervals.time_s, kind="stable")
         time_s, rr_s = labelled.intervals.time_s[order], _nn_intervals_s(labelled)[order]
         return Beats(time_s, rr_s, recording.duration_s, tables=labelled.tables)
-    beats_s = examination.reading.beats_s
-    lead = measure_lead(best_lead(examination.reading), beats_s)
+    beats_s = analysis.annotated.beats_s
+    lead = measure_lead(best_lead(analysis.annotated), beats_s)
     fiducials = lead.beats[["r_s", "qrs_onset_s", "t_end_s"]]
     rr_s = np.full(len(beats_s), np.nan)
     rr_s[np.searchsorted(beats_s, labelled.intervals.time_s)] = _nn_intervals_s(labelled)
@@ -80,7 +80,7 @@ def window_features(beats: Beats, settings: StatesSettings) -> pd.DataFrame:
         qte_ms = 1000 * windows.midmean(time_s, np.where(np.isfinite(rr_ms), qte_s, np.nan))
     if beats.likeness is not None:
         likeness = windows.midmean(time_s, beats.likeness)
-        readable &= beats_are_real(likeness, step_ms / usual_rr_ms)
+        readable &= is_good_quality(likeness, step_ms / usual_rr_ms)
     measures = {
         "heart_rate_bpm": heart_bpm,
         "hr_drop_bpm": _drop_from_peak(np.where(readable, heart_bpm, np.nan), settings.step_s),

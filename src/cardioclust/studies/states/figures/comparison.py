@@ -19,8 +19,8 @@ from cardioclust.studies.states.details import METHODS, RIVALS, TIMING_NAMES, St
 from cardioclust.studies.states.figures.timeline import PHASE_CHANGE, state_legend, state_pixels
 
 COMPARED = (*RIVALS, "paper", "improved")
-MOST_RASTER_RECORDS = 40
-MOST_LENGTH_RATIO = 6
+MAX_RASTER_RECORDS = 40
+MAX_LENGTH_RATIO = 6
 """Beyond this ratio of lengths, short records would be slivers on a common time axis."""
 THRESHOLD_TICKS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
 TIMING_TITLES = {
@@ -33,14 +33,14 @@ TIMING_TITLES = {
 
 def raster(results: StatesResults) -> Plot:
     """Draw every record's states over time, one panel for each method."""
-    records = results.tables["summary"].record.tolist()[:MOST_RASTER_RECORDS]
+    records = results.tables["summary"].record.tolist()[:MAX_RASTER_RECORDS]
     states = results.tables["states"]
     states = states[states.record.isin(records) & states.method.isin(COMPARED)]
     series = dict(list(states.groupby(["method", "record"])))
     spans_s = states.groupby("record").time_s.max() + states.time_s.min()
     unit, unit_s = time_unit(spans_s.max())
     width, label = spans_s.max() / unit_s, f"Time ({unit})"
-    if spans_s.max() > MOST_LENGTH_RATIO * spans_s.min():
+    if spans_s.max() > MAX_LENGTH_RATIO * spans_s.min():
         width, label = 100.0, "% of record"
     else:
         spans_s[:] = spans_s.max()

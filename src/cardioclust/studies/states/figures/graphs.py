@@ -10,9 +10,9 @@ from cardioclust.core.arrays import every_nth
 from cardioclust.studies.colours import GREY, INK, colour
 from cardioclust.studies.plotting import Plot, panels
 from cardioclust.studies.states.details import StatesResults
-from cardioclust.studies.states.figures.timeline import MOST_POINTS, state_legend
+from cardioclust.studies.states.figures.timeline import MAX_POINTS, state_legend
 
-MOST_STATES = 10
+MAX_STATES = 10
 PROFILE_COLUMNS = {
     "duration_s": "Time\n(s)",
     "heart_rate_bpm": "Heart rate\n(1/min)",
@@ -28,7 +28,7 @@ def tree(results: StatesResults, record: str) -> Plot:
     figure, (left, right) = panels(1, 2, height=3.2, width_ratios=[1.3, 1])
     _draw_tree(left, results.rows("tree", record))
     features, states = results.rows("features", record), results.rows("states", record)
-    few = every_nth(len(features), MOST_POINTS)
+    few = every_nth(len(features), MAX_POINTS)
     shades = [colour(state) for state in states.state[states.method == "paper"].iloc[few]]
     has_qt = features.qte_ms.notna().any()
     other = features.qte_ms if has_qt else features.resp_depth_percent
@@ -73,7 +73,7 @@ def _draw_tree(ax: Axes, nodes: pd.DataFrame) -> None:
 def transitions(results: StatesResults, record: str) -> Plot:
     """Draw the changes between the improved method's states, beside a table of the states."""
     everything = results.rows("profiles", record, "improved")
-    states = everything.nlargest(MOST_STATES, "duration_s").sort_values("state")
+    states = everything.nlargest(MAX_STATES, "duration_s").sort_values("state")
     height = max(2.2, 1.1 + 0.27 * len(states))
     figure, (left, right) = panels(1, 2, height=height, width_ratios=[1, 1.7])
     _draw_graph(left, states, results.rows("transitions", record, "improved"))
@@ -83,7 +83,7 @@ def transitions(results: StatesResults, record: str) -> Plot:
         "how often it happened. (b) Each state's total time and median measures; below peak is "
         "how far the heart rate lies under its peak of the last four minutes."
     )
-    if len(everything) > MOST_STATES:
+    if len(everything) > MAX_STATES:
         caption += " Only the ten longest states are drawn."
     return Plot("transitions", figure, caption, "transitions")
 

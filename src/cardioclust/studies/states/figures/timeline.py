@@ -21,7 +21,7 @@ from cardioclust.studies.plotting import (
 )
 from cardioclust.studies.states.details import METHODS, RIVALS, StatesResults
 
-MOST_POINTS = 3000
+MAX_POINTS = 3000
 CURVES = {
     "heart_rate_bpm": "Heart rate\n(1/min)",
     "sdnn_ms": "SDNN\n(ms)",
@@ -29,7 +29,7 @@ CURVES = {
     "qte_ms": "QT\n(ms)",
 }
 ROW_WIDTH_PX = 900
-MOST_LEVELS = 8
+MAX_LEVELS = 8
 PHASE_CHANGE = "true change of phase"
 
 
@@ -45,7 +45,7 @@ def timeline(results: StatesResults, record: str) -> Plot:
     omit_letters(axes[2 : len(curves) + 1])
     changes = [line_key(PHASE_CHANGE, INK, "--", lw=0.7)] if len(phases) > 1 else []
     state_legend(figure, _state_bars(axes[0], results, record, duration_s), *changes)
-    few = features.iloc[every_nth(len(features), MOST_POINTS)]
+    few = features.iloc[every_nth(len(features), MAX_POINTS)]
     for ax, (name, text) in zip(axes[1:], curves.items(), strict=False):
         ax.plot(few.time_s / unit_s, few[name], color=INK, linewidth=0.8)
         ax.set_ylabel(text)
@@ -76,7 +76,7 @@ def timeline(results: StatesResults, record: str) -> Plot:
 def levels(results: StatesResults, record: str) -> Plot:
     """Draw the top levels of the improved method's hierarchy over the heart rate."""
     rows, features = results.rows("levels", record), results.rows("features", record)
-    rows = rows[(rows.states > 1) & ((rows.states <= MOST_LEVELS) | (rows.chosen == 1))]
+    rows = rows[(rows.states > 1) & ((rows.states <= MAX_LEVELS) | (rows.chosen == 1))]
     duration_s, counts = features.time_s.max() + features.time_s.min(), rows.states.unique()
     unit, unit_s = time_unit(duration_s)
     heights = [0.2 * len(counts), 1]
@@ -89,7 +89,7 @@ def levels(results: StatesResults, record: str) -> Plot:
     top.set_yticks(range(len(counts)), names)
     top.invert_yaxis()
     state_legend(figure, rows)
-    few = features.iloc[every_nth(len(features), MOST_POINTS)]
+    few = features.iloc[every_nth(len(features), MAX_POINTS)]
     bottom.plot(few.time_s / unit_s, few.heart_rate_bpm, color=INK, linewidth=0.8)
     bottom.set(xlabel=f"Time ({unit})", xlim=(0, duration_s / unit_s))
     bottom.set_ylabel(CURVES["heart_rate_bpm"])

@@ -6,7 +6,7 @@ import pandas as pd
 from cardioclust.core.arrays import Ints
 from cardioclust.core.errors import InputError
 from cardioclust.core.recordings import Ecg, Intervals, Reference
-from cardioclust.ecg.examination import Examination
+from cardioclust.ecg.analysis import RecordAnalysis
 from cardioclust.methods.htree.tree import whiten
 from cardioclust.studies.results import RecordResult
 from cardioclust.studies.states import paper
@@ -32,7 +32,7 @@ from cardioclust.studies.tables import stack_by
 
 SWEPT_THRESHOLDS = tuple(step / scale for scale in (100, 10) for step in range(1, 9))
 """HTree's start thresholds in the sweep: 0.01 to 0.08, and 0.1 to 0.8."""
-FEWEST_WINDOWS = 3
+MIN_WINDOWS = 3
 """How many readable windows it takes to look for states."""
 
 
@@ -40,15 +40,15 @@ def analyse_record(
     recording: Ecg | Intervals,
     settings: StatesSettings,
     seed: int,
-    examination: Examination | None = None,
+    analysis: RecordAnalysis | None = None,
 ) -> RecordResult[RecordDetails]:
     """Measure a recording in windows, find its states, and score them against any reference.
 
     An ECG that is too short for states still gives its wave boundaries.
     """
     model = StateModel.load(settings.model) if settings.model else None
-    examination = examination or Examination(recording, seed)
-    beats = measure_beats(recording, examination)
+    analysis = analysis or RecordAnalysis(recording, seed)
+    beats = measure_beats(recording, analysis)
     result = _delineation(beats, recording.reference, getattr(recording, "unit", ""))
     if beats.duration_s < 2 * settings.window_s:
         cause = f"{beats.duration_s:.0f} s is too short for states, which take"
@@ -61,11 +61,11 @@ def analyse_record(
     if breaths:
         errors = validation.breathing_errors(breaths, features, settings.window_s)
         result.tables["respiration_errors"] = errors
-    if features.readable.sum() >= FEWEST_WINDOWS:
+    if features.readable.sum() >= MIN_WINDOWS:
         _add_states(result, recording, model, settings, seed)
         return result
     result.details.why_no_states = "no stretch is readable: it is noise, or not sinus rhythm"
-    if rhythm := examination.labelled_intervals.other_rhythm():
+    if rhythm := analysis.labelled_intervals.other_rhythm():
         result.details.why_no_states += f" but {rhythm}"
     # A validation record stays in, so that what could not be read counts against us.
     if not breaths:
@@ -150,7 +150,7 @@ def _add_scores(
     tables["phases"] = pd.DataFrame(phases).join(medians)
     whole_windows = (features.time_s + settings.window_s / 2 <= protocol.ends_s[0]).to_numpy()
     rest = features[(protocol.phase == 0) & whole_windows]
-    if protocol.names[0].lower() == "rest" and rest.readable.sum() >= FEWEST_WINDOWS:
+    if protocol.names[0].lower() == "rest" and rest.readable.sum() >= MIN_WINDOWS:
         alone = {}
         if settings.with_paper:
             alone["paper"] = paper.paper_tree(paper.paper_points(rest), settings.paper).labels()

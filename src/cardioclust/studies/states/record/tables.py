@@ -65,7 +65,7 @@ def level_table(found: FoundStates, time_s: Floats, step_s: float) -> pd.DataFra
     spans = {"start_s": time_s[firsts] - step_s / 2, "end_s": time_s[lasts] + step_s / 2}
     levels = (
         {"states": k, "chosen": int(k == found.chosen), **spans, "state": level.labels + 1}
-        | {"separation": round(level.credible_distance(SHRINKAGE_EPISODES), 3) if k > 1 else np.nan}
+        | {"separation": round(level.shrunk_distance(SHRINKAGE_EPISODES), 3) if k > 1 else np.nan}
         for k, level in sorted(found.levels.items())
     )
     return pd.concat(map(pd.DataFrame, levels), ignore_index=True)

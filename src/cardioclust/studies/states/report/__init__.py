@@ -11,7 +11,7 @@ from cardioclust.studies.states.report.tables import show_overviews
 from cardioclust.studies.tables import Tables, finite_numbers
 from cardioclust.studies.wording import fibrillation, pauses
 
-MOST_FINDINGS = 4
+MAX_FINDINGS = 4
 PUBLISHED_WINS = 8
 """How many of its 12 Kolmogorov-Smirnov tests HTree wins in the paper."""
 
@@ -27,9 +27,9 @@ def summarise(results: StatesResults) -> None:
         _rivals_finding(tables),
         _recurrence_finding(tables),
     ]
-    results.findings = [sentence for sentence in sentences if sentence][:MOST_FINDINGS]
+    results.findings = [sentence for sentence in sentences if sentence][:MAX_FINDINGS]
     if without_states := _no_states_finding(records):
-        results.findings[MOST_FINDINGS - 1 :] = [without_states]
+        results.findings[MAX_FINDINGS - 1 :] = [without_states]
     metrics = results.metrics = _metrics(len(records), tables)
     if "ari_paper" in metrics:
         results.headline = (

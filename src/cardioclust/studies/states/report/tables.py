@@ -6,7 +6,7 @@ from cardioclust.studies.states.claims import has_three_phases
 from cardioclust.studies.states.details import METHODS, StatesResults
 from cardioclust.studies.tables import headed
 
-MOST_PROFILE_ROWS = 20
+MAX_PROFILE_ROWS = 20
 HELD_OUT_NOTE = " Held-out records were not seen in development."
 HEADINGS = {
     "records": "Records",
@@ -77,5 +77,5 @@ def show_overviews(results: StatesResults) -> None:
         show("ks", tables["ks"].round({"htree_abs_s": 0, "other_abs_s": 0}), caption, "Table I")
     if "profiles" in tables:
         rows = tables["profiles"].query("method == 'improved'").drop(columns="method").round()
-        if len(rows) <= MOST_PROFILE_ROWS:
+        if len(rows) <= MAX_PROFILE_ROWS:
             show("profiles", rows, "The improved method's states, with their median measures.")

@@ -10,7 +10,7 @@ from cardioclust.core.locations import resource
 from cardioclust.evaluation.development import HELD_OUT, by_split
 from cardioclust.studies.states.details import METHODS, RIVALS, TIMING_NAMES
 
-FEWEST_RECORDS_TO_TEST = 5
+MIN_RECORDS_TO_TEST = 5
 
 
 def agreement(scores: pd.DataFrame) -> pd.DataFrame:
@@ -68,7 +68,7 @@ def sweep_summary(sweep: pd.DataFrame) -> pd.DataFrame:
 
 
 def _p_value(first: pd.Series, second: pd.Series) -> float:
-    if min(len(first), len(second)) < FEWEST_RECORDS_TO_TEST:
+    if min(len(first), len(second)) < MIN_RECORDS_TO_TEST:
         return np.nan
     with warnings.catch_warnings():
         # SciPy says so when it falls back from the exact to the asymptotic distribution.

@@ -7,8 +7,8 @@ import numpy as np
 from cardioclust.core.arrays import Floats
 from cardioclust.ecg.classes import Beat
 from cardioclust.ecg.clean_signal import CleanSignal
-from cardioclust.ecg.context import Evidence
-from cardioclust.ecg.decode import Tracks, decode_beats, decode_tracks
+from cardioclust.ecg.context import BeatLogits
+from cardioclust.ecg.decode import RhythmTracks, decode_beats, decode_tracks
 from cardioclust.ecg.network import Logits, Network, read_waveform
 from cardioclust.ecg.prepare import Cause, Prepared
 from cardioclust.ecg.quality import Quality, beatless_spans, lead_quality, overload_spans
@@ -21,12 +21,12 @@ SAME_BEAT_S = 0.15
 
 
 @dataclass(frozen=True)
-class Scan:
+class Detection:
     """The R peaks, signal quality and rhythm tracks of an ECG, before beat classification."""
 
     prepared: Prepared
     logits: Logits
-    tracks: Tracks
+    tracks: RhythmTracks
     quality: Quality
     peaks_s: Floats
     """The R peaks in readable time, in seconds. In VF these are waves, and no beats."""
@@ -38,9 +38,9 @@ class Scan:
         """Times of the R peaks outside VF, in seconds."""
         return self.peaks_s[~self.tracks.vf[self.tracks.frame_of(self.peaks_s)]]
 
-    def evidence_at(self, beats_s: Floats) -> Evidence:
+    def logits_at(self, beats_s: Floats) -> BeatLogits:
         """Return the waveform network's output at these beat times, in seconds."""
-        return Evidence.at(beats_s / self.prepared.second_s, self.logits)
+        return BeatLogits.at(beats_s / self.prepared.second_s, self.logits)
 
     def cut(self, beats_s: Floats) -> tuple[Floats, Floats]:
         """Return the waves and centres of `cut_beats`, with NaN where a lead is distorted."""
@@ -50,7 +50,7 @@ class Scan:
         return cut_beats(signal, prepared.fs, beats_s)
 
 
-def scan(prepared: Prepared, network: Network) -> Scan:
+def detect(prepared: Prepared, network: Network) -> Detection:
     """Detect the R peaks, VT and VF of a preprocessed ECG, and grade its signal quality."""
     logits = read_waveform(prepared, network)
     tracks = decode_tracks(logits, prepared)
@@ -59,9 +59,9 @@ def scan(prepared: Prepared, network: Network) -> Scan:
     in_noise = tracks.unreadable[tracks.frame_of(peaks_s)]
     peaks_s, noise_peaks_s = peaks_s[~in_noise], peaks_s[in_noise]
 
-    evidence = Evidence.at(peaks_s / prepared.second_s, logits)
-    normal = np.isin(evidence.classes.argmax(axis=1), (Beat.N, Beat.S))
-    weights = evidence.lead_weights * quality.good[quality.second_of(peaks_s)]
+    beat_logits = BeatLogits.at(peaks_s / prepared.second_s, logits)
+    normal = np.isin(beat_logits.classes.argmax(axis=1), (Beat.N, Beat.S))
+    weights = beat_logits.lead_weights * quality.good[quality.second_of(peaks_s)]
     in_vt = (tracks.vt | tracks.vf)[tracks.frame_of(peaks_s)]
     kept = ~nonconducted_p_waves(prepared, peaks_s, normal, in_vt)
     peaks_s = refine_r_peaks(prepared, peaks_s[kept], normal[kept], weights[kept])
@@ -71,4 +71,4 @@ def scan(prepared: Prepared, network: Network) -> Scan:
     for find_spans, cause in ((overload_spans, Cause.SATURATION), (beatless_spans, Cause.FLAT)):
         spans_s = find_spans(prepared, peaks_s, tracks)
         tracks, quality = tracks.without(spans_s), quality.without(spans_s, cause)
-    return Scan(prepared, logits, tracks, quality, peaks_s, noise_peaks_s)
+    return Detection(prepared, logits, tracks, quality, peaks_s, noise_peaks_s)

@@ -1,4 +1,4 @@
-"""The reading of a recording, made when a study first asks for it and then shared by all."""
+"""The analysis of a recording, made when a study first asks for it and then shared by all."""
 
 from functools import cached_property
 
@@ -7,19 +7,19 @@ import numpy as np
 from cardioclust.core.arrays import Floats
 from cardioclust.core.errors import InputError
 from cardioclust.core.recordings import Ecg, Intervals
+from cardioclust.ecg.detection import Detection
 from cardioclust.ecg.intervals import LabelledIntervals, intervals_from_ecg, label_given_intervals
-from cardioclust.ecg.reader import Reading, annotate, require_readable, scan_ecg
-from cardioclust.ecg.scan import Scan
+from cardioclust.ecg.reader import AnnotatedEcg, annotate, detect_qrs, require_readable
 from cardioclust.ecg.shapes.sorting import MAX_CLUSTERS
 
 
-class Examination:
-    """One recording with its scan, reading and intervals, each computed on first use."""
+class RecordAnalysis:
+    """One recording with its R peaks, annotations and intervals, each computed on first use."""
 
     def __init__(self, recording: Ecg | Intervals, seed: int) -> None:
         self.recording, self.seed = recording, seed
-        self.first_reading: Reading | None = None
-        """The reading that was made first, which is the one that the report shows."""
+        self.first_annotated: AnnotatedEcg | None = None
+        """The annotations that were made first, which are those that the report shows."""
 
     @property
     def ecg(self) -> Ecg:
@@ -27,9 +27,9 @@ class Examination:
         return self.recording
 
     @cached_property
-    def scan(self) -> Scan:
+    def detection(self) -> Detection:
         """The detected R peaks, noise, VT and VF, before beat classification."""
-        return scan_ecg(self.ecg)
+        return detect_qrs(self.ecg)
 
     @cached_property
     def given_s(self) -> Floats | None:
@@ -40,17 +40,17 @@ class Examination:
         return given[(given >= 0) & (given < self.ecg.duration_s)]
 
     @cached_property
-    def reading(self) -> Reading:
+    def annotated(self) -> AnnotatedEcg:
         """The classified beats and the events, at the record's given beats if it has any."""
         return self._annotate(self.given_s, MAX_CLUSTERS)
 
-    def reading_at(self, given_s: Floats | None, max_clusters: int) -> Reading:
-        """Return the reading for other beat times, or for another limit on the clusters.
+    def annotated_at(self, given_s: Floats | None, max_clusters: int) -> AnnotatedEcg:
+        """Return the annotations for other beat times, or for another limit on the clusters.
 
         With `given_s` None, the detected beats are used.
         """
         is_default = given_s is self.given_s and max_clusters == MAX_CLUSTERS
-        return self.reading if is_default else self._annotate(given_s, max_clusters)
+        return self.annotated if is_default else self._annotate(given_s, max_clusters)
 
     @cached_property
     def labelled_intervals(self) -> LabelledIntervals:
@@ -61,12 +61,12 @@ class Examination:
         if isinstance(self.recording, Intervals):
             return label_given_intervals(self.recording)
         if self.given_s is None:
-            require_readable(self.scan)
-        if len(self.reading.beats_s) < 2:
+            require_readable(self.detection)
+        if len(self.annotated.beats_s) < 2:
             raise InputError("fewer than two heartbeats were found: the ECG is flat or too short")
-        return intervals_from_ecg(self.reading)
+        return intervals_from_ecg(self.annotated)
 
-    def _annotate(self, given_s: Floats | None, max_clusters: int) -> Reading:
-        reading = annotate(self.ecg, self.scan, self.seed, given_s, max_clusters)
-        self.first_reading = self.first_reading or reading
-        return reading
+    def _annotate(self, given_s: Floats | None, max_clusters: int) -> AnnotatedEcg:
+        annotated = annotate(self.ecg, self.detection, self.seed, given_s, max_clusters)
+        self.first_annotated = self.first_annotated or annotated
+        return annotated
