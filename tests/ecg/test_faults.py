@@ -39,6 +39,18 @@ def errors(truth, found):
     return counts.fn, counts.fp
 
 
+def test_brief_noise_in_a_signal_without_gaps_is_never_called_missing():
+    events = read(ecg(*get_toy_ecg())).events.query("kind == 'unreadable'")
+    assert "noise" in set(events.cause[events.start_s.between(41, 44)])
+    assert "missing" not in set(events.cause)
+
+
+def test_a_brief_gap_is_missing_even_beside_a_dead_lead():
+    leads = np.column_stack([sinus(), np.zeros(120 * 250)])
+    leads[round(40.7 * 250) : round(41.3 * 250)] = np.nan
+    assert list(read(ecg(leads)).events.query("kind == 'unreadable'").cause) == ["missing"]
+
+
 @pytest.mark.parametrize("cause", ["missing", "flat", "saturation", "hum", "noise"])
 def test_an_unreadable_stretch_has_its_cause_and_no_beat(cause):
     lead, noise = sinus(), coloured_noise(10_000, 1, np.random.default_rng(1))

@@ -10,6 +10,7 @@ from cardioclust.ecg.classify import Beats
 from cardioclust.ecg.decode import RhythmTracks
 from cardioclust.ecg.episodes import Episodes
 from cardioclust.ecg.patterns import FAST_BPM, patterns
+from cardioclust.ecg.prepare import Cause
 from cardioclust.ecg.quality import Quality
 from cardioclust.ecg.runs import RUN_BEATS, S_RUN, ectopic_runs
 from cardioclust.methods.filters import runs
@@ -58,8 +59,11 @@ def concat_events(*tables: pd.DataFrame) -> pd.DataFrame:
 def _signal_events(episodes: Episodes, tracks: RhythmTracks, quality: Quality) -> Iterator[Event]:
     """Yield the events that have no beats: unreadable stretches and VF."""
     for span_s in episodes.unreadable:
-        cause = quality.commonest_cause(*span_s)
-        yield _event(UNREADABLE, span_s, tracks.noise[_frames(tracks, span_s)], cause=cause)
+        noise = tracks.noise[_frames(tracks, span_s)]
+        # The probability of noise is exactly 1 where samples are missing.
+        if_brief = Cause.MISSING if (noise == 1).any() else Cause.NOISE
+        cause = quality.commonest_cause(span_s[0], span_s[1], if_brief)
+        yield _event(UNREADABLE, span_s, noise, cause=cause)
     for span_s in episodes.vf:
         yield _event(VF, span_s, tracks.ventricular[_frames(tracks, span_s)])
 

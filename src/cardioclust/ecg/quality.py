@@ -66,14 +66,15 @@ class Quality:
             cause[first : max(end, first + 1)] = why
         return replace(self, cause=cause)
 
-    def commonest_cause(self, start_s: float, end_s: float) -> str:
+    def commonest_cause(self, start_s: float, end_s: float, otherwise: Cause = Cause.NOISE) -> str:
         """Return the name of the commonest reason why a stretch cannot be read.
 
-        A short gap spoils no whole second, so a second without a cause counts as `missing`.
+        Only seconds without a good lead count. A stretch too brief to hold one gets `otherwise`.
         """
         first, last = self.second_of(np.array([start_s, end_s - 1e-6]))
-        causes = np.maximum(self.cause[first : last + 1].max(axis=1), Cause.MISSING)
-        return Cause(int(np.bincount(causes).argmax())).name.lower()
+        causes = self.cause[first : last + 1]
+        causes = causes[(causes != Cause.NONE).all(axis=1)].max(axis=1)
+        return Cause(np.bincount(causes).argmax() if len(causes) else otherwise).name.lower()
 
     def table(self, leads: Sequence[str], duration_s: float) -> pd.DataFrame:
         """Return the rows of `quality.csv`: one for each stretch of a lead of one quality."""
