@@ -34,3 +34,6 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "real_data" in item.fixturenames or item.path.parent.name == "workflow":
             item.add_marker(pytest.mark.slow)
+        # A file's tests stay on one worker, so that its costly fixtures are made only once.
+        if not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))

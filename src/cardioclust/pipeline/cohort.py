@@ -13,8 +13,9 @@ from cardioclust.io.output.atomic import write_text
 from cardioclust.io.output.safe_text import file_name
 from cardioclust.io.output.tables import write_table
 from cardioclust.pipeline.gather import cohort_of_job, load_outcomes
-from cardioclust.pipeline.job import CohortJob, import_function, read_json, save_work
+from cardioclust.pipeline.job import CohortJob, import_function
 from cardioclust.pipeline.summary import summarise
+from cardioclust.pipeline.work_files import read_json, save_work
 from cardioclust.studies import load_study
 from cardioclust.studies.results import Cohort, Results
 from cardioclust.studies.spec import Study, StudySettings

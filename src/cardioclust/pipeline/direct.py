@@ -12,11 +12,12 @@ from cardioclust.core.parallel import using_cores
 from cardioclust.io.output.atomic import write_text
 from cardioclust.pipeline.config import Config
 from cardioclust.pipeline.digest import code_digest, file_stamp
-from cardioclust.pipeline.job import Throttled, as_a_job, kept_in_memory, read_json
+from cardioclust.pipeline.job import Throttled, as_a_job
 from cardioclust.pipeline.lock import lock_folder
 from cardioclust.pipeline.plan import DIRECT_RUN, TOGETHER_FOLDER, Plan
 from cardioclust.pipeline.steps import cohort_step, first_steps, later_steps
 from cardioclust.pipeline.views import read_index
+from cardioclust.pipeline.work_files import kept_in_memory, read_json
 
 LOG = "logs/analyse.log"
 

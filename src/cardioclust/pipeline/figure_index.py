@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from cardioclust.io.output.safe_text import write_rows
-from cardioclust.pipeline.job import read_json
-from cardioclust.report.overview import order_in_paper
+from cardioclust.pipeline.work_files import read_json
+from cardioclust.report.figure_order import order_in_paper
 
 COLUMNS = "paper,item,study,dataset,simulated,record,png,pdf,table,caption"
 

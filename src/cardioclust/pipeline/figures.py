@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 from cardioclust.io.output.atomic import write_text
-from cardioclust.pipeline.job import load_work, read_json
+from cardioclust.pipeline.work_files import load_work, read_json
 from cardioclust.studies import load_study
 
 

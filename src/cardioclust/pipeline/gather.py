@@ -12,7 +12,8 @@ from cardioclust.core.errors import InputError
 from cardioclust.core.seeds import seed_for
 from cardioclust.evaluation.development import seen_in_development
 from cardioclust.io.sample import Sample
-from cardioclust.pipeline.job import CohortJob, import_function, load_work, save_work
+from cardioclust.pipeline.job import CohortJob, import_function
+from cardioclust.pipeline.work_files import load_work, save_work
 from cardioclust.studies import load_study
 from cardioclust.studies.results import Cohort, RecordResult
 

@@ -1,14 +1,11 @@
-"""What every job shares: its log, plain errors, and the files that pass between jobs."""
+"""What every job shares: its parameters, its log, its progress and its plain errors."""
 
 import gc
-import json
-import pickle
 import sys
 import time
 import traceback
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
-from contextvars import ContextVar
 from importlib import import_module
 from inspect import signature
 from pathlib import Path
@@ -16,12 +13,9 @@ from typing import Any, Literal, TypedDict
 
 from cardioclust.core.errors import ERROR_PREFIX, PROGRESS_PREFIX, InputError, is_full_disk
 from cardioclust.core.parallel import single_threaded_libraries, using_cores
-from cardioclust.io.output.atomic import atomic_path
 from cardioclust.pipeline.lock import end_with_parent
 
 Viewer = Literal["", "with signal", "without signal"]
-
-_in_memory: ContextVar[dict[str, Any]] = ContextVar("in_memory")
 
 
 class Job(TypedDict):
@@ -132,41 +126,6 @@ def call_with(entry_point: str, values: Mapping[str, Any]) -> None:
     """Call `module:function` with those of `values` that it has a parameter for."""
     function = import_function(entry_point)
     function(**{name: values[name] for name in signature(function).parameters if name in values})
-
-
-def save_work(value: object, path: str) -> None:
-    """Pickle a value atomically, for a later job.
-
-    Files under `work/` are a cache that any change of code or libraries discards.
-    """
-    if path in _in_memory.get({}):
-        _in_memory.get()[path] = value
-        return
-    with atomic_path(Path(path)) as partial, partial.open("wb") as file:
-        pickle.dump(value, file, pickle.HIGHEST_PROTOCOL)
-
-
-def load_work(path: str) -> Any:
-    """Load a value that `save_work` wrote."""
-    if path in _in_memory.get({}):
-        return _in_memory.get().pop(path)
-    with Path(path).open("rb") as file:
-        return pickle.load(file)
-
-
-@contextmanager
-def kept_in_memory(paths: Iterable[str]) -> Iterator[None]:
-    """Make `save_work` hold the values for these paths in memory, until each is loaded once."""
-    token = _in_memory.set(dict.fromkeys(paths))
-    try:
-        yield
-    finally:
-        _in_memory.reset(token)
-
-
-def read_json(path: str | Path) -> Any:
-    """Read a JSON file that an earlier job wrote."""
-    return json.loads(Path(path).read_text(encoding="utf-8"))
 
 
 def _explain(error: Exception, log_file: str) -> str:

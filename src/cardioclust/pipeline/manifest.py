@@ -8,7 +8,7 @@ from pathlib import Path
 from cardioclust.core.seeds import seed_for
 from cardioclust.io.output.atomic import write_text
 from cardioclust.io.sample import TABLES, Sample
-from cardioclust.pipeline.job import read_json
+from cardioclust.pipeline.work_files import read_json
 
 FILES = ("path", *TABLES)
 

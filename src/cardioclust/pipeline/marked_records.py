@@ -20,8 +20,8 @@ from cardioclust.evaluation.timeline import (
 )
 from cardioclust.io.output.safe_text import write_rows
 from cardioclust.io.output.tables import write_table
-from cardioclust.pipeline.job import load_work, save_work
 from cardioclust.pipeline.result_tables import EVENT_COLUMNS, TableByRecord, beats_of
+from cardioclust.pipeline.work_files import load_work, save_work
 from cardioclust.report.recording.facts import RecordSummary
 
 HEADLINE_COLUMNS = ("record", *Headline._fields, "dataset", "fitted_on")

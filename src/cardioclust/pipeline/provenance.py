@@ -9,7 +9,7 @@ from cardioclust.io.checksum import sha256
 from cardioclust.io.discovery import input_files
 from cardioclust.io.models import SavedModel, load_model, save_model
 from cardioclust.io.sample import Sample
-from cardioclust.pipeline.job import read_json
+from cardioclust.pipeline.work_files import read_json
 
 
 def record_rows(datasets: Mapping[str, list[Sample]]) -> list[dict[str, Any]]:

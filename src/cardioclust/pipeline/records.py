@@ -20,9 +20,10 @@ from cardioclust.io.read import read_sample
 from cardioclust.io.sample import Sample
 from cardioclust.pipeline.digest import code_digest
 from cardioclust.pipeline.gather import RecordOutcome
-from cardioclust.pipeline.job import BatchJob, import_function, save_work
+from cardioclust.pipeline.job import BatchJob, import_function
 from cardioclust.pipeline.manifest import batch_of, read_manifest
 from cardioclust.pipeline.views import ViewIndex, write_index
+from cardioclust.pipeline.work_files import save_work
 from cardioclust.studies import NAMES, load_study
 from cardioclust.studies.results import RecordResult
 from cardioclust.studies.spec import Study, StudySettings

@@ -14,11 +14,11 @@ from cardioclust.evaluation.scoreboard.table import COLUMNS, THIS_RUN, Row, scor
 from cardioclust.io.output.atomic import write_text
 from cardioclust.io.output.safe_text import write_rows
 from cardioclust.pipeline.figure_index import read_listings
-from cardioclust.pipeline.job import read_json
 from cardioclust.pipeline.pages import write_pages
 from cardioclust.pipeline.record_tables import write_record_tables
 from cardioclust.pipeline.study_page import write_study
 from cardioclust.pipeline.views import read_index
+from cardioclust.pipeline.work_files import read_json
 from cardioclust.report.page import render_report
 from cardioclust.studies import NAMES
 

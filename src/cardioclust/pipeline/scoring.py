@@ -12,11 +12,11 @@ from cardioclust.evaluation.scoreboard.job import Job
 from cardioclust.evaluation.scoreboard.jobs import JOBS, VALIDATION_PARTS, jobs_of
 from cardioclust.evaluation.shipped_models import fitted_models, person_of
 from cardioclust.io.output.atomic import write_text
-from cardioclust.pipeline.job import load_work
 from cardioclust.pipeline.manifest import read_manifest
 from cardioclust.pipeline.provenance import record_rows
 from cardioclust.pipeline.scoreboard.measure import Measurement, Outcome, scorer_of
 from cardioclust.pipeline.scoreboard.refits import interval_refits
+from cardioclust.pipeline.work_files import load_work
 from cardioclust.studies.results import Results
 
 

@@ -9,7 +9,8 @@ from typing import Any
 from cardioclust.core.errors import InputError
 from cardioclust.io.output.atomic import write_text
 from cardioclust.io.output.safe_text import write_rows
-from cardioclust.pipeline.job import read_json, report_progress
+from cardioclust.pipeline.job import report_progress
+from cardioclust.pipeline.work_files import read_json
 
 FORMAT_VERSION = 1
 COLUMNS = ("cohort", "quantity", "expected", "measured", "status")

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from cardioclust.io.output.atomic import write_text
-from cardioclust.pipeline.job import read_json
+from cardioclust.pipeline.work_files import read_json
 
 INDEX = "index.json"
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from PIL import Image
 
+from cardioclust.report.figure_order import order_in_paper
 from cardioclust.studies.spec import Study
 
 THUMBNAIL_PX = (240, 160)
@@ -53,12 +54,6 @@ def _thumbnails(study: Study, figures: list[dict[str, Any]], cohort: str) -> lis
             by_number.setdefault(figure["item"], figure)
     chosen = sorted(by_number.values(), key=order_in_paper)
     return [figure | {"preview": _shrunk(figure["preview"])} for figure in chosen]
-
-
-def order_in_paper(figure: dict[str, Any]) -> tuple[bool, bool, list[int]]:
-    """Sort `Fig. 2` before `Fig. 10`, then the paper's tables, and then the figures that we add."""
-    item: str = figure["item"]
-    return not item, item.startswith("Table"), [int(number) for number in re.findall(r"\d+", item)]
 
 
 def _shrunk(png_base64: str) -> str:
