@@ -82,9 +82,7 @@ def _average_with_trees(logits: Floats, tree_logits: Floats) -> Floats:
     Both are beats by classes. The trees' logits are first shifted to the same total probability.
     """
     shared = logits[:, : len(TREE_CLASSES)]
-    offset = logsumexp(shared, axis=1, keepdims=True) - logsumexp(
-        tree_logits, axis=1, keepdims=True
-    )
+    offset = (logsumexp(shared, axis=1) - logsumexp(tree_logits, axis=1))[:, None]
     return np.hstack([(shared + tree_logits + offset) / 2, logits[:, len(TREE_CLASSES) :]])
 
 

@@ -74,7 +74,8 @@ class Quality:
         first, last = self.second_of(np.array([start_s, end_s - 1e-6]))
         causes = self.cause[first : last + 1]
         causes = causes[(causes != Cause.NONE).all(axis=1)].max(axis=1)
-        return Cause(np.bincount(causes).argmax() if len(causes) else otherwise).name.lower()
+        cause = Cause(int(np.bincount(causes).argmax())) if len(causes) else otherwise
+        return cause.name.lower()
 
     def table(self, leads: Sequence[str], duration_s: float) -> pd.DataFrame:
         """Return the rows of `quality.csv`: one for each stretch of a lead of one quality."""

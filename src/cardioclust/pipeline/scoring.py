@@ -16,7 +16,7 @@ from cardioclust.pipeline.manifest import read_manifest
 from cardioclust.pipeline.provenance import record_rows
 from cardioclust.pipeline.scoreboard.measure import Measurement, Outcome, scorer_of
 from cardioclust.pipeline.scoreboard.refits import interval_refits
-from cardioclust.pipeline.work_files import load_work
+from cardioclust.pipeline.work_files import load_work, read_json
 from cardioclust.studies.results import Results
 
 
@@ -42,7 +42,7 @@ def score_databases(name: str, manifests: list[str], output: str) -> None:
 
 def score_cohort(name: str, results_file: str, summary_file: str, output: str) -> None:
     """Score a cohort's saved results for one part of the scoreboard, and write its summary."""
-    summary = json.loads(Path(summary_file).read_text(encoding="utf-8"))
+    summary = read_json(summary_file)
     tables = _tables(load_work(results_file)) if summary["analysed"] else {}
     outcomes = {
         key: _cohort_outcome(job, tables, summary["records"]) for key, job in jobs_of(name).items()
