@@ -26,8 +26,8 @@ MEASURE_NAMES = {
     "lf_hf": "LF/HF",
     "lf_peak_hz": "LF peak (Hz)",
     "hf_peak_hz": "HF peak (Hz)",
-    "lf_ar_ms2": "LF, autoregressive (ms²)",
-    "hf_ar_ms2": "HF, autoregressive (ms²)",
+    "lf_ar_ms2": "Autoregressive LF (ms²)",
+    "hf_ar_ms2": "Autoregressive HF (ms²)",
     "sd1_ms": "SD1 (ms)",
     "sd2_ms": "SD2 (ms)",
     "sampen": "Sample entropy",
@@ -35,3 +35,12 @@ MEASURE_NAMES = {
     "dfa_alpha1": "DFA α1",
     "dfa_alpha2": "DFA α2",
 }
+
+
+def plain_name(measure: str) -> str:
+    """Return a measure's name without its unit, for use in a sentence."""
+    name = MEASURE_NAMES[measure]
+    if name.split()[0][1:].islower():
+        name = name[0].lower() + name[1:]
+    # The unit is all that tells normalised from absolute power.
+    return name if measure.endswith("_nu") else name.partition(" (")[0]

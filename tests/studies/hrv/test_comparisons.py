@@ -1,5 +1,8 @@
 """The statistics of a study against SciPy and statsmodels."""
 
+import re
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -86,6 +89,8 @@ def test_a_complete_mixed_design_gives_the_tests_of_a_split_plot_anova():
     fit = smf.ols("change ~ C(group, Sum)", changes).fit()
     assert found.difference["conditions"] == pytest.approx(fit.params["Intercept"])
     assert found.p["conditions"] == pytest.approx(fit.pvalues["Intercept"], rel=2e-3)
+    by_group = found.loc["interaction", ["change_a", "change_b"]].tolist()
+    assert by_group == pytest.approx(changes.groupby("group").change.mean().tolist())
 
 
 def test_groups_by_conditions_of_different_people_take_a_linear_model():
@@ -146,6 +151,34 @@ def test_a_persons_repeated_recordings_count_once(intervals):
         "study_differences",
         "study_spectra",
     }
+
+
+def test_the_page_and_the_methods_name_the_planned_outcomes_and_each_groups_change(intervals):
+    rng, cells = np.random.default_rng(0), list(product(("control", "patient"), range(5), (0, 1)))
+    levels_ms = [[600, 30, 8] if g == "control" and tilt else [800, 30, 30] for g, _, tilt in cells]
+    results = cardioclust.analyse(
+        "hrv",
+        [
+            intervals(short_recording(np.array(levels), 150, rng), f"r{n}")
+            for n, levels in enumerate(levels_ms)
+        ],
+        patients=[f"{group}{person}" for group, person, _ in cells],
+        groups=[group for group, _, _ in cells],
+        conditions=[("rest", "tilt")[tilt] for _, _, tilt in cells],
+        compare=["mean_hr_bpm", "rmssd_ms"],
+        with_paper=False,
+    )
+    line = results.comparison["contrasts"][-1]
+    assert line["title"] == "Change from rest to tilt, in patient against control"
+    # From 800 to 600 ms is from 75 to 100 beats a minute.
+    changes = re.search(r"patient (\S+), control (\S+)\)", line["finding"]).groups()
+    assert list(map(float, changes)) == pytest.approx([0, 25], abs=1)
+    assert line["cautions"] == [
+        "For RMSSD, this may be partly because heart rate differs by -25 bpm."
+    ]
+    methods = " ".join(results.methods)
+    assert "The outcomes were heart rate and RMSSD." in methods
+    assert not re.search("Spectra|entrop|fluctuation", methods)
 
 
 def test_the_methods_say_when_a_lone_repeat_is_left_out(intervals):

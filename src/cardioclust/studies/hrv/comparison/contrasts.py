@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from cardioclust.studies.hrv.comparison.estimates import (
 
 COLUMNS = (
     *("measure", "a", "b", "paired", "n", "difference", "low", "high", "effect_size"),
-    *("p", "p_adjusted", "contrast", "test", "scale", "caution"),
+    *("p", "p_adjusted", "contrast", "test", "scale", "caution", "change_a", "change_b"),
 )
 CONDITIONS = "conditions"
 GROUPS = "groups"
@@ -45,6 +46,8 @@ class Contrast(NamedTuple):
     b: str
     paired: bool
     estimate: Estimate
+    changes: tuple[float, float] = (np.nan, np.nan)
+    """For an interaction, the change within each of the two groups."""
 
     @property
     def sides(self) -> tuple[str, str, str]:
@@ -89,6 +92,8 @@ def comparisons(table: pd.DataFrame, design: Design, measures: list[str]) -> pd.
             **each.estimate._asdict(),
             "scale": "log" if is_logged(name) else "raw",
             "caution": _caution(name, rate_changes.get(each.sides, 0), lengths_s[each.sides]),
+            "change_a": each.changes[0],
+            "change_b": each.changes[1],
         }
         for name in measures
         for each in by_measure[name]
@@ -114,6 +119,21 @@ def by_person(table: pd.DataFrame, design: Design, measure: str) -> tuple[Floats
     wide = values.mean().unstack().reindex(columns=design.conditions or [""])
     groups = pd.Index(design.groups or [""]).get_indexer(wide.index.get_level_values("group"))
     return wide.to_numpy(), groups
+
+
+def sides_in_words(kind: str, a: str, b: str, design: Design) -> tuple[str, str, str]:
+    """Name the change that an interaction compares ("" for other contrasts), and its two sides."""
+    if kind != INTERACTION:
+        return "", a, b
+    changes = {
+        _change_name(group, first, second): (f"Change from {first} to {second}", group)
+        for group, first, second in product(design.groups, design.conditions, design.conditions)
+    }
+    return *changes[a], changes[b][1]
+
+
+def _change_name(group: str, first: str, second: str) -> str:
+    return f"{group}: {second} - {first}"
 
 
 def _contrasts(table: pd.DataFrame, design: Design, measure: str) -> list[Contrast]:
@@ -156,9 +176,11 @@ def _condition_contrasts(
         estimate = model.contrast(np.outer(one_hot.mean(axis=0), change), True)
         yield Contrast(CONDITIONS, first, second, is_paired, estimate)
         for g, h in (pair for pair in pairs_of(design.groups) if set(pair) <= set(kept)):
-            weights = np.outer(one_hot[kept.index(h)] - one_hot[kept.index(g)], change)
-            in_g, in_h = (f"{design.groups[group]}: {second} - {first}" for group in (g, h))
-            yield Contrast(INTERACTION, in_g, in_h, False, model.contrast(weights, True))
+            in_g, in_h = (np.outer(one_hot[kept.index(group)], change) for group in (g, h))
+            name_g, name_h = (_change_name(design.groups[group], first, second) for group in (g, h))
+            changes = model.contrast(in_g, True).difference, model.contrast(in_h, True).difference
+            estimate = model.contrast(in_h - in_g, True)
+            yield Contrast(INTERACTION, name_g, name_h, False, estimate, changes)
 
 
 def _group_contrasts(

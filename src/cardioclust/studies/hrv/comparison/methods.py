@@ -5,7 +5,7 @@ from importlib.metadata import version
 import pandas as pd
 
 from cardioclust.rr.measures import MEASURES
-from cardioclust.rr.names import MEASURE_NAMES
+from cardioclust.rr.names import plain_name
 from cardioclust.rr.spectrum import AR_ORDER, MIN_MEASURED
 from cardioclust.studies.hrv.comparison import estimates
 from cardioclust.studies.hrv.comparison.design import Design
@@ -54,10 +54,12 @@ def methods_of(
 ) -> tuple[list[str], list[str]]:
     """Write the sentences of the methods paragraph, and list the references that they cite."""
     sentences = ["All data were simulated."] if simulated else []
+    measures = spans[list(dict.fromkeys(settings.compare or MEASURES))]
     sentences += [
         *_recording_sentences(spans, tables),
         *_cleaning_sentences(spans, settings),
-        *_measure_sentences(spans, settings),
+        *_missing_sentences(measures, spans.sdnn_ms.isna().sum(), settings),
+        *_measure_sentences(list(measures.dropna(axis=1, how="all")), settings),
         *_statistics_sentences(tables["comparisons"], spans),
         *design.notes,
     ]
@@ -98,21 +100,28 @@ def _cleaning_sentences(spans: pd.DataFrame, settings: HrvSettings) -> list[str]
         f"Normal-to-normal intervals filled a median {usable.median():.1f}% of a span (at least"
         f" {usable.min():.1f}%)."
     )
-    missing = spans[list(MEASURES)].isna().sum()
-    if missing.sdnn_ms:
-        sentences.append(
-            f"All measures were withheld in {counted(missing.sdnn_ms, 'span')} of which under"
-            f" {settings.measures.min_coverage:.0%} was usable."
-        )
-    if len(partial := missing[(missing > missing.sdnn_ms) & (missing < len(spans))]):
-        names = [
-            f"{MEASURE_NAMES[name].split(' (')[0]} in {count}" for name, count in partial.items()
-        ]
-        sentences.append(f"Spans were too short or too broken for {listed(names)}.")
     return sentences
 
 
-def _measure_sentences(spans: pd.DataFrame, settings: HrvSettings) -> list[str]:
+def _missing_sentences(measures: pd.DataFrame, unusable: int, settings: HrvSettings) -> list[str]:
+    """Say which values are missing. `unusable` is the number of spans that have none at all."""
+    sentences, missing = [], measures.isna().sum()
+    if unusable:
+        sentences.append(
+            f"All measures were withheld in {counted(unusable, 'span')} of which under"
+            f" {settings.measures.min_coverage:.0%} was usable."
+        )
+    if len(partial := missing[(missing > unusable) & (missing < len(measures))]):
+        names = [
+            f"{plain_name(str(name))} in {counted(count, 'span')}"
+            for name, count in partial.items()
+        ]
+        sentences.append(f"There was too little continuous data for {listed(names)}.")
+    return sentences
+
+
+def _measure_sentences(measured: list[str], settings: HrvSettings) -> list[str]:
+    """Describe how the measures with these names were computed."""
     options = settings.measure_settings
     low, middle, high = options.edges_hz(0)[1:]
     trend = {
@@ -122,24 +131,27 @@ def _measure_sentences(spans: pd.DataFrame, settings: HrvSettings) -> list[str]:
         " (Tarvainen et al. 2002)",
     }[options.detrending]
     sentences = [f"The measures follow the Task Force 1996, with {trend}."]
-    if spans.hf_ms2.notna().any():
+    if settings.compare:
+        sentences.append(f"The outcomes were {listed([plain_name(n) for n in settings.compare])}.")
+    spectral = [name for name in measured if name.endswith(("_ms2", "_nu", "_hz", "lf_hf"))]
+    if any("_ar_" not in name for name in spectral):
         spectrum = {
             "welch": "Welch's periodograms (Welch 1967) of a cubic spline at 4 Hz, in Hann windows",
             "lomb-scargle": "Lomb-Scargle periodograms (Scargle 1982) of the intervals, in windows",
         }[options.spectrum]
-        sentences += [
+        sentences.append(
             f"Spectra are {spectrum} of up to {options.window_s:g} s"
             f" that overlap by {options.overlap:.0%}"
-            f" and are at least {MIN_MEASURED:.0%} measured.",
-            f"LF is {low:g} to {middle:g} Hz and HF is {middle:g} to {high:g} Hz; their power was"
-            f" also taken from an autoregressive model of order {AR_ORDER}.",
-        ]
-    if spans.sampen.notna().any():
+            f" and are at least {MIN_MEASURED:.0%} measured."
+        )
+    if spectral:
+        sentences.append(f"LF is {low:g} to {middle:g} Hz and HF is {middle:g} to {high:g} Hz.")
+    if any("_ar_" in name for name in spectral):
+        sentences.append(f"Autoregressive powers come from a model of order {AR_ORDER}.")
+    if {"sampen", "apen"} & set(measured):
         sentences.append("The entropies use m = 2 and r = 0.2 SD (Richman and Moorman 2000).")
-    if spans.dfa_alpha1.notna().any():
-        boxes = ["{} to {}".format(*options.dfa_short_beats)]
-        if spans.dfa_alpha2.notna().any():
-            boxes.append("{} to {}".format(*options.dfa_long_beats))
+    sizes = {"dfa_alpha1": options.dfa_short_beats, "dfa_alpha2": options.dfa_long_beats}
+    if boxes := ["{} to {}".format(*beats) for name, beats in sizes.items() if name in measured]:
         sentences.append(f"Detrended fluctuation (Peng et al. 1995) spans {listed(boxes)} beats.")
     return sentences
 

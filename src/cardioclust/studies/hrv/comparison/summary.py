@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cardioclust.rr.measures import MEASURES
-from cardioclust.rr.names import MAIN_MEASURES, MEASURE_NAMES
+from cardioclust.rr.names import MAIN_MEASURES, MEASURE_NAMES, plain_name
 from cardioclust.studies.hrv.comparison import contrasts
 from cardioclust.studies.hrv.comparison.design import KEYS, QUALITY, Design, study_table, wide_table
 from cardioclust.studies.hrv.comparison.methods import methods_of
@@ -45,7 +45,7 @@ def add_comparison(
         "design": _design_in_words(contrasts.compared_rows(table, design), design),
         "notes": design.notes,
         "verdict": _verdict(comparisons),
-        "contrasts": [_contrast_view(tests) for _, tests in by_contrast],
+        "contrasts": [_contrast_view(tests, design) for _, tests in by_contrast],
         "rows": rows.to_dict("records"),
     }
 
@@ -74,28 +74,29 @@ def _verdict(tests: pd.DataFrame) -> str:
     )
 
 
-def _contrast_view(rows: pd.DataFrame) -> dict[str, Any]:
+def _contrast_view(rows: pd.DataFrame, design: Design) -> dict[str, Any]:
     """Format one contrast's rows of `comparisons.csv` for the study page."""
     first, differing = rows.iloc[0], rows[rows.p_adjusted < contrasts.LEVEL]
-    title = f"{first.b} against {first.a}"
-    if first.contrast == contrasts.INTERACTION:
-        title = f"The change in {first.b} against that in {first.a}"
-    named = [
-        f"{MEASURE_NAMES[row.measure]} {_difference_text(row)}"
-        for row in differing.head(3).itertuples()
+    change, a, b = contrasts.sides_in_words(first.contrast, first.a, first.b, design)
+    findings = [
+        f"{MEASURE_NAMES[row.measure]} {_difference_text(row, a, b)}"
+        for row in differing.itertuples()
     ]
-    if len(differing) > len(named):
-        named.append(f"{len(differing) - len(named)} more")
-    cautions = [cause for causes in differing.caution if causes for cause in causes.split("; ")]
+    causes = differing.assign(cause=differing.caution.str.split("; ")).explode("cause")
     return {
-        "title": title,
-        "finding": f"{listed(named)}." if named else "No measure differs after correction.",
-        "cautions": list(dict.fromkeys(cautions)),
+        "title": f"{change}, in {b} against {a}" if change else f"{b} against {a}",
+        "finding": f"{_first_few(findings) or 'No measure differs after correction'}.",
+        "cautions": [
+            f"For {_first_few([plain_name(name) for name in names])}, this may be partly because"
+            f" {cause}."
+            for cause, names in causes.groupby("cause", sort=False).measure
+            if cause
+        ],
         "rows": [
             {
                 "measure": MEASURE_NAMES[row.measure],
                 "n": row.n,
-                "difference": _difference_text(row),
+                "difference": _difference_text(row, a, b),
                 "effect_size": f"{row.effect_size:+.2f}",
                 "p": _p_text(row.p),
                 "p_adjusted": _p_text(row.p_adjusted),
@@ -108,16 +109,30 @@ def _contrast_view(rows: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def _difference_text(row: Any) -> str:
-    """Write a difference with its interval. A difference of logarithms is shown as a ratio."""
-    values = np.array([row.difference, row.low, row.high])
+def _first_few(items: list[str]) -> str:
+    """List the first three items, and count the others."""
+    others = [f"{len(items) - 3} more"] if len(items) > 3 else []
+    return listed([*items[:3], *others]) if items else ""
+
+
+def _difference_text(row: Any, a: str, b: str) -> str:
+    """Write a difference with its interval, and for an interaction the change in groups `a`, `b`.
+
+    A difference of logarithms is shown as a ratio.
+    """
+    values = np.array([row.difference, row.low, row.high, row.change_a, row.change_b])
     if row.scale == "log":
-        ratios = (
-            np.format_float_positional(value, 2, False, False, "-") for value in np.exp(values)
-        )
-        return "×{} ({} to {})".format(*ratios)
-    digits = int(np.clip(1 - np.floor(np.log10(row.high - row.low)), 0, 4))
-    return "{} ({} to {})".format(*(f"{value:+.{digits}f}" for value in values))
+        sign = "×"
+        texts = [
+            np.format_float_positional(ratio, 2, False, False, "-") for ratio in np.exp(values)
+        ]
+    else:
+        sign, digits = "", int(np.clip(1 - np.floor(np.log10(row.high - row.low)), 0, 4))
+        texts = [f"{value:+.{digits}f}" for value in values]
+    difference, low, high, in_a, in_b = texts
+    if row.contrast != contrasts.INTERACTION:
+        return f"{sign}{difference} ({low} to {high})"
+    return f"{sign}{difference} ({low} to {high}; {b} {sign}{in_b}, {a} {sign}{in_a})"
 
 
 def _p_text(p: float) -> str:

@@ -40,7 +40,7 @@ def comparison_figures(results: HrvResults) -> Iterator[Plot]:
     """Draw each person's values, the estimated differences, and the mean spectra."""
     if measures := list(results.tables["comparisons"].measure.unique()[:MAX_PANELS]):
         yield _people(results, measures)
-        yield _differences(results.tables["comparisons"], measures)
+        yield _differences(results.tables["comparisons"], measures, results.details.design)
     if len(results.tables["study_spectra"]):
         yield _spectra(results)
 
@@ -106,9 +106,12 @@ def _values(ax: Axes, table: pd.DataFrame, design: Design, measure: str) -> None
         _plain_ticks(ax.yaxis, float(np.nanmax(values) - np.nanmin(values)))
 
 
-def _differences(comparisons: pd.DataFrame, measures: list[str]) -> Plot:
-    against = np.where(comparisons.contrast == contrasts.INTERACTION, "\nagainst ", " against ")
-    names = comparisons.b + against + comparisons.a
+def _differences(comparisons: pd.DataFrame, measures: list[str], design: Design) -> Plot:
+    def label(row: pd.Series) -> str:
+        change, a, b = contrasts.sides_in_words(row.contrast, row.a, row.b, design)
+        return f"{change},\nin {b} against {a}" if change else f"{b} against {a}"
+
+    names = comparisons.apply(label, axis=1)
     rows = pd.Index(names.unique())
     lines = len(rows) + rows.str.contains("\n").sum()
     figure, axes = _grid(measures, 0.8 + 0.19 * lines, sharey=True)
