@@ -155,6 +155,24 @@ def test_the_queue_is_answered_key_by_key_and_stays_answered(header, results, op
     assert "Nothing is left" in open_page(again / "report.html").inner_text("#queue-state")
 
 
+def test_a_label_goes_to_the_stretch_that_the_timeline_highlights(results, open_page):
+    page = open_page(results / "report.html")
+    press(page, "k")  # a group of beats is now in question, and one of them is picked
+    page.locator("#gallery-beats button").first.click()
+    page.locator("#timeline").scroll_into_view_if_needed()
+    box = page.locator("#timeline").bounding_box()
+    page.mouse.move(box["x"] + 0.4 * box["width"], box["y"] + 40)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 0.5 * box["width"], box["y"] + 40, steps=3)
+    page.mouse.up()
+    page.click("#viewer [data-label=X]")
+    with page.expect_download() as download:
+        page.click("#save")
+    (row,) = pd.read_csv(download.value.path()).itertuples()
+    highlighted = [float(page.input_value(f"#stretch-{edge}")) for edge in ("start", "end")]
+    assert [row.start_s, row.end_s] == pytest.approx(highlighted, abs=0.002)
+
+
 def test_beats_are_picked_from_a_clusters_grid_and_overlay(results, open_page):
     page = open_page(results / "report.html")
     page.locator("[data-beats-of='2']").press("Enter")

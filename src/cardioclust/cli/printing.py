@@ -16,8 +16,6 @@ SUMMARY_FORMATS = {
     "af_percent": "AF {:.1f}%",
     "vt_episodes": "VT {:.0f}",
     "vf_episodes": "VF {:.0f}",
-    "sdnn_ms": "SDNN {:.1f} ms",
-    "rmssd_ms": "RMSSD {:.1f} ms",
 }
 
 
@@ -79,8 +77,10 @@ def _record_summary(row: dict[str, str]) -> str:
     numbers = [
         text.format(float(row[column])) for column, text in SUMMARY_FORMATS.items() if row[column]
     ]
-    if row["sdnn_ms"]:
-        numbers[-1] += f" (normal beats fill {float(row['sdnn_coverage_percent']):.0f}% of it)"
+    for name in ("sdnn", "rmssd"):
+        if value_ms := row[f"{name}_ms"]:
+            source = f"from {float(row[f'{name}_coverage_percent']):.0f}% of the time"
+            numbers.append(f"{name.upper()} {float(value_ms):.1f} ms ({source})")
     for reason in row["withheld"].split("; "):
         if reason.startswith("sdnn_ms: "):
             numbers.append(f"no HRV: {reason.removeprefix('sdnn_ms: ')}")

@@ -65,7 +65,7 @@ def _shrunk(png_base64: str) -> str:
 
 
 def verdict_rows(cohorts: list[dict[str, Any]]) -> dict[str, dict[str, list[dict[str, Any]]]]:
-    """Return each tested claim's verdicts on `real` and on `simulated` records."""
+    """Return each claim's verdicts on the `real` and the `simulated` records that can test it."""
     rows: dict[str, dict[str, list[dict[str, Any]]]] = {}
     for cohort in cohorts:
         for claim in cohort["claims"]:
@@ -73,4 +73,4 @@ def verdict_rows(cohorts: list[dict[str, Any]]) -> dict[str, dict[str, list[dict
             if claim["verdict"] != "untestable":
                 origin = "simulated" if cohort["simulated"] else "real"
                 row[origin].append(claim | {"cohort": cohort})
-    return {claim: row for claim, row in rows.items() if any(row.values())}
+    return rows

@@ -136,10 +136,10 @@ def _trends(sheets: _Sheets, facts: RecordSummary) -> None:
     if len(minutes["start_s"]) < 2:
         return
     unit, unit_s = time_unit(duration_s)
-    sheets.heading("Trends", 52)
-    top_mm = sheets.reserve(52)
+    sheets.heading("Trends", 56)
+    top_mm = sheets.reserve(56)
     rate = sheets.axes(12, top_mm + 1, WIDTH_MM - 12, 25)
-    ectopy = sheets.axes(12, top_mm + 29, WIDTH_MM - 12, 14)
+    ectopy = sheets.axes(12, top_mm + 33, WIDTH_MM - 12, 14)
     edges = np.append(minutes["start_s"], duration_s) / unit_s
     rate.stairs(np.array(minutes["rate_bpm"], float), edges, baseline=None, color=INK, lw=0.6)
     rate.set(ylabel="Heart rate", xticklabels=[], xlim=edges[[0, -1]])
@@ -148,16 +148,17 @@ def _trends(sheets: _Sheets, facts: RecordSummary) -> None:
         ectopy.stairs(minutes["S"], edges, color=BLUE, lw=0.6, label="S")
     else:
         ectopy.stairs(minutes["E"], edges, color=RED, lw=0.6, label="out of step")
-    ectopy.set(ylabel="A minute", xlabel=f"Time from the start ({unit})", xlim=edges[[0, -1]])
-    ectopy.legend(loc="upper right", ncols=2, borderpad=0)
+    ectopy.set(xlabel=f"Time from the start ({unit})", xlim=edges[[0, -1]])
+    ectopy.set_ylabel("Ectopic beats\na minute")
+    ectopy.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderpad=0, borderaxespad=0)
 
 
 def _hours(sheets: _Sheets, facts: RecordSummary) -> None:
-    rights_mm = np.linspace(36, WIDTH_MM, len(HOURLY))
+    rights_mm = np.linspace(33, WIDTH_MM, len(HOURLY))
     sheets.heading("By hour", 7 + LINE_MM * min(len(facts.view["hours"]), 24))
     top_mm = sheets.reserve(7)
     for x_mm, name in zip(rights_mm, HOURLY.values(), strict=True):
-        sheets.text(x_mm, top_mm, name.replace(" ", "\n"), size=6, ha="right", weight="bold")
+        sheets.text(x_mm, top_mm, name.replace(" ", "\n"), size=6, ha="right")
     for hour in facts.view["hours"]:
         top_mm = sheets.reserve(LINE_MM)
         sheets.text(0, top_mm, time_text(facts, hour["start_s"]), size=7)
@@ -196,7 +197,7 @@ def _strip(sheets: _Sheets, facts: RecordSummary, strip: dict[str, Any]) -> None
 def _gains(leads: list[Floats], unit: str) -> list[float]:
     """Return each lead's gain in mm a unit: for mV 10, halved up to twice until the waves fit."""
     sizes = [np.nan_to_num(np.fmax.reduce(lead) - np.fmin.reduce(lead)) or 1 for lead in leads]
-    halvings = np.clip(np.ceil(np.log2(10 * max(sizes) / (1.2 * LANE_MM))), 0, 2)
+    halvings = np.clip(np.ceil(np.log2(10 * max(sizes) / LANE_MM)), 0, 2)
     return [10 / 2**halvings if unit == "mV" else 0.8 * LANE_MM / size for size in sizes]
 
 

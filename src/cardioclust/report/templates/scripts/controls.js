@@ -8,8 +8,8 @@ function nudgeBeat(direction) {
   else if (isEcg && shown.selection && start_s === end_s) moveBeat(start_s, start_s + direction * NUDGE_S);
 }
 
-/** A label goes to the picked beats, else to the group in question, else to the selection. */
-const giveLabel = (label) => labelPicked(label) || answer(label) || labelSelection(label);
+/** A label goes to a selected stretch, else to the picked beats, the group in question or the selected beat. */
+const giveLabel = (label) => (!isStretchSelected() && (labelPicked(label) || answer(label))) || labelSelection(label);
 
 const ACTIONS = {
   earlier: () => pan(-shown.span / (shown.minutes ? 1 : 2)), later: () => pan(shown.span / (shown.minutes ? 1 : 2)),

@@ -13,7 +13,7 @@ function openGallery(title, times) {
 }
 
 function openCluster(number) {
-  openGallery(`Shape ${number}`, Array.from(beats.time).filter((_, i) => beats.cluster[i] === number));
+  openGallery(`Cluster ${number}`, Array.from(beats.time).filter((_, i) => beats.cluster[i] === number));
   part("gallery").scrollIntoView({ block: "nearest" });
   part("overlay").focus({ preventScroll: true });
 }

@@ -9,9 +9,9 @@ function unchecked() {
   return [...questions.keys()].filter((number) => !answered.has(number));
 }
 
-function questionText({ event, is_listed, start_s, end_s, label, beats_s }) {
-  if (!event) return `${counted(beats_s.length, "beat")} labelled ${record.label_names[label]}`;
-  const length = end_s - start_s < 20 ? `${(end_s - start_s).toFixed(1)} s` : durationText(end_s - start_s);
+function questionText({ event, is_listed, start_s, end_s, label, second, beats_s }) {
+  if (!event) return `${counted(beats_s.length, "beat")} labelled ${record.label_names[label]}, which may be ${record.label_names[second]}`;
+  const length = end_s - start_s < 20 ? `${tenthsText(end_s - start_s)} s` : durationText(end_s - start_s);
   return `${is_listed ? "" : "Possible: "}${EVENT_NAMES[event]}, ${length}, at ${timeText(start_s)}`;
 }
 

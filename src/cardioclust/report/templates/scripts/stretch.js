@@ -13,6 +13,14 @@ function chooseStretch(start_s, end_s, { open = true, name = "" } = {}) {
   showStretchSoon();
 }
 
+/** Select the stretch in the viewer too, so that a label goes to what the timeline highlights. */
+const selectChosenStretch = () => showFinding({ ...stretch }, null, record.signal ? closeSpan() : shown.span);
+
+function choosePhase({ phase, start_s, end_s }) {
+  chooseStretch(start_s, end_s, { name: phase });
+  selectChosenStretch();
+}
+
 /** A drag asks faster than a day can be measured. */
 function showStretchSoon() {
   cancelAnimationFrame(stretchFrame);
@@ -92,9 +100,9 @@ function drawPoincare(pairs) {
 }
 
 function showPhases() {
-  part("phases").replaceChildren(...phases.map(({ phase, start_s, end_s }, index) => element("span", { className: "group" },
-    element("button", { onclick: () => chooseStretch(start_s, end_s, { name: phase }) }, phase),
-    element("button", { ariaLabel: `Remove the phase ${phase}`, onclick: () => changePhases(index, 1) }, "×"))));
+  part("phases").replaceChildren(...phases.map((span, index) => element("span", { className: "group" },
+    element("button", { onclick: () => choosePhase(span) }, span.phase),
+    element("button", { ariaLabel: `Remove the phase ${span.phase}`, onclick: () => changePhases(index, 1) }, "×"))));
 }
 
 function changePhases(place, removed, ...added) {
@@ -113,7 +121,10 @@ function savePhases() {
 function listenForStretches() {
   if (!sinus) return;
   for (const id of ["stretch-start", "stretch-end"]) {
-    part(id).onchange = () => chooseStretch(+part("stretch-start").value, +part("stretch-end").value);
+    part(id).onchange = () => {
+      chooseStretch(+part("stretch-start").value, +part("stretch-end").value);
+      selectChosenStretch();
+    };
   }
   part("add-phase").onclick = () => {
     changePhases(phases.length, 0, { ...stretch, phase: part("phase-name").value.trim() || `phase ${phases.length + 1}` });

@@ -42,9 +42,9 @@ function showTiles() {
   setTile("recording", wholeLink(durationText(record.duration_s)), [longestLink("unreadable", `${shareText(readable)} readable`)], readable < 0.5);
 
   const rates = heartRates(0, Infinity), timedShare = rates.timed_s / record.duration_s;
-  const minute = (word, rate) => rates.slowest !== rates.fastest && link(`${rate.bpm.toFixed(0)} in the ${word} minute`, "", rate.start_s + 30);
+  const minute = (word, rate) => rates.slowest !== rates.fastest && link(`${wholeText(rate.bpm)} in the ${word} minute`, "", rate.start_s + 30);
   set("rate", timedShare < least ? tooLittle : [
-    wholeLink(`${rates.mean_hr_bpm.toFixed(0)} a minute`), [minute("slowest", rates.slowest), minute("fastest", rates.fastest), sourceText(timedShare)],
+    wholeLink(`${wholeText(rates.mean_hr_bpm)} a minute`), [minute("slowest", rates.slowest), minute("fastest", rates.fastest), sourceText(timedShare)],
   ]);
 
   const counts = labelCounts(), total = beats.real.time.length;
@@ -61,11 +61,11 @@ function showTiles() {
 
   const pauses = eventsOfKind("pause"), longest = beats.rr.reduce((best, rr, i) => (rr > beats.rr[best] ? i : best), 0);
   set("pause", pauses.length ? [
-    longestLink("pause", `${lengthOf(pauses[0]).toFixed(1)} s`),
+    longestLink("pause", `${tenthsText(lengthOf(pauses[0]))} s`),
     [link(`${counted(pauses.length, "pause")} of 2 s or more`, "event:pause"), pauses[0].cause && "The longest may be a loose lead", sought],
     pauses[0].grave, "Longest pause",
   ] : readable < least ? tooLittle : [
-    link(`${(beats.rr[longest] / 1000).toFixed(1)} s`, "", beats.time[longest] - beats.rr[longest] / 2000),
+    link(`${tenthsText(beats.rr[longest] / 1000)} s`, "", beats.time[longest] - beats.rr[longest] / 2000),
     ["No pause of 2 s or more", sourceText(timedShare)], false, "Longest time between beats",
   ]);
 
@@ -82,7 +82,7 @@ function showTiles() {
   const { values } = measuresOf(0, sinus.end_s, false);
   for (const [key, share] of [["sdnn", values.coverage], ["rmssd", values.coverage_pairs]]) {
     const value = values[`${key}_ms`];
-    set(key, value === undefined ? tooLittle : [wholeLink(`${value.toFixed(1)} ms`), [sourceText(share, "From normal beats in")]]);
+    set(key, value === undefined ? tooLittle : [wholeLink(`${tenthsText(value)} ms`), [sourceText(share, "From normal beats in")]]);
   }
 }
 
@@ -100,7 +100,7 @@ function showEvents() {
     option("event:all", "Any event", events.length),
     ...kinds.map(({ kind, found }) => option(`event:${kind}`, EVENT_NAMES[kind], found.length)),
     ...[...LABELS].slice(1).map((label) => option(`label:${label}`, `Beat: ${record.label_names[label]}`, counts[label])),
-    ...record.clusters.map((shape) => option(`cluster:${shape.cluster}`, `Shape ${shape.cluster}`, shape.beats)),
+    ...record.clusters.map(({ cluster, beats: count }) => option(`cluster:${cluster}`, `Cluster ${cluster}`, count)),
   ].filter(Boolean));
   part("tour").parentNode.hidden = !part("tour").length;
   part("tour").value = shown.tour;

@@ -129,7 +129,10 @@ function listenToTimeline() {
       chooseStretch(timeAt(Math.min(from, offsetX)), timeAt(Math.max(from, offsetX)));
     }
   };
-  timeline.onlostpointercapture = () => { from = null; };
+  timeline.onlostpointercapture = () => {
+    from = null;
+    if (dragged) selectChosenStretch();
+  };
   timeline.onclick = (event) => dragged || clickOnTimeline(event);
 }
 
@@ -139,7 +142,7 @@ function clickOnTimeline({ offsetX, offsetY }) {
   const time = (offsetX - TIMELINE.left) * secondsAPixel;
   const lane = timelineLanes()[Math.floor((offsetY - TIMELINE.rate - 8) / TIMELINE.lane)];
   const phase = lane?.phases?.find(({ start_s, end_s }) => start_s <= time && time <= end_s);
-  if (phase && sinus) return chooseStretch(phase.start_s, phase.end_s, { name: phase.phase });
+  if (phase && sinus) return choosePhase(phase);
   const tours = lane?.label ? [`label:${lane.label}`] : lane?.kinds?.map((kind) => `event:${kind}`) ?? [];
   const apart = (stop) => Math.max(stop.start_s - time, time - stop.end_s, 0);
   const [best] = tours.flatMap((name) => stopsOf(name).map((stop, index) => ({ name, index, stop })))

@@ -42,12 +42,18 @@ function selectionText() {
   const count = shown.stop === null ? "" : ` (${shown.stop + 1} of ${stopsOf(shown.tour).length})`;
   const measured = length < 5 ? `${Math.round(1000 * length)} ms (${Math.round(60 / length)} a minute)` : `A stretch of ${length.toFixed(1)} s`;
   if (length > 0) return `${text ?? measured} at ${timeText(start_s)}${count}.`;
-  const cluster = beats.cluster[beat] ? `, shape ${beats.cluster[beat]}` : "";
-  return `Beat at ${timeText(start_s)}: ${record.label_names[LABELS[beats.label[beat]]]}${cluster}${count}.`;
+  const cluster = beats.cluster[beat] ? `, cluster ${beats.cluster[beat]}` : "";
+  return `Beat at ${timeText(start_s)} (${start_s.toFixed(2)} s from the start): ${record.label_names[LABELS[beats.label[beat]]]}${cluster}${count}.`;
 }
+
+const isStretchSelected = () => Boolean(shown.selection) && lengthOf(shown.selection) > 0;
 
 function select(selection, stop = null) {
   [shown.selection, shown.stop] = [selection || null, stop];
+  if (isStretchSelected() && gallery.picked.size) {
+    gallery.picked.clear();
+    showPicks();
+  }
   redraw();
 }
 

@@ -5,18 +5,19 @@ const EVENT_NAMES = Object.fromEntries(record.words.events);
 const withCommas = new Intl.NumberFormat("en-US").format;
 /** A half goes to the even side, as in Python. */
 const wholeText = (value) => (value % 2 === 0.5 ? value - 0.5 : value).toFixed(0);
+const tenthsText = (value) => (value % 1 === 0.25 ? value - 0.05 : value).toFixed(1);
 const counted = (count, noun) => `${withCommas(count)} ${noun}${count === 1 ? "" : "s"}`;
 const lengthOf = (event) => event.end_s - event.start_s;
 
 function durationText(seconds) {
   if (Math.round(seconds) < 120) return `${wholeText(seconds)} s`;
-  return seconds < 7200 ? `${wholeText(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+  return seconds < 7200 ? `${wholeText(seconds / 60)} min` : `${tenthsText(seconds / 3600)} h`;
 }
 
 /** Never rounded to none or to all. */
 function shareText(share) {
   if (share <= 0 || share >= 1) return share <= 0 ? "0%" : "100%";
-  return share < 0.001 ? "under 0.1%" : share > 0.999 ? "over 99.9%" : `${(100 * share).toFixed(1)}%`;
+  return share < 0.001 ? "under 0.1%" : share > 0.999 ? "over 99.9%" : `${tenthsText(100 * share)}%`;
 }
 
 /** The clock time if the file gives one, and else the time since the start, with its units. */
@@ -34,7 +35,7 @@ function timeText(time, { seconds = true, day = true } = {}) {
 /** With its `name`, its `size`, a `text` of both, and whether it is `grave`. */
 function described(event) {
   const { kind, beats: count, rate_bpm, cause } = event, seconds = lengthOf(event), { grave, triplet } = record.words;
-  let size = seconds >= 20 ? durationText(seconds) : count ? counted(count, "beat") : `${seconds.toFixed(1)} s`;
+  let size = seconds >= 20 ? durationText(seconds) : count ? counted(count, "beat") : `${tenthsText(seconds)} s`;
   if (rate_bpm) size += ` at ${wholeText(rate_bpm)} a minute`;
   if (cause) size += ` (${cause})`;
   const name = kind === "vt" && count === 3 && seconds < 2 ? triplet : EVENT_NAMES[kind];
