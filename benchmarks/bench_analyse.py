@@ -162,8 +162,8 @@ def network_seconds(hours):
     ):
         axis.dim_value = size
     graph = onnx.shape_inference.infer_shapes(model, data_prop=True).graph
-    shapes = {own.name: own.type.tensor_type.shape.dim for own in graph.value_info}
-    weights = {own.name: np.prod(own.dims) for own in graph.initializer}
+    shapes = {tensor.name: tensor.type.tensor_type.shape.dim for tensor in graph.value_info}
+    weights = {tensor.name: np.prod(tensor.dims) for tensor in graph.initializer}
     a_minute = sum(
         weights.get(node.input[1], 0) * shape[0].dim_value * shape[-1].dim_value
         for node in graph.node
@@ -210,7 +210,7 @@ def one_day(day, folder, peer_s):
     show_against("a day of two leads (joined half hours)", day_s, peer_s, 1.1)
     harness.show("  memory", day_gb, "GB", at_most=0.7)
     harness.show("  two cores against one", alone_s / day_s, "x", at_least=1.7)
-    differing = sum(by_one.get(path) != own for path, own in results_of(folder).items())
+    differing = sum(by_one.get(path) != content for path, content in results_of(folder).items())
     harness.show("  files that differ from those of one core", differing, "", at_most=0)
     harness.show("  floor: reading its bytes", reading_seconds(day.with_suffix(".dat")), "s")
     if find_spec("onnx"):

@@ -33,5 +33,5 @@ if __name__ == "__main__":
             for step, pattern in STEPS.items():
                 logs = "".join(path.read_text() for path in (run / "logs").glob(pattern))
                 taken = re.findall(r"^took (\S+) s and (\d+) MB", logs, re.M)
-                harness.show(f"  {step}", max(float(own[0]) for own in taken), "s")
-                harness.show("    memory", max(int(own[1]) for own in taken), "MB")
+                harness.show(f"  {step}", max(float(row[0]) for row in taken), "s")
+                harness.show("    memory", max(int(row[1]) for row in taken), "MB")

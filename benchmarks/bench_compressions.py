@@ -49,12 +49,12 @@ def main():
         ]
         for fold in range(FOLDS)
     )
-    for method, own in calls.groupby("method"):
+    for method, of_method in calls.groupby("method"):
         # An unreadable window counts as not found.
-        called = own.predicted.fillna(0).astype(bool)
-        other = ~own.truth & ~own.label.isin(["", "NOISE"])
+        called = of_method.predicted.fillna(0).astype(bool)
+        other = ~of_method.truth & ~of_method.label.isin(["", "NOISE"])
         harness.show(
-            f"{method}: Se for VF", 100 * called[own.label == "VF"].mean(), "%", at_least=85
+            f"{method}: Se for VF", 100 * called[of_method.label == "VF"].mean(), "%", at_least=85
         )
         harness.show(f"{method}: Sp for other rhythms", 100 * (~called[other]).mean(), "%")
 

@@ -54,11 +54,13 @@ def simulated_cohorts() -> None:
         curves.append(tables["alarm_curve"])
         leads.append(tables["warnings"])
         stability = tables["cluster_summary"].groupby("method").stability.mean()
-        for method, own in tables["clusters"].groupby("method"):
-            shared = adjusted_mutual_info_score(own.record.map(cohort.courses), own.cluster)
-            clusters.append((method, own.cluster.max(), shared, stability[method]))
+        for method, of_method in tables["clusters"].groupby("method"):
+            shared = adjusted_mutual_info_score(
+                of_method.record.map(cohort.courses), of_method.cluster
+            )
+            clusters.append((method, of_method.cluster.max(), shared, stability[method]))
     totals = pd.concat(curves).groupby(["method", "threshold_sd"]).sum(numeric_only=True)
-    for method, own in pd.concat(leads).groupby("method"):
+    for method, of_method in pd.concat(leads).groupby("method"):
         row, ours = totals.loc[method, SETTINGS.alarm_threshold_sd], method == "improved"
         what = f"simulated, {row.events:.0f} events, {method} alarm"
         se, rate = 100 * row.warned / row.events, row.false_alarms / row.patient_years
@@ -67,7 +69,7 @@ def simulated_cohorts() -> None:
         for name in ("chance", "best_variable"):
             mean = row[f"{name}_sensitivity"] / len(SEEDS)
             harness.show(f"{what}: {name}, at as many false alarms", 100 * mean, "%")
-        harness.show(f"{what}: median lead", own.lead_days.median(), "days")
+        harness.show(f"{what}: median lead", of_method.lead_days.median(), "days")
     split = np.mean([k > 1 for method, k, *_ in clusters if method == "improved"])
     harness.show("simulated, cohorts in which the improved method finds groups", 100 * split, "%")
     columns = ["method", "k", "AMI with the true course", "stability"]
@@ -110,9 +112,9 @@ def real_outcomes(data: Path) -> None:
             "all": table,
             "held out": replace(table, rows=table.rows[table.rows.record.isin(unseen)]),
         }
-        for part, own in parts.items():
+        for part, subset in parts.items():
             results = cardioclust.analyse(
-                "followup", own, unfavourable_low=low, unfavourable_high=high, test_seeds=0
+                "followup", subset, unfavourable_low=low, unfavourable_high=high, test_seeds=0
             )
             row, what = results.tables["alarm_scores"].iloc[0], f"{name}, {part}"
             events, renal = row.events + row.events_out_of_reach, name == "renal"
@@ -137,7 +139,10 @@ def real_outcomes(data: Path) -> None:
                     "%",
                     at_least=round(100 * row[f"{rival}_sensitivity"], 1),
                 )
-            print("   ", *(own for own in results.findings if own.startswith("From the first")))
+            print(
+                "   ",
+                *(finding for finding in results.findings if finding.startswith("From the first")),
+            )
 
 
 def lifesnaps(data: Path) -> None:

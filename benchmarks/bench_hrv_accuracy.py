@@ -58,13 +58,13 @@ def false_alarms(noise):
 
 
 def steps(noise, stepping):
-    table, own = counts(noise, stepping), SERIES.index(stepping)
+    table, stepping_index = counts(noise, stepping), SERIES.index(stepping)
     for index, method in enumerate(METHODS):
-        leaked = np.delete(table[:, index, :, 2], own, axis=1).mean()
+        leaked = np.delete(table[:, index, :, 2], stepping_index, axis=1).mean()
         what = (
             f"{noise}, {stepping.upper()} steps, {method}: {leaked:.1f} false in another series; F1"
         )
-        f1 = Confusion(*table[:, index, own].sum(axis=0)).f1
+        f1 = Confusion(*table[:, index, stepping_index].sum(axis=0)).f1
         harness.show(what, f1, "", at_least=0.95 if index == 0 else None)
 
 

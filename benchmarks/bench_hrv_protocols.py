@@ -33,7 +33,9 @@ def plain_changes(beats):
     times_s, found = np.arange(60, beats.time_s.max() - 60, 4), []
     moves = np.nan_to_num([move_bpm(beats, at_s) for at_s in times_s])
     for index in np.argsort(-moves):
-        if moves[index] >= MOVE_BPM and all(abs(times_s[index] - own) >= 60 for own in found):
+        if moves[index] >= MOVE_BPM and all(
+            abs(times_s[index] - earlier_s) >= 60 for earlier_s in found
+        ):
             found.append(times_s[index])
     return found
 
@@ -50,20 +52,20 @@ def counts(recording, tables, method):
         if move_bpm(beats, b.start_s) >= MOVE_BPM
         or move_bpm(beats, b.start_s, b.start_s - a.start_s, b.end_s - b.start_s) >= MOVE_BPM
     ]
-    steady = [own for own in phases if own.phase in STEADY]
+    steady = [phase for phase in phases if phase.phase in STEADY]
     inside = sum(
-        own.start_s + TOLERANCE_S * (own.start_s > 0) < at_s < own.end_s - TOLERANCE_S
-        for own in steady
+        phase.start_s + TOLERANCE_S * (phase.start_s > 0) < at_s < phase.end_s - TOLERANCE_S
+        for phase in steady
         for at_s in changes_s
     )
-    return sum(hits), len(hits), inside, sum(own.end_s - own.start_s for own in steady) / 600
+    return sum(hits), len(hits), inside, sum(phase.end_s - phase.start_s for phase in steady) / 600
 
 
 def show(what, recordings):
     tables = cardioclust.analyse("hrv", recordings).tables
     for method in METHODS:
         found, borders, inside, tens = np.sum(
-            [counts(own, tables, method) for own in recordings], 0
+            [counts(recording, tables, method) for recording in recordings], 0
         )
         print(
             f"{what:<20}{method:<10}{found:.0f} of {borders:.0f} borders;"
@@ -78,18 +80,19 @@ if __name__ == "__main__":
     gudb, runs = (
         [
             cardioclust.read(path, phases=path.with_name("phases.csv"))
-            for path in sorted(data.glob(own))
+            for path in sorted(data.glob(pattern))
         ]
-        for own in ("gudb/subject*", "sportdb/*.hea")
+        for pattern in ("gudb/subject*", "sportdb/*.hea")
     )
     actes = sorted(
-        map(read_sample, list_samples("actes", data / "physionet")), key=lambda own: int(own.name)
+        map(read_sample, list_samples("actes", data / "physionet")),
+        key=lambda recording: int(recording.name),
     )
     for first, part in enumerate(("design", "held out")):
         show(f"gudb, {part}", gudb[first::2])
         show(f"actes, {part}", actes[first::2])
         show(
             f"sportdb, {part}",
-            [own for own in runs if own.name.startswith(("jog_s1", "mid_s3")) == first],
+            [run for run in runs if run.name.startswith(("jog_s1", "mid_s3")) == first],
         )
     print("Targets: 90% of the borders, and at most one change in ten steady minutes.")

@@ -24,9 +24,9 @@ DESIGNS = {
 
 
 def person(rng):
-    own = np.array([850, 35, 30]) * rng.lognormal(0, [0.1, 0.35, 0.45])
-    levels = own * rng.lognormal(0, [0.03, 0.15, 0.15], (RECORDINGS, 3))
-    return [cardioclust.hrv_measures(short_recording(own, 120, rng)) for own in levels]
+    person_levels = np.array([850, 35, 30]) * rng.lognormal(0, [0.1, 0.35, 0.45])
+    levels = person_levels * rng.lognormal(0, [0.03, 0.15, 0.15], (RECORDINGS, 3))
+    return [cardioclust.hrv_measures(short_recording(level, 120, rng)) for level in levels]
 
 
 def reports_one(pool, design, rng):

@@ -174,9 +174,9 @@ def show(key, job, outcome):
     if key.startswith("headlines"):
         for case in outcome.cases:
             wrong = [
-                f"{own.headline} {own.ours:.4g} for {own.reference:.4g}"
-                for own in case.headlines["ours"]
-                if not own.right
+                f"{headline.headline} {headline.ours:.4g} for {headline.reference:.4g}"
+                for headline in case.headlines["ours"]
+                if not headline.right
             ]
             if wrong:
                 print(f"    {case.recording.name}: {', '.join(wrong)}")

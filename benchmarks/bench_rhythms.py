@@ -67,9 +67,11 @@ def training_set(ecgs):
     """The shipped map's 11 parameters, standardised, and whether each window is VF or VT."""
     names, features, ventricular = read_model("").map.parameters, [], []
     for ecg in ecgs:
-        own = np.vstack([part[names] for part in parameters_of(ecg.signal[:, 0], ecg.fs)])
-        labels = label_windows(ecg.reference.annotations["atr"], len(own), window_s(ecg.fs)).label
-        features.append(own)
+        our_values = np.vstack([part[names] for part in parameters_of(ecg.signal[:, 0], ecg.fs)])
+        labels = label_windows(
+            ecg.reference.annotations["atr"], len(our_values), window_s(ecg.fs)
+        ).label
+        features.append(our_values)
         ventricular.append(labels.isin(["VF", "VT"]))
     rows = np.resize(np.random.default_rng(0).permutation(sum(map(len, features))), WINDOWS)
     values = np.vstack(features)[rows].astype(float)

@@ -96,14 +96,14 @@ def delineators() -> None:
 
 def show_accuracy(records, found, with_targets: bool) -> None:
     errors = pd.concat(
-        boundary_errors(marked_boundaries(ecg.reference), own)
-        for ecg, own in zip(records, found, strict=True)
+        boundary_errors(marked_boundaries(ecg.reference), delineated)
+        for ecg, delineated in zip(records, found, strict=True)
     )
-    for wave, own in errors.groupby("wave").error_ms:
+    for wave, errors_ms in errors.groupby("wave").error_ms:
         least, most = (97, SD_TARGETS_MS[wave]) if with_targets else (None, None)
-        harness.show(f"  {WAVES[wave]}, found", 100 * own.notna().mean(), "%", at_least=least)
-        harness.show(f"  {WAVES[wave]}, mean error", own.mean(), "ms")
-        harness.show(f"  {WAVES[wave]}, SD of the error", own.std(), "ms", at_most=most)
+        harness.show(f"  {WAVES[wave]}, found", 100 * errors_ms.notna().mean(), "%", at_least=least)
+        harness.show(f"  {WAVES[wave]}, mean error", errors_ms.mean(), "ms")
+        harness.show(f"  {WAVES[wave]}, SD of the error", errors_ms.std(), "ms", at_most=most)
 
 
 if __name__ == "__main__":

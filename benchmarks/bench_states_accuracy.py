@@ -18,8 +18,10 @@ TARGETS = {"gudb": 0.5, "mmash": 0.92, "sportdb": 0.7, "actes": 0.8}
 def show(what, recordings, target, measure="ari", **settings):
     tables = cardioclust.analyse("states", recordings, **settings).tables
     medians = tables["scores"].groupby("method")[[measure, "states"]].median()
-    own = medians.loc["improved"]
-    harness.show(f"{what}: {measure} ({own.states:g} states)", own[measure], "", at_least=target)
+    improved = medians.loc["improved"]
+    harness.show(
+        f"{what}: {measure} ({improved.states:g} states)", improved[measure], "", at_least=target
+    )
     print("   ", medians[measure][["kmeans_hr", "ward", "paper"]].round(2).to_dict())
     if "rest_alone" in tables:
         one = 100 * (tables["rest_alone"].query("method == 'improved'").states == 1).mean()
@@ -61,6 +63,6 @@ if __name__ == "__main__":
     if data := harness.real_data():
         rests = [slowest_stretch(record) for record in list(harness.records("nsr2db"))[1::2]]
         for protocol in [name for name in PROTOCOLS if name != "night"]:
-            made = [simulate_protocol(f"p{n}", protocol, n, own) for n, own in enumerate(rests)]
+            made = [simulate_protocol(f"p{n}", protocol, n, rest) for n, rest in enumerate(rests)]
             show(f"simulated {protocol} over real rest (nsr2db)", made, 0.75)
         real_sets(data)

@@ -85,13 +85,13 @@ def test_smca_gives_the_plane_of_the_followup_study():
 def test_smca_places_new_records_and_keeps_dates():
     rows = simulate_devices(1).table.rows
     rows = rows.assign(time=pd.Timestamp("2024-01-01") + pd.to_timedelta(rows.time, "D"))
-    own = rows.record == rows.record.iloc[0]
-    smca = cc.SMCA().fit(rows[~own])
-    alone, among = smca.transform(rows[own]), smca.transform(rows)
+    in_first = rows.record == rows.record.iloc[0]
+    smca = cc.SMCA().fit(rows[~in_first])
+    alone, among = smca.transform(rows[in_first]), smca.transform(rows)
     pd.testing.assert_frame_equal(
         alone, among[among.record == alone.record[0]].reset_index(drop=True)
     )
-    assert alone.time[0] == rows.time[own].min()
+    assert alone.time[0] == rows.time[in_first].min()
     assert alone.time[1] - alone.time[0] == pd.Timedelta(days=7)
 
 

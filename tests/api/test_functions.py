@@ -53,8 +53,8 @@ def test_the_measures_are_those_of_kubios(name, real_data):
     report = (real_data / f"kubios/{name}_kubios.txt").read_text(encoding="latin-1")
     ours = cc.hrv_measures(np.loadtxt(real_data / f"kubios/{name}_rr_ms.txt") / 1000)
     # The short report counts steps of 20 ms, and only it has the plain sample entropy.
-    own = NN50 if "long" in name else {"sampen": ("(SampEn)", 0.02)}
-    for measure, (label, tolerance) in (KUBIOS | BANDS | own).items():
+    extra = NN50 if "long" in name else {"sampen": ("(SampEn)", 0.02)}
+    for measure, (label, tolerance) in (KUBIOS | BANDS | extra).items():
         pattern = r"\s+".join(map(re.escape, label.split()))
         theirs = float(re.search(rf" {pattern}[^,\n]*,\s*([\d.]+)", report)[1])
         assert ours[measure] == pytest.approx(theirs, rel=tolerance), measure

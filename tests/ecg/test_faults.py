@@ -66,7 +66,9 @@ def test_an_unreadable_stretch_has_its_cause_and_no_beat(cause):
     assert (event.kind, event.cause) == ("unreadable", cause)
     assert (event.start_s, event.end_s) == pytest.approx((40, 80), abs=3)
     assert not ((annotated.beats_s > event.start_s) & (annotated.beats_s < event.end_s)).any()
-    assert errors(*(own[np.abs(own - 60) > 21] for own in (BEATS_S, annotated.beats_s))) == (0, 0)
+    assert errors(
+        *(times_s[np.abs(times_s - 60) > 21] for times_s in (BEATS_S, annotated.beats_s))
+    ) == (0, 0)
 
 
 @pytest.mark.parametrize("fs", [128, 250, 1000])
@@ -110,7 +112,9 @@ def test_hum_alone_is_no_heart_and_on_an_ecg_costs_no_beat(fs, hz, mv):
 def test_p_waves_are_not_beats_and_the_standstill_is_a_pause():
     p_alone = BeatShape(NORMAL.p, *(wave._replace(height_mv=0) for wave in NORMAL[1:]))
     blocked = (BEATS_S > 40) & (BEATS_S < 70)
-    annotated = read(ecg(sinus(shapes=[p_alone if own else NORMAL for own in blocked])))
+    annotated = read(
+        ecg(sinus(shapes=[p_alone if is_blocked else NORMAL for is_blocked in blocked]))
+    )
     assert errors(BEATS_S[~blocked], annotated.beats_s) == (0, 0)
     (event,) = annotated.tables()["events"].itertuples()
     assert event.kind == "pause"

@@ -62,10 +62,10 @@ def changed(study, change, signals):
 def share_changed(before, after, column):
     """By method. The rows end together."""
     shares = {}
-    for method, own in after.groupby("method"):
-        earlier = before[before.method == method].tail(len(own))
+    for method, of_method in after.groupby("method"):
+        earlier = before[before.method == method].tail(len(of_method))
         assert 0 < earlier[column].mean() < 1
-        shares[method] = np.mean(own[column].to_numpy() != earlier[column].to_numpy())
+        shares[method] = np.mean(of_method[column].to_numpy() != earlier[column].to_numpy())
     return shares
 
 

@@ -42,26 +42,37 @@ def test_beats_equal_bxb(case):
     cells = [(row, column) for column in ("NFQ", "S", "V", "O") for row in rows][:-1]
     counts = [scores.matrix.loc[list(r), list(c)].to_numpy().sum() for r, c in cells]
     assert counts == list(map(int, line("bxb")[:19]))
-    own = scores.counts.loc[["qrs", "V", "S"]]
-    rates = 100 * np.column_stack([own.tp / (own.tp + own.fn), own.tp / (own.tp + own.fp)])
+    counts_found = scores.counts.loc[["qrs", "V", "S"]]
+    rates = 100 * np.column_stack(
+        [
+            counts_found.tp / (counts_found.tp + counts_found.fn),
+            counts_found.tp / (counts_found.tp + counts_found.fp),
+        ]
+    )
     assert [f"{rate:.2f}".replace("nan", "-") for rate in rates.ravel()] == line("bxb")[19:25]
 
 
 @pytest.mark.parametrize("kind", "VS")
 def test_runs_equal_rxr(case, kind):
     *_, scores, line = case
-    own = scores.counts.loc[[f"{kind} {length}" for length in ("couplet", "short", "long")]]
-    assert own.to_numpy().ravel().tolist() == list(map(int, line(f"rxr_{kind.lower()}")[:12]))
+    counts_found = scores.counts.loc[
+        [f"{kind} {length}" for length in ("couplet", "short", "long")]
+    ]
+    assert counts_found.to_numpy().ravel().tolist() == list(
+        map(int, line(f"rxr_{kind.lower()}")[:12])
+    )
 
 
 @pytest.mark.parametrize(("kind", "file"), [("afib", "epicmp_af"), ("vf", "epicmp_vf")])
 def test_episodes_equal_epicmp(case, kind, file):
     marks, test, _, line = case
     sides = timeline_from_annotations(marks, DURATION_S), test
-    own = episode_counts(*(clipped(side.spans(kind), 300, DURATION_S) for side in sides))
+    counts_found = episode_counts(*(clipped(side.spans(kind), 300, DURATION_S) for side in sides))
     theirs = line(file)
-    assert list(own[:4]) == list(map(int, theirs[:4]))
-    lengths_s = own.reference_s, own.test_s
-    assert [f"{100 * own.overlap_s / s:.0f}" if s else "-" for s in lengths_s] == theirs[6:8]
+    assert list(counts_found[:4]) == list(map(int, theirs[:4]))
+    lengths_s = counts_found.reference_s, counts_found.test_s
+    assert [f"{100 * counts_found.overlap_s / s:.0f}" if s else "-" for s in lengths_s] == theirs[
+        6:8
+    ]
     clocks = [text.rpartition(":") for text in theirs[8:]]
     assert lengths_s == pytest.approx([60 * int(m or 0) + float(s) for m, _, s in clocks], abs=1e-3)

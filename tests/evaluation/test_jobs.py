@@ -24,8 +24,8 @@ def record(duration_s, rhythms=(), waves=(), truth="", name="a"):
     time_s = np.arange(duration_s * FS) / FS
     signal = np.exp(-(((time_s % 1 - 0.5) / 0.015) ** 2))
     for start_s, end_s, rate_bpm, size_mv in waves:
-        own = (time_s >= start_s) & (time_s < end_s)
-        signal[own] = size_mv / 2 * np.sin(2 * np.pi * rate_bpm / 60 * time_s[own])
+        inside = (time_s >= start_s) & (time_s < end_s)
+        signal[inside] = size_mv / 2 * np.sin(2 * np.pi * rate_bpm / 60 * time_s[inside])
     rows = [(t, "+", note) for t, note in rhythms] or [
         (t + 0.5, "N", "") for t in range(duration_s)
     ]
@@ -128,7 +128,7 @@ def test_a_person_in_a_shipped_fit_is_left_out_or_counted_as_such(tmp_path, monk
         return dict(run.outcomes())["job"]
 
     refused, allowed = outcome(False), outcome(True)
-    assert [own.recording.name for own in refused.cases] == ["104"]
+    assert [case.recording.name for case in refused.cases] == ["104"]
     assert refused.note.startswith("1 left out") and refused.scores[0].fitted == 0
     assert (allowed.scores[0].patients, allowed.scores[0].fitted) == (2, 1)
     assert not list(tmp_path.glob("*/mitdb/inputs/*.atr"))

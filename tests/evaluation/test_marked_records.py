@@ -29,8 +29,8 @@ def results(tmp_path_factory):
         "unmarked": {},
     }
     files = [
-        write_recording(replace(ecg, name=name, reference=Reference(own)), folder).path
-        for name, own in references.items()
+        write_recording(replace(ecg, name=name, reference=Reference(reference)), folder).path
+        for name, reference in references.items()
     ]
     command = [sys.executable, "-m", "cardioclust", "analyse", *files, "--cores", "1"]
     subprocess.run([*command, "-d", folder / "out"], check=True, capture_output=True)

@@ -102,7 +102,7 @@ def test_the_difference_of_aucs_is_scikit_learns():
         m: pd.Series(truth + rng.normal(0, sd, 300)) for m, sd in (("ours", 0.5), ("baseline", 2))
     }
     score = auc_score(pd.Series(np.arange(300) // 10), truth, scores)
-    ours, plain = (roc_auc_score(truth, own) for own in scores.values())
+    ours, plain = (roc_auc_score(truth, score) for score in scores.values())
     assert (score.ours, score.baseline_difference) == pytest.approx((ours, ours - plain))
     assert 0 < score.baseline_low < ours - plain < score.baseline_high
 

@@ -55,5 +55,5 @@ def test_a_pattern_that_does_not_fit_is_refused(pattern, cause):
 
 def test_a_group_in_another_case_is_the_same_group(save):
     sheet = save(["path,group,condition", "a.txt,Control,rest", "b.txt,control,REST", "c.txt,HF+,"])
-    found = [(own.group, own.condition) for own in read_sheet(sheet)]
+    found = [(sample.group, sample.condition) for sample in read_sheet(sheet)]
     assert found == [("Control", "rest"), ("Control", "rest"), ("HF+", "")]

@@ -235,7 +235,7 @@ def test_ptb_xl_is_listed_from_its_table(tmp_path, download):
     )
     files["RECORDS"] = b"records100/1_lr\nrecords100/2_lrrecords500/1_hr\n"
     write_database(tmp_path / "mirror/ptb-xl/1.0.1", files)
-    assert [own.record for own in download(tmp_path / "mirror", "ptb-xl")] == ["1_lr", "2_lr"]
+    assert [sample.record for sample in download(tmp_path / "mirror", "ptb-xl")] == ["1_lr", "2_lr"]
 
 
 def test_only_a_database_that_the_source_lacks_is_passed_over(server, tmp_path):

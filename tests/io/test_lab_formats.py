@@ -154,9 +154,9 @@ def test_a_dropout_in_a_fit_file_stays_a_gap(save, read, rr_ms):
     timed = [(ends_s[i], struct.pack("<B2H", 0, rr_ms[i], 0xFFFF)) for i in kept]
     timed += [(at, struct.pack("<BI", 2, 10**9 + at)) for at in range(int(ends_s[-1]) + 2)]
     stamped = [
-        struct.pack("<BI5H", 3, 10**9 + int(at), int(at % 1 * 1000), *rr_ms[own], 0xFFFF)
-        for own in kept.reshape(-1, 3)
-        for at in [ends_s[own[0]]]
+        struct.pack("<BI5H", 3, 10**9 + int(at), int(at % 1 * 1000), *rr_ms[triple], 0xFFFF)
+        for triple in kept.reshape(-1, 3)
+        for at in [ends_s[triple[0]]]
     ]
     for messages in ([message for _, message in sorted(timed)], stamped):
         found = read(save(fit_file(*messages), "run.fit"))

@@ -71,7 +71,7 @@ def test_a_row_for_each_second(
 def test_lists_in_a_lone_column(save, read, rr_ms, heading, between, rows):
     parts = np.array_split(rr_ms, rows)
     sizes = np.random.default_rng(0).permutation(list(map(len, parts)))
-    lines = [between.join(map(str, own)) for own in np.split(rr_ms, np.cumsum(sizes)[:-1])]
+    lines = [between.join(map(str, cell)) for cell in np.split(rr_ms, np.cumsum(sizes)[:-1])]
     assert_allclose(read(save(heading + lines)).rr_s, rr_ms / 1000)
 
 
@@ -231,8 +231,8 @@ def test_subjects_numbered_anew_in_each_group(save, read, row_names):
     people = [(arm, who) for arm in (1, 2) for who in range(1, 11)]
     scores = np.random.default_rng(0).integers(20, 70, (20, 4))
     rows = [
-        f'"{n + 1}" ' * row_names + " ".join(map(str, [*own, *scores[n]]))
-        for n, own in enumerate(people)
+        f'"{n + 1}" ' * row_names + " ".join(map(str, [*person, *scores[n]]))
+        for n, person in enumerate(people)
     ]
     wide = read(save(['"treatment" "subject" "week0" "week1" "week2" "week3"', *rows], "a.txt"))
     rows = [f"{a},{b},{w},{scores[n, w]}" for n, (a, b) in enumerate(people) for w in range(4)]

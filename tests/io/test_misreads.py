@@ -112,10 +112,10 @@ def test_a_gap_does_not_lower_the_heart_rate(save, ecg_mv):
     ],
 )
 def test_the_ecg_is_told_from_its_neighbours(save, read, refusal, ecg_mv, labels, taken):
-    def written(own):
+    def written(value):
         noise = np.random.default_rng(0).normal(size=len(ecg_mv))
         signals = [
-            edfio.EdfSignal(own if i == taken else noise, 250, label=name)
+            edfio.EdfSignal(value if i == taken else noise, 250, label=name)
             for i, name in enumerate(labels)
         ]
         return save(edfio.Edf(signals).to_bytes(), "rec.edf")

@@ -41,8 +41,10 @@ def test_the_default_config_file_holds_the_defaults():
 def test_every_option_is_documented_and_read_by_the_code():
     page = (ROOT / "docs/configuration.md").read_text(encoding="utf-8")
     for path, field in OPTIONS:
-        own = path[0] in NAMES and path[-1] not in ("datasets", "pools") and "measures" not in path
-        folder = PACKAGE / "studies" / path[0] if own else PACKAGE
+        is_study_key = (
+            path[0] in NAMES and path[-1] not in ("datasets", "pools") and "measures" not in path
+        )
+        folder = PACKAGE / "studies" / path[0] if is_study_key else PACKAGE
         files = [*folder.rglob("*.py"), *(ROOT / "workflow").rglob("*.smk")]
         code = "".join(f.read_text(encoding="utf-8") for f in files if f.name != "config.py")
         assert field.description, path

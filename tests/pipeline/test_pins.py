@@ -42,16 +42,16 @@ def test_the_jobs_conda_environment_holds_the_direct_dependencies_at_their_pins(
 
 def test_every_pin_installs_on_the_oldest_python_that_the_package_admits():
     oldest = PROJECT["requires-python"].removeprefix(">=") + ".0"
-    for own in distributions():
+    for package in distributions():
         if (
-            canonicalize_name(own.name) in PINS
-            and version(own.name) == PINS[canonicalize_name(own.name)]
+            canonicalize_name(package.name) in PINS
+            and version(package.name) == PINS[canonicalize_name(package.name)]
         ):
-            assert oldest in SpecifierSet(own.metadata.get("Requires-Python", "")), own.name
+            assert oldest in SpecifierSet(package.metadata.get("Requires-Python", "")), package.name
 
 
 def test_whatever_a_pinned_package_needs_is_pinned_too():
-    installed = {canonicalize_name(own.name) for own in distributions()}
+    installed = {canonicalize_name(package.name) for package in distributions()}
     for package in PINS.keys() & installed - {"tftb"}:  # see the Makefile
         assert Version(version(package)).public == Version(PINS[package]).public
         for needed in map(Requirement, requires(package) or []):

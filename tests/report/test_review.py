@@ -29,23 +29,25 @@ def results(header, tmp_path_factory):
 
 
 def values_of(page, key):
-    cells = page.locator(f"[data-{key}]").evaluate_all("all => all.map(own => ({...own.dataset}))")
-    return {own[key]: float(own["value"] or "nan") for own in cells}
+    cells = page.locator(f"[data-{key}]").evaluate_all(
+        "all => all.map(cell => ({...cell.dataset}))"
+    )
+    return {cell[key]: float(cell["value"] or "nan") for cell in cells}
 
 
 def assert_page_shows(page, results):
     """Of a recording that is under an hour long."""
     events = pd.read_csv(results / "events.csv")
     options = page.locator("#tour option[value^='event:']").evaluate_all(
-        "all => all.map(own => [own.value.slice(6), own.text])"
+        "all => all.map(item => [item.value.slice(6), item.text])"
     )
     counts = {kind: int(re.findall(r"\d+", text.replace(",", ""))[-1]) for kind, text in options}
     assert counts == {"all": len(events), **events.kind.value_counts()}
     for button in page.locator("#events [data-at]").evaluate_all(
-        "all => all.map(own => ({...own.dataset}))"
+        "all => all.map(cell => ({...cell.dataset}))"
     ):
-        own = events[events.kind == button["tour"].removeprefix("event:")]
-        assert (own.start_s - float(button["at"])).abs().min() < 1e-3
+        of_kind = events[events.kind == button["tour"].removeprefix("event:")]
+        assert (of_kind.start_s - float(button["at"])).abs().min() < 1e-3
     shown, hour = values_of(page, "column"), pd.read_csv(results / "beats/input/burden.csv").iloc[1]
     shown = {key: value for key, value in shown.items() if not key.startswith("qt")}
     assert shown == pytest.approx(hour[list(shown)].to_dict(), abs=2e-3, nan_ok=True)
@@ -60,7 +62,9 @@ def assert_page_shows(page, results):
 
 
 def random_corrections(name, results, rng):
-    beats, events = (pd.read_csv(results / f"{own}.csv") for own in ("beats/input/beats", "events"))
+    beats, events = (
+        pd.read_csv(results / f"{name}.csv") for name in ("beats/input/beats", "events")
+    )
     rows = [{"cluster": 2, "label": "V"}, {"cluster": beats.cluster.max(), "merge_into": 1}]
     stretches = [{"label": label} for label in "NSVXQ"] + [
         {"action": action, "event": event}
@@ -150,7 +154,7 @@ def test_the_queue_is_answered_key_by_key_and_stays_answered(header, results, op
     press(page, *"a" * (count - 1))
     assert "Nothing is left" in page.inner_text("#queue-state")
     again = rerun(page, header, tmp_path)
-    before, after = (pd.read_csv(own / "beats/input/beats.csv") for own in (results, again))
+    before, after = (pd.read_csv(run / "beats/input/beats.csv") for run in (results, again))
     assert (before.label != after.label).sum() == rejected
     assert "Nothing is left" in open_page(again / "report.html").inner_text("#queue-state")
 
@@ -213,10 +217,10 @@ def test_the_pdf_has_true_strips_of_the_signal(header, simulated_holter, tmp_pat
         printout, "printout_pages", lambda facts: pages.extend(make(facts)) or pages
     )
     assert (analyse(header, tmp_path, "--pdf") / "records/holter.pdf").read_bytes()[:4] == b"%PDF"
-    text = " ".join(own.get_text() for page in pages for own in page.texts)
+    text = " ".join(text.get_text() for page in pages for text in page.texts)
     for words in ("research tool", "Nothing has been reviewed", "By hour", "slowest minute"):
         assert words in text
-    axis = next(own for page in pages for own in page.axes if not own.axison)
+    axis = next(axis for page in pages for axis in page.axes if not axis.axison)
     trace_mm = axis.transData.transform(axis.lines[0].get_xydata()) / axis.figure.dpi * 25.4
     assert np.diff(trace_mm[:, 0]).mean() * simulated_holter.fs == pytest.approx(25)
     minutes, gain = re.search(r"fastest minute, at (\d+) min 30 s .*?([\d.]+) mm/mV", text).groups()

@@ -61,7 +61,7 @@ def test_a_dragged_stretch_has_the_measures_of_the_phase_that_it_is_saved_as(
     write_intervals(
         tmp_path / "rr.txt", [800, 35, 25], 1500, np.random.default_rng(1), slice(700, 715)
     )
-    arguments = [word for own in settings for word in ("--set", f"measures.{own}")]
+    arguments = [word for setting in settings for word in ("--set", f"measures.{setting}")]
     command("analyse", "rr.txt", *arguments, cwd=tmp_path)
     page, shown = open_page(tmp_path / "results/report.html"), {}
     box = page.locator("#timeline").bounding_box()
@@ -72,9 +72,9 @@ def test_a_dragged_stretch_has_the_measures_of_the_phase_that_it_is_saved_as(
         page.mouse.up()
         page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
         cells = page.locator("[data-measure]").evaluate_all(
-            "all => all.map(own => ({...own.dataset}))"
+            "all => all.map(cell => ({...cell.dataset}))"
         )
-        shown[name] = {own["measure"]: float(own["value"] or "nan") for own in cells}
+        shown[name] = {cell["measure"]: float(cell["value"] or "nan") for cell in cells}
         page.fill("#phase-name", name)
         page.click("#add-phase")
     with page.expect_download() as download:

@@ -54,8 +54,11 @@ def test_a_rhythms_model_finds_simulated_vf(stored):
 def test_a_states_model_tells_a_simulated_rest_from_exercise(stored):
     recording = replace(next(iter(squats(seed_for(0, "simulated-squats")))).recording, name="again")
     states = cardioclust.analyse("states", recording, model=stored / "states.npz").tables["states"]
-    own = states.query("method == 'model'")
-    rest, exercise = own.query("time_s < 280").state, own.query("360 < time_s < 470").state
+    by_model = states.query("method == 'model'")
+    rest, exercise = (
+        by_model.query("time_s < 280").state,
+        by_model.query("360 < time_s < 470").state,
+    )
     assert (rest.mode()[0], exercise.mode()[0]) == (1, 2)
 
 

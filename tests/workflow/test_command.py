@@ -57,8 +57,8 @@ def test_a_folder_with_odd_names_and_a_bad_record(run, write_rr, tmp_path):
     assert "&lt;img src=x&gt;" in page and "<img src=x>" not in page
     changes = pd.read_csv(results / "hrv/input/changepoints.csv", dtype={"record": str})
     assert set(changes.record) == {"007", f"'{ODD_NAME}"}
-    own = changes.query("record == '007'").reset_index(drop=True)
-    assert own.query("method == 'improved' and series == 'rr'").time_s.tolist() == [
+    of_record = changes.query("record == '007'").reset_index(drop=True)
+    assert of_record.query("method == 'improved' and series == 'rr'").time_s.tolist() == [
         pytest.approx(600, abs=10)
     ]
     assert not list(tmp_path.rglob("made"))
@@ -66,7 +66,9 @@ def test_a_folder_with_odd_names_and_a_bad_record(run, write_rr, tmp_path):
 
     # The API gives the same, and alone: a record's result does not depend on its neighbours.
     alone = cardioclust.analyse("hrv", cardioclust.read(first)).tables["changepoints"]
-    pd.testing.assert_frame_equal(alone[own.columns[:4]], own[own.columns[:4]], check_dtype=False)
+    pd.testing.assert_frame_equal(
+        alone[of_record.columns[:4]], of_record[of_record.columns[:4]], check_dtype=False
+    )
 
     write_rr(data / "added.txt", seed=2)
     log = run(*command, "--verbose", "--set", "figures.max_records=0", cwd=tmp_path, status=3)

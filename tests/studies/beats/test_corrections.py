@@ -120,8 +120,8 @@ def test_in_a_cohort_the_table_is_an_input_of_the_records_that_it_names(ecg, tmp
     for name in ("a", "b"):
         write_recording(replace(ecg, name=name), tmp_path)
     (tmp_path / "fix.csv").write_text("record,cluster,label\nb,2,V\n")
-    own = {"folder": str(tmp_path), "corrections": str(tmp_path / "fix.csv")}
-    datasets = Datasets(parse_config({"batches": 1, "datasets": {"own": own}}), tmp_path)
+    dataset = {"folder": str(tmp_path), "corrections": str(tmp_path / "fix.csv")}
+    datasets = Datasets(parse_config({"batches": 1, "datasets": {"own": dataset}}), tmp_path)
     datasets.require("own", "")
     assert [tmp_path / "fix.csv" in input_files(s) for s in datasets.user_samples("own", 0)] == [
         False,

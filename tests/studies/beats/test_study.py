@@ -65,16 +65,16 @@ def test_the_contingency_table_counts_the_published_strips(results):
     strips = results.tables["strips"].merge(scores, on=["record", "start_s"])
     table = results.tables["contingency"].query("positions == 'detected' and strips == 'all'")
     for method, variant in (("paper", "singleton-1-squared"), ("improved", FIXED)):
-        own = strips[strips.method == method]
-        cells = pd.crosstab(own.ectopic, own.abnormal).to_numpy().ravel().tolist()
+        of_method = strips[strips.method == method]
+        cells = pd.crosstab(of_method.ectopic, of_method.abnormal).to_numpy().ravel().tolist()
         assert table.set_index("variant").loc[variant, ["tn", "fp", "fn", "tp"]].tolist() == cells
 
 
 def test_labels_change_no_result(cohort, results):
     blind = api.analyse("beats", replace(cohort[0], reference=Reference()))
     for name in ("beats", "strips"):
-        own = results.tables[name].query("record == 'atrial'")
-        pd.testing.assert_frame_equal(blind.tables[name], own)
+        of_record = results.tables[name].query("record == 'atrial'")
+        pd.testing.assert_frame_equal(blind.tables[name], of_record)
     assert {claim.verdict for claim in blind.claims} == {"untestable"}
 
 
@@ -141,11 +141,13 @@ def test_a_patients_labels_do_not_touch_their_own_thresholds():
     early, patients = rng.uniform(0, 0.4, 300), pd.Series(np.arange(300) % 3).astype(str)
     strips = pd.DataFrame({"prematurity": early, "shape_change": 0.0, "rhythm": truth.OTHER})
     before = cross_validate(strips.assign(ectopic=early > 0.2), patients, 3, 0)
-    own = patients == "0"
-    after = cross_validate(strips.assign(ectopic=early > np.where(own, -1, 0.2)), patients, 3, 0)
+    is_first = patients == "0"
+    after = cross_validate(
+        strips.assign(ectopic=early > np.where(is_first, -1, 0.2)), patients, 3, 0
+    )
     assert before.groupby(patients).fold.nunique().tolist() == [1, 1, 1]
     assert before.cv_prematurity.tolist() == pytest.approx([0.2] * 300, abs=0.011)
-    assert after[own].equals(before[own])
+    assert after[is_first].equals(before[is_first])
     assert cross_validate(strips.assign(ectopic=early > 0.2), patients * 0, 3, 0) is None
 
 
@@ -195,9 +197,9 @@ def test_detection_errors_are_judged_on_the_same_strips(spoilt, mended, holds):
     wrong = {"detected": [1] * spoilt + [0] * mended, "reference": [0] * spoilt + [1] * mended}
     strips = pd.concat(
         pd.DataFrame(
-            {"rule_singleton_1_squared": [*own, 1], "start_s": range(len(own) + 1)}
+            {"rule_singleton_1_squared": [*value, 1], "start_s": range(len(value) + 1)}
         ).assign(positions=name)
-        for name, own in wrong.items()
+        for name, value in wrong.items()
     ).assign(record="a", rhythm=truth.OTHER, ectopic=0, detection_errors=1)
     effect = detection_effect(strips.reset_index(drop=True), BeatsSettings())
     assert claims(None, effect, "")[-1].holds is holds

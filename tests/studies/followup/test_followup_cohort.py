@@ -16,8 +16,8 @@ from cardioclust.studies.followup.settings import FollowupSettings
 
 
 def agreement(results, method):
-    own = results.tables["clusters"].query("method == @method")
-    return adjusted_rand_score(own.record.str.split("-").str[0], own.cluster)
+    rows = results.tables["clusters"].query("method == @method")
+    return adjusted_rand_score(rows.record.str.split("-").str[0], rows.cluster)
 
 
 def test_the_six_derived_variables():

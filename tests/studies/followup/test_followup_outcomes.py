@@ -22,7 +22,7 @@ def cohort(values, unit="day", events=None):
     rows.insert(0, "time", np.tile(np.arange(length) * 1.0, count))
     rows.insert(0, "record", np.repeat([f"p{n:02}" for n in range(count)], length))
     events = events and pd.DataFrame(
-        [(f"p{n:02}", *own) for n, own in events.items()], columns=["record", "time", "event"]
+        [(f"p{n:02}", *event) for n, event in events.items()], columns=["record", "time", "event"]
     )
     return PatientTable(name="t", rows=rows, time_unit=unit, reference=Reference(events=events))
 

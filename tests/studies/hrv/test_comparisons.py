@@ -22,9 +22,9 @@ def table_of(groups=("",), conditions=("rest", "tilt"), people=10, seed=0, missi
     rng, rows = np.random.default_rng(seed), []
     for group in groups:
         for number in range(people):
-            own = rng.normal(0, 1, 3)
+            person_level = rng.normal(0, 1, 3)
             for condition in conditions:
-                rate, rmssd, power = own + rng.normal(0, 0.7, 3)
+                rate, rmssd, power = person_level + rng.normal(0, 0.7, 3)
                 values = 70 + 5 * rate, 40 + 8 * rmssd, 500 * np.exp(power)
                 rows.append((f"{group}{number}", group, condition, *values))
     table = pd.DataFrame(rows, columns=["patient", "group", "condition", *MEASURES])

@@ -25,8 +25,10 @@ def test_every_span_has_the_measures_of_its_own_intervals(intervals):
     table = results.tables["measures"]
     assert table.span.tolist() == ["record", "5min", "5min", "5min", "rest", "brief"]
     for _, row in table.iterrows():
-        own = recording.rr_s[(recording.time_s > row.start_s) & (recording.time_s <= row.end_s)]
-        expected = cardioclust.hrv_measures(own)
+        inside_s = recording.rr_s[
+            (recording.time_s > row.start_s) & (recording.time_s <= row.end_s)
+        ]
+        expected = cardioclust.hrv_measures(inside_s)
         assert row[list(expected)].to_dict() == pytest.approx(expected, rel=1e-3, nan_ok=True)
     assert table.reason[:5].tolist() == [
         "too short for ulf_ms2",
@@ -65,8 +67,8 @@ def test_shared_states_have_the_power_of_their_segments(intervals):
         intervals(resting(2000, mean_s, seed), str(seed)) for seed, mean_s in enumerate((0.6, 1))
     ]
     tables = cardioclust.analyse("hrv", records, shared_states=2).tables
-    own = tables["segments"].query("method == 'improved'")
-    assert sorted(tables["states"].lf_ms2) == pytest.approx(sorted(own.lf_ms2))
+    segments = tables["segments"].query("method == 'improved'")
+    assert sorted(tables["states"].lf_ms2) == pytest.approx(sorted(segments.lf_ms2))
 
 
 def test_a_night_that_only_one_method_can_read_is_not_reported(intervals):

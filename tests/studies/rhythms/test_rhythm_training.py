@@ -73,9 +73,11 @@ def test_a_patients_records_share_a_fold(results):
 
 def test_a_patients_own_labels_change_none_of_their_calls(cohort, results):
     windows = Windows.of(cohort)
-    own = windows.rows.record == "sim01"
+    in_first = windows.rows.record == "sim01"
     # Reversed in time, the labels are wrong but deal the patient into the same fold.
-    labels = windows.rows.label.mask(own, pd.Series(windows.rows.label[own].to_numpy()[::-1]))
+    labels = windows.rows.label.mask(
+        in_first, pd.Series(windows.rows.label[in_first].to_numpy()[::-1])
+    )
     calls = cross_validate(replace(windows, rows=windows.rows.assign(label=labels)), SETTINGS, 0)
     after, before = calls["windows"].reset_index(drop=True), results.tables["windows"]
     same_fold = before.fold == before.fold[0]

@@ -21,7 +21,9 @@ def analyse():
     def run(recordings, dataset="input", simulated=False, **options):
         settings = StatesSettings(**options)
         records = {each.name: analyse_record(each, settings, 0) for each in recordings}
-        outcomes = [RecordOutcome(Sample(name, ""), dataset, own) for name, own in records.items()]
+        outcomes = [
+            RecordOutcome(Sample(name, ""), dataset, result) for name, result in records.items()
+        ]
         return analyse_cohort(gather("states", outcomes, dataset, 0, simulated), settings)
 
     return run

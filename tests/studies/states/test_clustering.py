@@ -49,7 +49,7 @@ def test_a_ramp_is_one_episode_and_a_staircase_several():
     wiggles = 0.6 * np.sin(np.arange(300) / 4)
     ramp = response(300, 60, 8) + (np.arange(300) - 60).clip(0) / 10
     stairs = sum(response(300, start, 7, 3) for start in (60, 120, 180, 240))
-    found = (find_onsets((own + wiggles)[:, None], 15, 1, 1) for own in (ramp, stairs))
+    found = (find_onsets((trend + wiggles)[:, None], 15, 1, 1) for trend in (ramp, stairs))
     assert [len(starts) for starts in found] == [2, 5]
 
 

@@ -105,6 +105,8 @@ def test_window_statistics_equal_plain_ones():
     times, values = np.sort(rng.uniform(0, 100, 300)), rng.normal(800, 50, 300)
     values[::7] = np.nan
     windows = SlidingWindows.over(100, 30, 7)
-    own = [values[(times >= s) & (times < s + 30) & ~np.isnan(values)] for s in range(0, 71, 7)]
-    assert windows.midmean(times, values) == pytest.approx([trim_mean(v, 0.25) for v in own])
-    assert windows.deviation(times, values) == pytest.approx([v.std() for v in own])
+    by_window = [
+        values[(times >= s) & (times < s + 30) & ~np.isnan(values)] for s in range(0, 71, 7)
+    ]
+    assert windows.midmean(times, values) == pytest.approx([trim_mean(v, 0.25) for v in by_window])
+    assert windows.deviation(times, values) == pytest.approx([v.std() for v in by_window])
