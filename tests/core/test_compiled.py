@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 PARAMETERS_OF_ONE_RECORD = """
 from cardioclust.studies.rhythms.record import analyse_record
 from cardioclust.studies.rhythms.settings import RhythmsSettings
@@ -12,6 +14,7 @@ print(analyse_record(recording, RhythmsSettings(), 0).tables["parameters"].to_cs
 """
 
 
+@pytest.mark.slow
 def test_the_run_that_compiles_gives_the_same_bits_as_later_ones(tmp_path):
     command = [sys.executable, "-c", PARAMETERS_OF_ONE_RECORD]
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}

@@ -150,6 +150,7 @@ def test_a_lasting_fault_names_the_file_and_leaves_no_part(server, download, fau
     assert server.requests["cu01.dat"] == 1
 
 
+@pytest.mark.slow
 def test_a_command_killed_during_a_download_goes_on_when_run_again(server, mirror, tmp_path):
     server.faults["cu04.dat"] = ["stall"]
     command = [sys.executable, "-m", "cardioclust", "run", "resources/physionet/cudb.json"]

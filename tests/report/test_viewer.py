@@ -128,6 +128,7 @@ def save(page, path):
     download.value.save_as(path)
 
 
+@pytest.mark.slow
 def test_saved_corrections_change_the_next_run_and_outlive_a_second_round(
     page, open_page, folder, command, tmp_path
 ):
@@ -184,6 +185,7 @@ def test_it_prints_its_summary_and_strips_at_25_mm_a_second(page):
     assert width_px / 96 * 25.4 == pytest.approx(7 * 25, abs=0.1)
 
 
+@pytest.mark.slow
 def test_nothing_is_wider_than_a_phone(open_page, folder, cohort):
     for run in (folder, cohort):
         page = open_page(run / "results/report.html", 360, 740)
@@ -198,6 +200,7 @@ def test_a_page_without_its_folder_says_so_and_shows_the_intervals(open_page, fo
     assert "files are missing" in page.inner_text("#legend")
 
 
+@pytest.mark.slow
 def test_many_records_sort_and_lead_to_pages_where_names_stay_text(
     open_page, cohort, tmp_path, command
 ):

@@ -42,6 +42,7 @@ def test_the_held_out_people_are_never_listed(folder):
     assert [s.record for s in training_samples(folder)["qtdb"]] == ["sel301", "sel303"]
 
 
+@pytest.mark.slow
 def test_a_tiny_training_learns_to_find_a_new_persons_beats(folder, torch, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     fit_reader_model(str(folder), TINY, 0, "reader.npz")

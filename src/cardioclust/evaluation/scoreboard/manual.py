@@ -25,7 +25,6 @@ SUMMARY = {
     "headlines-svdb": ("Reports with every main number right, in frequent ectopy", "{}%"),
     "v-mitdb": ("Ventricular ectopic beats", SE_AND_PPV),
     "s-mitdb": ("Supraventricular ectopic beats", SE_AND_PPV),
-    "s-svdb": ("Supraventricular ectopic beats", SE_AND_PPV),
     "af-mitdb": ("Time in atrial fibrillation or flutter", SE_AND_PPV),
     "shock-events": ("Shockable rhythms", "sensitivity {}%, specificity {}%"),
     "alarms": (
