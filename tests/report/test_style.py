@@ -4,6 +4,7 @@ import zlib
 
 import pytest
 from fontTools.ttLib import TTFont
+from matplotlib.figure import Figure
 from matplotlib.text import Text
 from PIL import Image
 
@@ -29,6 +30,14 @@ def test_a_pdf_holds_a_truetype_font_with_its_glyphs(tmp_path):
     stream = re.search(rb"/Length1 .*?stream\n(.*)", (tmp_path / "text.pdf").read_bytes(), re.S)
     font = TTFont(io.BytesIO(zlib.decompressobj().decompress(stream[1])))
     assert {"A", "V", "mu"} < set(font.getGlyphOrder())
+
+
+def test_the_round_off_of_a_layout_does_not_reach_the_pdf(tmp_path):
+    for name, edge in (("below", -1e-17), ("above", 1e-17)):
+        figure = Figure(figsize=(2, 2))
+        figure.subfigures().bbox_relative.p0 = edge, edge
+        save_figure(figure, tmp_path / name, 50)
+    assert (tmp_path / "below.pdf").read_bytes() == (tmp_path / "above.pdf").read_bytes()
 
 
 def letters(figure):

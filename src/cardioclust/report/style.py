@@ -10,7 +10,7 @@ import matplotlib.style
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
 
@@ -83,6 +83,9 @@ def save_figure(figure: Figure, stem: Path, dpi: int) -> bytes:
         image.save(partial, "png", dpi=(dpi, dpi), compress_level=3)
     # Keep the layout just computed: doing it again would double the cost of the PDF.
     figure.set_layout_engine(None)
+    for part in figure.findobj(SubFigure):
+        # The layout's round-off varies between runs, and a PDF tells -0 from 0.
+        part.bbox_relative.set_points(part.bbox_relative.get_points().round(9) + 0.0)
     with atomic_path(Path(f"{stem}.pdf")) as partial:
         figure.savefig(partial, format="pdf", dpi=dpi, metadata={"CreationDate": None})
     return _preview(image)
