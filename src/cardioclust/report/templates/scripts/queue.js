@@ -46,7 +46,8 @@ function showQueue() {
   part("question").hidden = !question;
   part("start-review").hidden = Boolean(question) || !left.length;
   part("question-text").textContent = question ? questionText(question) : "";
-  part("reject").textContent = question?.second ? `No, ${record.label_names[question.second]} (r)` : "Reject (r)";
+  part("accept").textContent = question?.label ? `Keep as ${record.label_names[question.label]} (a)` : "Accept (a)";
+  part("reject").textContent = question?.second ? `Change to ${record.label_names[question.second]} (r)` : "Reject (r)";
   part("unchecked").replaceChildren(...left.map((number) => element("li", {},
     element("button", { className: "link", onclick: () => ask(number) }, questionText(questions[number])))));
 }
