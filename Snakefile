@@ -25,12 +25,14 @@ rule all:
     default_target: True
     input:
         rules.write_report.output,
+        CHECKPOINT_FILES,
 
 
 rule report:
     """The same as `all`."""
     input:
         rules.write_report.output,
+        CHECKPOINT_FILES,
 
 
 rule figures:

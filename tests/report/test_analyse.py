@@ -101,6 +101,14 @@ def test_snakemake_gives_the_same_bytes_and_neither_way_redoes_or_keeps_too_much
     assert results_of(folder).items() >= by_workflow.items()
 
 
+def test_a_new_option_takes_effect_after_the_work_folder_is_deleted(command, tmp_path):
+    arguments = ("analyse", write_rr(tmp_path / "rr.txt"), "--snakemake")
+    command(*arguments, cwd=tmp_path)
+    shutil.rmtree(tmp_path / "work")
+    command(*arguments, "--set", "figures.dpi=51", cwd=tmp_path)
+    assert '"dpi": 51' in (tmp_path / "results/provenance.json").read_text()
+
+
 def test_a_workflow_of_intervals_makes_no_folder_for_the_other_studies(command, tmp_path):
     files = [write_rr(tmp_path / f"{level}.txt", level) for level in range(700, 1200, 100)]
     log = command(

@@ -45,6 +45,10 @@ TOGETHER = [
     if plan.datasets.is_together(name) and plan.studies_of(name)
 ]
 OVERWRITTEN = [str(path) for path in [Path(DIRECT_RUN).absolute()] if path.is_file()]
+# While a checkpoint's files are missing, Snakemake takes all later results to be up to date.
+CHECKPOINT_FILES = [
+    path for batch in plan.batches if batch.together for path in batch.output["batches"]
+]
 
 
 def cohorts_to_run():

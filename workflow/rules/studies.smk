@@ -37,6 +37,7 @@ for dataset in TOGETHER:
             reading
         input:
             manifests=[],
+            overwritten=OVERWRITTEN,
         output:
             batches=pattern["batches"],
             views=directory(pattern["views"]),
