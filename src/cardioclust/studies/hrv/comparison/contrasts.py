@@ -121,15 +121,20 @@ def by_person(table: pd.DataFrame, design: Design, measure: str) -> tuple[Floats
     return wide.to_numpy(), groups
 
 
-def sides_in_words(kind: str, a: str, b: str, design: Design) -> tuple[str, str, str]:
-    """Name the change that an interaction compares ("" for other contrasts), and its two sides."""
+def in_words(kind: str, a: str, b: str, design: Design) -> tuple[list[str], str, str]:
+    """Return the lines of a contrast's title, and the names of its two sides.
+
+    The sides of an interaction are its groups.
+    """
     if kind != INTERACTION:
-        return "", a, b
+        return [f"{b} against {a}"], a, b
     changes = {
-        _change_name(group, first, second): (f"Change from {first} to {second}", group)
+        _change_name(group, first, second): (group, first, second)
         for group, first, second in product(design.groups, design.conditions, design.conditions)
     }
-    return *changes[a], changes[b][1]
+    (group_a, first, second), group_b = changes[a], changes[b][0]
+    title = [f"Change from {first} to {second},", f"in {group_b} against {group_a}"]
+    return title, group_a, group_b
 
 
 def _change_name(group: str, first: str, second: str) -> str:
@@ -178,7 +183,7 @@ def _condition_contrasts(
         for g, h in (pair for pair in pairs_of(design.groups) if set(pair) <= set(kept)):
             in_g, in_h = (np.outer(one_hot[kept.index(group)], change) for group in (g, h))
             name_g, name_h = (_change_name(design.groups[group], first, second) for group in (g, h))
-            changes = model.contrast(in_g, True).difference, model.contrast(in_h, True).difference
+            changes = model.weighted_sum(in_g), model.weighted_sum(in_h)
             estimate = model.contrast(in_h - in_g, True)
             yield Contrast(INTERACTION, name_g, name_h, False, estimate, changes)
 

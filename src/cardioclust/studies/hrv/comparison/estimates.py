@@ -79,6 +79,10 @@ class CellModel:
         moved = [residual @ part for part in self.parts]
         self.information = np.array([[np.sum(a * b.T) / 2 for a in moved] for b in moved])
 
+    def weighted_sum(self, weights: Floats) -> float:
+        """Return the `difference` that `contrast` would give, without testing it."""
+        return float(self.unit * (weights.ravel() @ self.means))
+
     def contrast(self, weights: Floats, of_changes: bool) -> Estimate:
         """Estimate a weighted sum of the means, with Satterthwaite's degrees of freedom.
 

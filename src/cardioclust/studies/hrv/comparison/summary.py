@@ -13,7 +13,7 @@ from cardioclust.studies.hrv.comparison.methods import methods_of
 from cardioclust.studies.hrv.comparison.spectra import mean_spectra
 from cardioclust.studies.hrv.details import HrvResults
 from cardioclust.studies.hrv.settings import HrvSettings
-from cardioclust.studies.phrases import counted, listed
+from cardioclust.studies.phrases import MAX_NAMED, counted, first_few, listed
 
 
 def add_comparison(
@@ -77,18 +77,18 @@ def _verdict(tests: pd.DataFrame) -> str:
 def _contrast_view(rows: pd.DataFrame, design: Design) -> dict[str, Any]:
     """Format one contrast's rows of `comparisons.csv` for the study page."""
     first, differing = rows.iloc[0], rows[rows.p_adjusted < contrasts.LEVEL]
-    change, a, b = contrasts.sides_in_words(first.contrast, first.a, first.b, design)
+    title, a, b = contrasts.in_words(first.contrast, first.a, first.b, design)
     findings = [
         f"{MEASURE_NAMES[row.measure]} {_difference_text(row, a, b)}"
         for row in differing.itertuples()
     ]
     causes = differing.assign(cause=differing.caution.str.split("; ")).explode("cause")
     return {
-        "title": f"{change}, in {b} against {a}" if change else f"{b} against {a}",
-        "finding": f"{_first_few(findings) or 'No measure differs after correction'}.",
+        "title": " ".join(title),
+        "finding": f"{_in_a_sentence(findings) or 'No measure differs after correction'}.",
         "cautions": [
-            f"For {_first_few([plain_name(name) for name in names])}, this may be partly because"
-            f" {cause}."
+            f"For {_in_a_sentence([plain_name(name) for name in names])}, this may be partly"
+            f" because {cause}."
             for cause, names in causes.groupby("cause", sort=False).measure
             if cause
         ],
@@ -109,10 +109,9 @@ def _contrast_view(rows: pd.DataFrame, design: Design) -> dict[str, Any]:
     }
 
 
-def _first_few(items: list[str]) -> str:
-    """List the first three items, and count the others."""
-    others = [f"{len(items) - 3} more"] if len(items) > 3 else []
-    return listed([*items[:3], *others]) if items else ""
+def _in_a_sentence(items: list[str]) -> str:
+    """List a few items with "and", or the first of many with a count of the rest."""
+    return listed(items) if 0 < len(items) <= MAX_NAMED else first_few(items)
 
 
 def _difference_text(row: Any, a: str, b: str) -> str:

@@ -108,8 +108,8 @@ def _values(ax: Axes, table: pd.DataFrame, design: Design, measure: str) -> None
 
 def _differences(comparisons: pd.DataFrame, measures: list[str], design: Design) -> Plot:
     def label(row: pd.Series) -> str:
-        change, a, b = contrasts.sides_in_words(row.contrast, row.a, row.b, design)
-        return f"{change},\nin {b} against {a}" if change else f"{b} against {a}"
+        title, _, _ = contrasts.in_words(row.contrast, row.a, row.b, design)
+        return "\n".join(title)
 
     names = comparisons.apply(label, axis=1)
     rows = pd.Index(names.unique())
